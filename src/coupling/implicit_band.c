@@ -1,13 +1,18 @@
 #include "alula/band.h"
 
-#include <petscksp.h>
-
 #include "alula/memory.h"
+#include "sparse.h"
 
 /* In cells. A wider band costs more to factor, and leaves fewer long waves to the Krylov iteration. */
 enum { WIDENING = 4 };
 
 enum { OUTSIDE = -1 };
+
+#ifdef PETSC_HAVE_SUITESPARSE
+static const MatSolverType PACKAGE = MATSOLVERUMFPACK; /* about three times as fast as PETSc's own */
+#else
+static const MatSolverType PACKAGE = MATSOLVERPETSC;
+#endif
 
 typedef struct {
   int i, j;
@@ -96,23 +101,6 @@ static Triplets flow_matrix(const Band *band, double alpha)
   return matrix;
 }
 
-static PetscErrorCode assemble(const Triplets *triplets, int rows, int columns, Mat *matrix)
-{
-  PetscInt *widths = ALLOCATE(rows, PetscInt);
-
-  PetscFunctionBeginUser;
-  for (int n = 0; n < triplets->count; n++)
-    widths[triplets->entries[n].row] += widths[triplets->entries[n].row] < columns;
-  const PetscErrorCode code = MatCreateSeqAIJ(PETSC_COMM_SELF, rows, columns, 0, widths, matrix);
-  free(widths);
-  PetscCall(code);
-  for (const Triplet *entry = triplets->entries; entry < triplets->entries + triplets->count; entry++)
-    PetscCall(MatSetValue(*matrix, entry->row, entry->column, entry->value, ADD_VALUES));
-  PetscCall(MatAssemblyBegin(*matrix, MAT_FINAL_ASSEMBLY));
-  PetscCall(MatAssemblyEnd(*matrix, MAT_FINAL_ASSEMBLY));
-  PetscFunctionReturn(0);
-}
-
 /* mapᵀ·marker_rows */
 static PetscErrorCode node_rows(const Band *band, const BandProblem *problem, const Triplets *map, const Vec2 *impulse,
                                 Mat *product)
@@ -122,9 +110,9 @@ static PetscErrorCode node_rows(const Band *band, const BandProblem *problem, co
   Mat left, right;
 
   PetscFunctionBeginUser;
-  PetscCall(assemble(&entries, rows, band->count, &right));
+  PetscCall(sparse_assemble(&entries, rows, band->count, &right));
   triplets_destroy(&entries);
-  PetscCall(assemble(map, rows, problem->unknowns, &left));
+  PetscCall(sparse_assemble(map, rows, problem->unknowns, &left));
   PetscCall(MatTransposeMatMult(left, right, MAT_INITIAL_MATRIX, PETSC_DEFAULT, product));
   PetscCall(MatDestroy(&left));
   PetscCall(MatDestroy(&right));
@@ -136,7 +124,7 @@ static PetscErrorCode create_stiffness(Band *band, const BandProblem *problem, M
   Mat tangent, transposed, shift;
 
   PetscFunctionBeginUser;
-  PetscCall(assemble(problem->tangent, problem->unknowns, problem->unknowns, &tangent));
+  PetscCall(sparse_assemble(problem->tangent, problem->unknowns, problem->unknowns, &tangent));
   PetscCall(MatTransposeMatMult(tangent, reader, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &transposed));
   PetscCall(node_rows(band, problem, problem->motion, problem->impulse, &shift));
   PetscCall(MatAXPY(transposed, -problem->reach, shift, DIFFERENT_NONZERO_PATTERN));
@@ -151,23 +139,13 @@ static PetscErrorCode create_solver(Band *band, double alpha, Mat reader)
 {
   Triplets entries = flow_matrix(band, alpha);
   Mat flow, sum;
-  PC factors;
 
   PetscFunctionBeginUser;
-  PetscCall(assemble(&entries, band->count, band->count, &flow));
+  PetscCall(sparse_assemble(&entries, band->count, band->count, &flow));
   triplets_destroy(&entries);
   PetscCall(MatMatMult(band->stiffness, reader, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &sum));
   PetscCall(MatAXPY(sum, 1, flow, DIFFERENT_NONZERO_PATTERN));
-  PetscCall(KSPCreate(PETSC_COMM_SELF, &band->solver));
-  PetscCall(KSPSetOptionsPrefix(band->solver, "implicit_band_"));
-  PetscCall(KSPSetOperators(band->solver, sum, sum));
-  PetscCall(KSPSetType(band->solver, KSPPREONLY));
-  PetscCall(KSPGetPC(band->solver, &factors));
-  PetscCall(PCSetType(factors, PCLU));
-#ifdef PETSC_HAVE_SUITESPARSE
-  PetscCall(PCFactorSetMatSolverType(factors, MATSOLVERUMFPACK)); /* about three times as fast as PETSc's own */
-#endif
-  PetscCall(KSPSetFromOptions(band->solver));
+  PetscCall(sparse_create_solver(sum, PACKAGE, "implicit_band_", &band->solver));
   PetscCall(MatDestroy(&sum));
   PetscCall(MatDestroy(&flow));
   PetscFunctionReturn(0);

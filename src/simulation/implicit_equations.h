@@ -10,6 +10,7 @@
 #include "alula/band.h"
 #include "alula/coupling.h"
 #include "alula/midpoint.h"
+#include "alula/stiffness_filter.h"
 
 /* A vector of unknowns holds this rank's packed flow, then its share of U, scaled to weigh as much. */
 typedef struct {
@@ -47,7 +48,10 @@ typedef struct {
   bool is_provisional;   /* whether that was the expected one */
 
   double shift_time; /* ∂X̄/∂U in the Jacobian: Δt/2, or 0 to hold the markers in place */
-  Band *band;        /* or NULL */
+
+  /* The preconditioner has at most one of these. */
+  StiffnessFilter *filter;
+  Band *band;
 
   /* Scratch. */
   double *flow, *nodes[2], *probe_impulses;
@@ -75,7 +79,8 @@ PetscErrorCode equations_settle(Equations *equations);
 /* The Jacobian at the last residual's unknowns, times a change. */
 PetscErrorCode equations_multiply(Equations *equations, const double *change, double *product);
 
-/* Factor the band for the last residual's unknowns. Until then the preconditioner leaves the bodies' stiffness out. */
+/* Factor the preconditioner for the last residual's unknowns. Once there is a band, there is no going back. */
+PetscErrorCode equations_factor_filter(Equations *equations);
 PetscErrorCode equations_factor_band(Equations *equations);
 PetscErrorCode equations_precondition(Equations *equations, const double *residual, double *change);
 

@@ -70,8 +70,33 @@ PetscErrorCode equations_factor_band(Equations *equations)
                                .alpha = fluid_diffusion_number(equations->fluid)};
 
   PetscFunctionBeginUser;
+  PetscCall(stiffness_filter_destroy(&equations->filter));
   PetscCall(band_destroy(&equations->band));
   PetscCall(band_create(&problem, &equations->band));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode equations_factor_filter(Equations *equations)
+{
+  PetscFunctionBeginUser;
+  PetscCall(stiffness_filter_destroy(&equations->filter));
+  if (equations->transfer.count == 0) PetscFunctionReturn(0);
+  PetscCall(stiffness_filter_create(&equations->transfer, equations->layout.node_count, &equations->tangent,
+                                    fluid_diffusion_number(equations->fluid), &equations->filter));
+  PetscFunctionReturn(0);
+}
+
+/* δU = filter(r₂ + θ·G r₁), where `read` is G r₁. */
+static PetscErrorCode filter_nodes(Equations *equations, const double *residual, const double *read, double *change)
+{
+  double *nodes = equations->nodes[1];
+
+  PetscFunctionBeginUser;
+  PetscCall(equations_collect_nodes(equations, residual, nodes));
+  for (int n = 0; n < equations->layout.node_count; n++) nodes[n] += equations->end_weight * read[n];
+  PetscCall(stiffness_filter_apply(equations->filter, nodes));
+  for (int n = equations->layout.flow_size; n < equations_local_size(equations); n++) change[n] = 0;
+  equations_add_nodes(equations, change, 1, nodes, change);
   PetscFunctionReturn(0);
 }
 
@@ -85,6 +110,7 @@ PetscErrorCode equations_precondition(Equations *equations, const double *residu
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(change, residual, equations->layout.flow_size));
   PetscCall(equations_read_flow(equations, change, (Vec2){0, 0}, read));
+  if (equations->filter) PetscFunctionReturn(filter_nodes(equations, residual, read, change));
   if (equations->band) {
     PetscCall(equations_collect_nodes(equations, residual, slip));
     for (int n = 0; n < equations->layout.node_count; n++) read[n] += slip[n] / equations->end_weight;

@@ -71,6 +71,7 @@ static PetscErrorCode prepare_krylov(SNES snes, Vec unknowns PETSC_UNUSED, Mat j
 
   PetscFunctionBeginUser;
   equations->shift_time = holds_kernels ? 0 : equations->dt / 2;
+  if (newton->strategy == STRATEGY_PLAIN && isinf(newton->change_cfl)) PetscCall(equations_factor_filter(equations));
   if (newton->strategy != STRATEGY_PLAIN && band_is_stale) PetscCall(equations_factor_band(equations));
   PetscCall(SNESGetKSP(snes, &krylov));
   PetscCall(KSPSetTolerances(krylov, 0, newton->krylov_target, PETSC_DEFAULT, most_krylov_iterations(newton)));

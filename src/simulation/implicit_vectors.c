@@ -85,6 +85,7 @@ PetscErrorCode equations_destroy(Equations *equations)
   triplets_destroy(&equations->reading);
   triplets_destroy(&equations->tangent);
   midpoint_destroy(equations->midpoint);
+  PetscCall(stiffness_filter_destroy(&equations->filter));
   return band_destroy(&equations->band);
 }
 
