@@ -22,8 +22,7 @@ enum { FOOTPRINT_SIZE = 6 };
 
 /* Weights on the square of vertices whose lower left one is (i, j). With those of E·C for one component at one marker,
  * Σ weight·ψ is the velocity there, and impulse·weight is the circulation that an impulse there adds to each vertex.
- * Every rank knows i and j; only ranks that own one of the rows read the weights. In a periodic box the square may lie
- * anywhere: it wraps, and row j is owned where row j mod ny is. */
+ * In a periodic box the square may lie anywhere, and wraps. */
 typedef struct {
   int i, j;
   double weight[FOOTPRINT_SIZE][FOOTPRINT_SIZE]; /* [row][column] */
@@ -81,17 +80,19 @@ PetscErrorCode fluid_green_function(MPI_Comm comm, const Grid *grid, double diff
 
 /* The largest |u| + |v| on the finest level, infinite if the flow is not finite; and the vertex where it is. */
 PetscErrorCode fluid_speed(Fluid *fluid, Vec2 stream, double *speed);
-PetscErrorCode fluid_fastest_vertex(Fluid *fluid, Vec2 stream, int *i, int *j);
+PetscErrorCode fluid_fastest_vertex(Fluid *fluid, Vec2 stream, Vertex *vertex);
 
 /* Between steps: solve for the pressure, with Σ force·weight as −h²∇·f. More of that may come already spread on the
- * finest level, in fluid_layout; otherwise `spread` is NULL. */
+ * finest level, in fluid_share; otherwise `spread` is NULL. */
 PetscErrorCode fluid_solve_pressure(Fluid *fluid, Vec2 stream, Footprints sources, const double *forces,
                                     const Slab *spread);
 
 /* ½∫|u|² over the finest level, summed on the cells' faces: what advection conserves in a box. */
 PetscErrorCode fluid_kinetic_energy(Fluid *fluid, Vec2 stream, double *energy);
 
-/* This rank's rows of every field, with no values. */
+/* With no values: the vertices that this rank holds, which may be turned; and its rows of a field that is read or
+ * stored, which never are. Unless the former is turned, they are the same. */
+Slab fluid_share(const Fluid *fluid);
 Slab fluid_layout(const Fluid *fluid);
 
 /* Between steps: a field at one of this rank's vertices. The streamfunction and the pressure leave out what the stream

@@ -28,7 +28,7 @@ PetscErrorCode midpoint_packed_mean_flow(const Midpoint *midpoint, const double 
 /* Take the present flow as the start of a step, whose length has been set. */
 PetscErrorCode midpoint_begin(Midpoint *midpoint);
 
-/* Impulses that have been spread over this rank's rows of the finest level, and their sum over all ranks. */
+/* Impulses that have been spread over this rank's share of the finest level, and their sum over all ranks. */
 typedef struct {
   Slab circulation;
   Vec2 total;

@@ -14,10 +14,6 @@ static const MatSolverType PACKAGE = MATSOLVERUMFPACK; /* about three times as f
 static const MatSolverType PACKAGE = MATSOLVERPETSC;
 #endif
 
-typedef struct {
-  int i, j;
-} Vertex;
-
 struct Band {
   Grid grid;
   int *number; /* for each of the grid's vertices, its place in `members`, or OUTSIDE */
@@ -200,9 +196,10 @@ PetscErrorCode band_relax(Band *band, const double *velocities, Slab psi)
   PetscCall(KSPSolve(band->solver, band->source, band->change));
   PetscCall(VecGetArrayRead(band->change, &change));
   for (int row = 0; row < psi.row_count; row++) {
-    for (int i = 0; i < psi.columns; i++) {
-      const int *number = number_of(band, i, psi.first_row + row);
-      if (number && *number != OUTSIDE) psi.values[(long)row * psi.columns + i] -= change[*number];
+    for (int column = 0; column < psi.columns; column++) {
+      const Vertex at = slab_vertex(psi, row, column);
+      const int *number = number_of(band, at.i, at.j);
+      if (number && *number != OUTSIDE) psi.values[(long)row * psi.columns + column] -= change[*number];
     }
   }
   PetscCall(VecRestoreArrayRead(band->change, &change));

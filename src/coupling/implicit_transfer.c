@@ -42,14 +42,16 @@ static inline Spline spline_at(const Grid *grid, double distance, int cells, Par
   return spline;
 }
 
-static inline Spline along_x(const Transfer *transfer, int marker, Parity parity)
+static inline Spline along(const Transfer *transfer, int marker, bool is_y, Parity parity)
 {
-  return spline_at(&transfer->grid, transfer->position[marker].x - transfer->grid.origin.x, transfer->grid.nx, parity);
+  const Vec2 place = vec2_sub(transfer->position[marker], transfer->grid.origin);
+  return spline_at(&transfer->grid, is_y ? place.y : place.x, is_y ? transfer->grid.ny : transfer->grid.nx, parity);
 }
 
-static inline Spline along_y(const Transfer *transfer, int marker, Parity parity)
+/* Between the grid's axes and a slab's. */
+static inline Jet orient(Slab slab, Jet jet)
 {
-  return spline_at(&transfer->grid, transfer->position[marker].y - transfer->grid.origin.y, transfer->grid.ny, parity);
+  return slab.turned ? (Jet){jet.y, jet.x, jet.yy, jet.xy, jet.xx} : jet;
 }
 
 /* NULL if another rank holds it. */
@@ -61,7 +63,7 @@ static inline double *row_of(Slab slab, int j)
 
 static inline Jet gather(const Transfer *transfer, int marker, Slab psi)
 {
-  const Spline x = along_x(transfer, marker, ODD), y = along_y(transfer, marker, ODD);
+  const Spline x = along(transfer, marker, psi.turned, ODD), y = along(transfer, marker, !psi.turned, ODD);
   Jet jet = {0};
   for (int j = 0; j < WIDTH; j++) {
     const double *row = row_of(psi, y.index[j]);
@@ -78,7 +80,7 @@ static inline Jet gather(const Transfer *transfer, int marker, Slab psi)
     jet.xy += slope * y.slope[j];
     jet.yy += value * y.bend[j];
   }
-  return jet;
+  return orient(psi, jet);
 }
 
 static PetscErrorCode add_up(const Transfer *transfer, void *values, size_t bytes_each)
@@ -105,7 +107,8 @@ PetscErrorCode transfer_gather_velocities(const Transfer *transfer, Slab psi, Ve
 
 static inline void spread(const Transfer *transfer, int marker, Jet amounts, Parity parity, Slab into)
 {
-  const Spline x = along_x(transfer, marker, parity), y = along_y(transfer, marker, parity);
+  const Spline x = along(transfer, marker, into.turned, parity), y = along(transfer, marker, !into.turned, parity);
+  amounts = orient(into, amounts);
   for (int j = 0; j < WIDTH; j++) {
     double *row = row_of(into, y.index[j]);
     if (!row) continue;
@@ -128,7 +131,7 @@ void transfer_spread_divergence(const Transfer *transfer, int marker, Vec2 force
 
 void transfer_weights(const Transfer *transfer, int marker, VertexWeight weights[TRANSFER_VERTICES])
 {
-  const Spline x = along_x(transfer, marker, ODD), y = along_y(transfer, marker, ODD);
+  const Spline x = along(transfer, marker, false, ODD), y = along(transfer, marker, true, ODD);
   for (int j = 0; j < WIDTH; j++)
     for (int i = 0; i < WIDTH; i++)
       weights[j * WIDTH + i] = (VertexWeight){x.index[i],

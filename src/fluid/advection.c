@@ -10,7 +10,7 @@
 
 typedef struct {
   double alpha, dt;
-  double flux_scale;  /* −1/(4h²) */
+  double flux_scale;  /* −1/(4h²), or + on turned slabs */
   Vec2 stream;        /* times 2h, as a difference of ψ */
   double now, before; /* the weights of N and N⁻ */
 } Coefficients;
@@ -69,7 +69,7 @@ static Coefficients find_coefficients(const Fluid *fluid, int level, Vec2 stream
   const double lag = fluid->last_dt > 0 ? dt / (2 * fluid->last_dt) : 0;
   return (Coefficients){.alpha = fluid->viscosity * dt / (2 * h * h),
                         .dt = dt,
-                        .flux_scale = -1 / (4 * h * h),
+                        .flux_scale = (fluid->solver.slabs.turned ? 1 : -1) / (4 * h * h),
                         .stream = vec2_scale(2 * h, stream),
                         .now = dt * (1 + lag),
                         .before = -dt * lag};
@@ -95,7 +95,7 @@ static void explicit_row(void *context, int level, int j, double *r)
 PetscErrorCode fluid_load_terms(Fluid *fluid, Vec2 stream, Terms terms)
 {
   const Rows rows = slabs_unknown_rows(&fluid->solver.slabs);
-  Pass pass = {fluid, stream, terms, vorticity_window(fluid)};
+  Pass pass = {fluid, slabs_orient(&fluid->solver.slabs, stream), terms, vorticity_window(fluid)};
 
   PetscFunctionBeginUser;
   if (fluid->last_dt == 0 && terms != TERMS_MIDPOINT) PetscCall(fluid_find_wall_vorticity(fluid));

@@ -31,6 +31,28 @@ void edges_destroy(Edges *edges)
   *edges = (Edges){0};
 }
 
+static EdgeSide orient_side(const Slabs *slabs, EdgeSide side)
+{
+  return slabs->turned ? (side + EDGE_LEFT) % EDGE_COUNT : side;
+}
+
+void edges_orient(const Slabs *slabs, const Edges *from, Edges *into)
+{
+  for (EdgePart part = 0; part < PART_COUNT; part++)
+    for (EdgeSide side = 0; side < EDGE_COUNT; side++)
+      memcpy(into->line[part][orient_side(slabs, side)], from->line[part][side],
+             sizeof(double) * (size_t)from->length[side]);
+}
+
+void edges_orient_speeds(const Slabs *slabs, double speeds[EDGE_COUNT])
+{
+  for (EdgeSide side = EDGE_BOTTOM; side <= EDGE_TOP; side++) {
+    const Vec2 corner = slabs_orient(slabs, (Vec2){speeds[side], speeds[side + EDGE_LEFT]});
+    speeds[side] = corner.x;
+    speeds[side + EDGE_LEFT] = corner.y;
+  }
+}
+
 void ring_set_row(Edges *ring, const Slabs *slabs, EdgePart part, int j, const double *row)
 {
   const EdgeSide side = ring_side_of_row(slabs->ny, j);

@@ -22,6 +22,10 @@ Edges edges_create(int nx, int ny);
 Edges edges_create_ring(int nx, int ny);
 void edges_destroy(Edges *edges);
 
+/* From the case's sides to the slabs', or back: the values on the edges, and the speeds at which walls slide. */
+void edges_orient(const Slabs *slabs, const Edges *from, Edges *into);
+void edges_orient_speeds(const Slabs *slabs, double speeds[EDGE_COUNT]);
+
 /* The rows that a ring touches. */
 static inline Rows ring_rows(int ny)
 {

@@ -53,8 +53,7 @@ double vertex_circulation(const Fluid *fluid, int level, int i, int j)
   return 4 * psi[0] - ((psi[-1] + psi[1]) + (psi[-stride] + psi[stride]));
 }
 
-/* From the head that pressure.c finds. */
-static double pressure_at(const Fluid *fluid, int level, int i, int j, Vec2 stream)
+double vertex_pressure(const Fluid *fluid, int level, int i, int j, Vec2 stream)
 {
   const Vec2 velocity = vertex_velocity(fluid, level, i, j, stream);
   const double head = field_row(&fluid->solver.slabs, &fluid->pressure.level[level].psi, j)[i];
@@ -63,17 +62,20 @@ static double pressure_at(const Fluid *fluid, int level, int i, int j, Vec2 stre
 
 double fluid_field_at(const Fluid *fluid, FieldKind kind, int level, int i, int j, Vec2 stream)
 {
+  const Slabs *slabs = &fluid->solver.slabs;
+  const int column = slabs->turned ? j : i, row = slabs->turned ? i : j;
   const double h = grid_spacing(&fluid->grid, level);
   switch (kind) {
   case FIELD_VORTICITY:
-    return vertex_circulation(fluid, level, i, j) / (h * h);
+    return vertex_circulation(fluid, level, column, row) / (h * h);
   case FIELD_U:
-    return vertex_velocity(fluid, level, i, j, stream).x;
-  case FIELD_V:
-    return vertex_velocity(fluid, level, i, j, stream).y;
+  case FIELD_V: {
+    const Vec2 velocity = slabs_orient(slabs, vertex_velocity(fluid, level, column, row, slabs_orient(slabs, stream)));
+    return kind == FIELD_U ? velocity.x : velocity.y;
+  }
   case FIELD_PRESSURE:
-    return pressure_at(fluid, level, i, j, stream);
+    return vertex_pressure(fluid, level, column, row, slabs_orient(slabs, stream));
   default:
-    return *psi_at(fluid, level, i, j);
+    return *psi_at(fluid, level, column, row);
   }
 }

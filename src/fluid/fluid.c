@@ -11,18 +11,20 @@ PetscErrorCode fluid_create(MPI_Comm comm, const Grid *grid, double viscosity, P
 
   PetscFunctionBeginUser;
   if (!fluid_event) PetscCall(PetscLogEventRegister("AlulaFluid", DM_CLASSID, &fluid_event));
-  fluid->grid = *grid;
+  fluid->given = fluid->grid = *grid;
   fluid->viscosity = viscosity;
   fluid->edge_alpha = 1;
   fluid->advection = ALLOCATE(grid->levels, Field);
   PetscCall(nest_solver_create(comm, grid, poisson == POISSON_FFTW_MPI ? SOLVER_FFTW_MPI : SOLVER_TRIDIAGONAL,
                                &fluid->solver));
+  fluid->grid.nx = fluid->solver.slabs.nx;
+  fluid->grid.ny = fluid->solver.slabs.ny;
   PetscCall(nest_create(&fluid->solver, &fluid->flow));
   for (int level = 0; level < grid->levels; level++) {
     PetscCall(field_create(&fluid->solver.slabs, &fluid->flow.level[level].psi));
     PetscCall(field_create(&fluid->solver.slabs, &fluid->advection[level]));
   }
-  for (int n = 0; n < 3; n++) fluid->vorticity_rows[n] = ALLOCATE(LANE_COUNT + grid->nx + 1, double);
+  for (int n = 0; n < 3; n++) fluid->vorticity_rows[n] = ALLOCATE(LANE_COUNT + fluid->grid.nx + 1, double);
   PetscFunctionReturn(0);
 }
 
@@ -70,11 +72,12 @@ long fluid_solve_count(const Fluid *fluid)
 void fluid_set_walls(Fluid *fluid, const double speeds[4])
 {
   for (EdgeSide side = 0; side < EDGE_COUNT; side++) fluid->flow.sliding[side] = fluid->grid.spacing * speeds[side];
+  edges_orient_speeds(&fluid->solver.slabs, fluid->flow.sliding);
 }
 
 Vec2 fluid_mean_flow(const Fluid *fluid)
 {
-  return vec2_scale(1 / fluid->grid.spacing, fluid->flow.mean_flow);
+  return vec2_scale(1 / fluid->grid.spacing, slabs_orient(&fluid->solver.slabs, fluid->flow.mean_flow));
 }
 
 void fluid_set_step(Fluid *fluid, double dt)
@@ -121,7 +124,7 @@ static PetscErrorCode finish_prediction(Fluid *fluid, Rows needed)
 PetscErrorCode fluid_gather(Fluid *fluid, Footprints probes, double *values)
 {
   PetscFunctionBeginUser;
-  PetscCall(finish_prediction(fluid, footprints_rows(probes)));
+  PetscCall(finish_prediction(fluid, footprints_rows(&fluid->solver.slabs, probes)));
   PetscCall(nest_gather(&fluid->flow, probes, values));
   PetscFunctionReturn(0);
 }
@@ -151,7 +154,7 @@ PetscErrorCode fluid_respond(Fluid *fluid, Footprints sources, const double *imp
   PetscCall(nest_clear_source(&fluid->response));
   PetscCall(nest_add_source(&fluid->response, sources, impulses));
   PetscCall(nest_solve_edges(&fluid->response, alpha));
-  PetscCall(nest_solve_finest(&fluid->response, alpha, footprints_rows(probes)));
+  PetscCall(nest_solve_finest(&fluid->response, alpha, footprints_rows(&fluid->solver.slabs, probes)));
   PetscCall(nest_gather(&fluid->response, probes, values));
   PetscFunctionReturn(0);
 }

@@ -2,16 +2,26 @@
 #include "fluid_state.h"
 
 #include "alula/memory.h"
+#include "alula/transpose.h"
+
+Slab fluid_share(const Fluid *fluid)
+{
+  const Slabs *slabs = &fluid->solver.slabs;
+  const Rows held = slabs_held(slabs);
+  return (Slab){slabs->ny + 1, slabs->nx + 1, held.first, rows_count(held), NULL, slabs->turned};
+}
 
 Slab fluid_layout(const Fluid *fluid)
 {
-  const Rows held = slabs_held(&fluid->solver.slabs);
-  return (Slab){fluid->grid.ny + 1, fluid->grid.nx + 1, held.first, rows_count(held), NULL};
+  const Slabs *slabs = &fluid->solver.slabs;
+  if (!slabs->turned) return fluid_share(fluid);
+  const long rows = slabs->nx + 1, first = rows * slabs->rank / slabs->size,
+             end = rows * (slabs->rank + 1) / slabs->size;
+  return (Slab){(int)rows, slabs->ny + 1, (int)first, (int)(end - first), NULL, false};
 }
 
-static Slab allocate_slab(const Fluid *fluid)
+static Slab with_values(Slab slab)
 {
-  Slab slab = fluid_layout(fluid);
   slab.values = ALLOCATE((size_t)slab.row_count * (size_t)slab.columns, double);
   return slab;
 }
@@ -24,6 +34,20 @@ static void copy_rows(const Slabs *slabs, Slab slab, Field *field, bool into_fie
     double *packed = slab.values + (ptrdiff_t)n * slab.columns, *padded = field_row(slabs, field, slab.first_row + n);
     memcpy(into_field ? padded : packed, into_field ? packed : padded, bytes);
   }
+}
+
+/* The same for a slab in fluid_layout. Collective. */
+static PetscErrorCode copy_field(const Fluid *fluid, Slab slab, Field *field, bool into_field)
+{
+  const Slabs *slabs = &fluid->solver.slabs;
+  const Slab share = slabs->turned ? with_values(fluid_share(fluid)) : slab;
+
+  PetscFunctionBeginUser;
+  if (slabs->turned && into_field) PetscCall(slab_transpose(slabs->comm, slab, share));
+  copy_rows(slabs, share, field, into_field);
+  if (slabs->turned && !into_field) PetscCall(slab_transpose(slabs->comm, share, slab));
+  if (slabs->turned) free(share.values);
+  PetscFunctionReturn(0);
 }
 
 /* The given vorticity waits in the ψ fields until they are solved for. */
@@ -40,12 +64,11 @@ static PetscErrorCode find_edge_vorticity(Fluid *fluid, int level)
 {
   const Slabs *slabs = &fluid->solver.slabs;
   const Rows rows = rows_common(ring_rows(slabs->ny), slabs->own);
-  const double scale = fluid->edge_alpha * fluid->grid.spacing * fluid->grid.spacing;
+  const double scale = ldexp(fluid->edge_alpha, -2 * (level + 1));
   double *z = fluid->vorticity_rows[0];
 
   for (int j = rows.first; j < rows.end; j++) {
-    for (int i = 1; i < slabs->nx; i++)
-      z[i] = scale * fluid_field_at(fluid, FIELD_VORTICITY, level + 1, i, j, (Vec2){0, 0});
+    for (int i = 1; i < slabs->nx; i++) z[i] = scale * vertex_circulation(fluid, level + 1, i, j);
     ring_record(&fluid->solver.ring, slabs, PART_Z, j, z);
     ring_record(&fluid->solver.ring, slabs, PART_PSI, j, field_row(slabs, &fluid->flow.level[level + 1].psi, j));
   }
@@ -63,15 +86,15 @@ static PetscErrorCode read_vorticity(Fluid *fluid, VorticitySource source, void 
 {
   PetscFunctionBeginUser;
   for (int level = 0; level < fluid->grid.levels; level++) {
-    PetscCall(source(context, &fluid->grid, level, slab));
-    copy_rows(&fluid->solver.slabs, slab, &fluid->flow.level[level].psi, true);
+    PetscCall(source(context, &fluid->given, level, slab));
+    PetscCall(copy_field(fluid, slab, &fluid->flow.level[level].psi, true));
   }
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode fluid_set_vorticity(Fluid *fluid, VorticitySource source, void *context)
 {
-  const Slab slab = allocate_slab(fluid);
+  const Slab slab = with_values(fluid_layout(fluid));
 
   PetscFunctionBeginUser;
   const PetscErrorCode code = read_vorticity(fluid, source, context, slab);
@@ -87,10 +110,33 @@ PetscErrorCode fluid_set_vorticity(Fluid *fluid, VorticitySource source, void *c
 static PetscErrorCode archive_field(Fluid *fluid, Archive *archive, const char *name, Field *field, Slab slab)
 {
   PetscFunctionBeginUser;
-  if (!archive->loading) copy_rows(&fluid->solver.slabs, slab, field, false);
+  if (!archive->loading) PetscCall(copy_field(fluid, slab, field, false));
   PetscCall(archive->slab(archive, name, slab));
-  if (archive->loading) copy_rows(&fluid->solver.slabs, slab, field, true);
+  if (archive->loading) PetscCall(copy_field(fluid, slab, field, true));
   PetscFunctionReturn(0);
+}
+
+static PetscErrorCode archive_edges(Fluid *fluid, Archive *archive, const char *name, Edges *edges)
+{
+  Edges stored = edges_create(fluid->given.nx, fluid->given.ny);
+  edges_orient(&fluid->solver.slabs, edges, &stored);
+  const PetscErrorCode code = archive->numbers(archive, name, stored.values, (size_t)stored.count);
+  edges_orient(&fluid->solver.slabs, &stored, edges);
+  edges_destroy(&stored);
+  return code;
+}
+
+/* The mean flow and the walls' speeds. */
+static PetscErrorCode archive_velocities(Fluid *fluid, Archive *archive)
+{
+  const Slabs *slabs = &fluid->solver.slabs;
+  Vec2 mean_flow = slabs_orient(slabs, fluid->flow.mean_flow);
+  PetscErrorCode code = archive->numbers(archive, "mean_flow", (double *)&mean_flow, 2);
+  fluid->flow.mean_flow = slabs_orient(slabs, mean_flow);
+  edges_orient_speeds(slabs, fluid->flow.sliding);
+  if (!code) code = archive->numbers(archive, "sliding", fluid->flow.sliding, EDGE_COUNT);
+  edges_orient_speeds(slabs, fluid->flow.sliding);
+  return code;
 }
 
 static PetscErrorCode archive_level(Fluid *fluid, Archive *archive, int level, Slab slab)
@@ -104,11 +150,12 @@ static PetscErrorCode archive_level(Fluid *fluid, Archive *archive, int level, S
   PetscCall(PetscSNPrintf(name, sizeof name, "advection%d", level));
   PetscCall(archive_field(fluid, archive, name, &fluid->advection[level], slab));
   PetscCall(PetscSNPrintf(name, sizeof name, "edges%d", level));
-  PetscCall(archive->numbers(archive, name, flow->edges.values, (size_t)flow->edges.count));
+  PetscCall(archive_edges(fluid, archive, name, &flow->edges));
   if (archive->loading) PetscCall(nest_fill_halo(&fluid->flow, level));
   PetscFunctionReturn(0);
 }
 
+/* In the case's own axes, so that a run may resume on slabs that lie the other way. */
 PetscErrorCode fluid_archive(Fluid *fluid, Archive *archive)
 {
   PetscErrorCode code = 0;
@@ -116,9 +163,8 @@ PetscErrorCode fluid_archive(Fluid *fluid, Archive *archive)
   PetscFunctionBeginUser;
   PetscCall(archive->numbers(archive, "edge_alpha", &fluid->edge_alpha, 1));
   PetscCall(archive->numbers(archive, "last_dt", &fluid->last_dt, 1));
-  PetscCall(archive->numbers(archive, "mean_flow", (double *)&fluid->flow.mean_flow, 2));
-  PetscCall(archive->numbers(archive, "sliding", fluid->flow.sliding, EDGE_COUNT));
-  const Slab slab = allocate_slab(fluid);
+  PetscCall(archive_velocities(fluid, archive));
+  const Slab slab = with_values(fluid_layout(fluid));
   for (int level = 0; level < fluid->grid.levels && !code; level++) code = archive_level(fluid, archive, level, slab);
   free(slab.values);
   PetscFunctionReturn(code);

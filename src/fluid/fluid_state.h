@@ -5,7 +5,7 @@
 #include "spectral.h"
 
 struct Fluid {
-  Grid grid;
+  Grid given, grid; /* the latter with the slabs' cell counts */
   double viscosity;
   NestSolver solver;
 
@@ -32,9 +32,12 @@ static inline double edge_vorticity(const Fluid *fluid, int level, EdgeSide side
   return fluid->flow.level[level].edges.line[PART_Z][side][index] * ((double)(1L << 2 * level) / fluid->edge_alpha);
 }
 
-/* At one of this rank's vertices, or a row beyond them: the velocity, and h²ω. */
+/* In the slabs' axes, at one of this rank's vertices or a row beyond them: the velocity, and h²ω. */
 Vec2 vertex_velocity(const Fluid *fluid, int level, int i, int j, Vec2 stream);
 double vertex_circulation(const Fluid *fluid, int level, int i, int j);
+
+/* From the head that pressure.c finds. */
+double vertex_pressure(const Fluid *fluid, int level, int i, int j, Vec2 stream);
 
 /* Set the walls' vorticity from the present flow and their speeds. Collective. */
 PetscErrorCode fluid_find_wall_vorticity(Fluid *fluid);
@@ -58,5 +61,5 @@ typedef enum {
   TERMS_MIDPOINT    /* source ← `advection` + Δt·N */
 } Terms;
 
-/* From the present flow. Collective. */
+/* From the present flow, and a stream in the case's axes. Collective. */
 PetscErrorCode fluid_load_terms(Fluid *fluid, Vec2 stream, Terms terms);

@@ -3,12 +3,24 @@
 #include "nest.h"
 #include "periodic.h"
 
-Rows footprints_rows(Footprints footprints)
+/* The footprint itself, or its transpose in `spare`. */
+static const Footprint *orient(const Slabs *slabs, const Footprint *footprint, Footprint *spare)
+{
+  if (!slabs->turned) return footprint;
+  spare->i = footprint->j;
+  spare->j = footprint->i;
+  for (int j = 0; j < FOOTPRINT_SIZE; j++)
+    for (int i = 0; i < FOOTPRINT_SIZE; i++) spare->weight[j][i] = footprint->weight[i][j];
+  return spare;
+}
+
+Rows footprints_rows(const Slabs *slabs, Footprints footprints)
 {
   Rows rows = footprints.count > 0 ? (Rows){INT_MAX, INT_MIN} : (Rows){0, 0};
   for (int n = 0; n < footprints.count; n++) {
-    rows.first = PetscMin(rows.first, footprints.items[n].j);
-    rows.end = PetscMax(rows.end, footprints.items[n].j + FOOTPRINT_SIZE);
+    const int first = slabs->turned ? footprints.items[n].i : footprints.items[n].j;
+    rows.first = PetscMin(rows.first, first);
+    rows.end = PetscMax(rows.end, first + FOOTPRINT_SIZE);
   }
   return rows;
 }
@@ -40,9 +52,11 @@ static void copy_patch_row(void *context, int level, int j, double *row)
     memcpy(row, patch_row(patch, j), bytes);
 }
 
-static void spread(const Patch *patch, const Footprint *footprint, double amount)
+static void spread(const Patch *patch, const Footprint *given, double amount)
 {
   const Slabs *slabs = patch->slabs;
+  Footprint spare;
+  const Footprint *footprint = orient(slabs, given, &spare);
   for (int n = 0; n < FOOTPRINT_SIZE; n++) {
     const int j = slabs_wrap_row(slabs, footprint->j + n);
     if (!rows_contain(patch->rows, j)) continue;
@@ -63,7 +77,8 @@ static PetscErrorCode drive_mean_flow(Nest *nest, Footprints footprints, const d
 
   PetscFunctionBeginUser;
   for (int n = 0; n < footprints.count; n++) {
-    const Footprint *footprint = &footprints.items[n];
+    Footprint spare;
+    const Footprint *footprint = orient(slabs, &footprints.items[n], &spare);
     Vec2 moment = {0, 0};
     for (int j = 0; j < FOOTPRINT_SIZE; j++) {
       if (!rows_contain(slabs->own, slabs_wrap_row(slabs, footprint->j + j))) continue;
@@ -102,7 +117,7 @@ static PetscErrorCode spread_all(NestSolver *solver, Footprints footprints, cons
 PetscErrorCode nest_add_source(Nest *nest, Footprints footprints, const double *amounts)
 {
   const Slabs *slabs = &nest->solver->slabs;
-  const Rows box = {0, slabs->ny}, touched = footprints_rows(footprints);
+  const Rows box = {0, slabs->ny}, touched = footprints_rows(slabs, footprints);
   const bool wraps = slabs_periodic(slabs) && (touched.first < 0 || touched.end > slabs->ny);
   const Rows rows = wraps ? box : rows_common(touched, box);
   Patch patch = {slabs, rows_common(rows, slabs->own), NULL};
@@ -123,9 +138,11 @@ double nest_own_value(const Nest *nest, int i, int j)
   return field_row(slabs, &nest->level[0].psi, row)[column] + mean_flow_psi(nest->mean_flow, i - column, j - row);
 }
 
-static double gather(const Nest *nest, const Footprint *probe)
+static double gather(const Nest *nest, const Footprint *given)
 {
   const Slabs *slabs = &nest->solver->slabs;
+  Footprint spare;
+  const Footprint *probe = orient(slabs, given, &spare);
   double sums[FOOTPRINT_SIZE] = {0}, total = 0;
   for (int n = 0; n < FOOTPRINT_SIZE; n++) {
     const int j = probe->j + n, wrapped = slabs_wrap_row(slabs, j);

@@ -2,23 +2,12 @@
  * result can stand in for a fresh one. */
 #include "nest.h"
 
-static PetscErrorCode share_block(const Nest *nest, Block block)
-{
-  const int count = rows_count(block.rows) * block.columns;
-  double *next = block.values;
-
-  PetscFunctionBeginUser;
-  for (int j = block.rows.first; j < block.rows.end; j++)
-    for (int i = block.i; i < block.i + block.columns; i++) *next++ = nest_own_value(nest, i, j);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, block.values, count, MPI_DOUBLE, MPI_SUM, nest->solver->slabs.comm));
-  PetscFunctionReturn(0);
-}
-
-PetscErrorCode fluid_green_function(MPI_Comm comm, const Grid *grid, double diffusion_number, Footprint source,
-                                    Block block)
+/* Fill this rank's rows of the block. */
+static PetscErrorCode solve(MPI_Comm comm, const Grid *grid, double diffusion_number, Footprint source, Block block)
 {
   NestSolver solver;
   Nest nest = {0};
+  double *next = block.values;
 
   PetscFunctionBeginUser;
   PetscCall(nest_solver_create(comm, grid, SOLVER_RANK_INDEPENDENT, &solver));
@@ -26,8 +15,29 @@ PetscErrorCode fluid_green_function(MPI_Comm comm, const Grid *grid, double diff
   PetscCall(nest_add_source(&nest, (Footprints){&source, 1}, (const double[]){1}));
   PetscCall(nest_solve_edges(&nest, diffusion_number));
   PetscCall(nest_solve_finest(&nest, diffusion_number, block.rows));
-  PetscCall(share_block(&nest, block));
+  for (int j = block.rows.first; j < block.rows.end; j++)
+    for (int i = block.i; i < block.i + block.columns; i++) *next++ = nest_own_value(&nest, i, j);
   PetscCall(nest_destroy(&nest));
   PetscCall(nest_solver_destroy(&solver));
+  PetscFunctionReturn(0);
+}
+
+/* The grid is never turned, so a flat one may leave some ranks without rows. */
+PetscErrorCode fluid_green_function(MPI_Comm comm, const Grid *grid, double diffusion_number, Footprint source,
+                                    Block block)
+{
+  const int count = rows_count(block.rows) * block.columns;
+  MPI_Comm solvers;
+  int rank;
+
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(block.values, count));
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Comm_split(comm, rank < grid->ny / 4 ? 0 : MPI_UNDEFINED, rank, &solvers));
+  if (solvers != MPI_COMM_NULL) {
+    PetscCall(solve(solvers, grid, diffusion_number, source, block));
+    PetscCallMPI(MPI_Comm_free(&solvers));
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, block.values, count, MPI_DOUBLE, MPI_SUM, comm));
   PetscFunctionReturn(0);
 }

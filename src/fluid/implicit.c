@@ -15,7 +15,7 @@ Midpoint *midpoint_create(Fluid *fluid)
 {
   Midpoint *midpoint = ALLOCATE(1, Midpoint);
   midpoint->fluid = fluid;
-  midpoint->start_terms = fluid_layout(fluid);
+  midpoint->start_terms = fluid_share(fluid);
   midpoint->level_size = (ptrdiff_t)midpoint->start_terms.row_count * midpoint->start_terms.columns;
   midpoint->edges_size = fluid->flow.level[0].edges.count;
   midpoint->start_terms.values = ALLOCATE(midpoint->level_size, double);
@@ -57,7 +57,7 @@ double midpoint_packed_unit(const Midpoint *midpoint)
 
 static Slab packed_level(const Midpoint *midpoint, const double *packed, int level)
 {
-  Slab slab = fluid_layout(midpoint->fluid);
+  Slab slab = fluid_share(midpoint->fluid);
   slab.values = (double *)packed + level * midpoint->level_size;
   return slab;
 }
@@ -127,7 +127,7 @@ static PetscErrorCode unpack(Midpoint *midpoint, const double *packed)
 
   PetscFunctionBeginUser;
   PetscCall(midpoint_packed_mean_flow(midpoint, packed, &mean_flow));
-  fluid->flow.mean_flow = vec2_scale(fluid->grid.spacing, mean_flow);
+  fluid->flow.mean_flow = vec2_scale(fluid->grid.spacing, slabs_orient(&fluid->solver.slabs, mean_flow));
   for (int level = 0; level < fluid->grid.levels; level++) {
     const Edges *edges = &fluid->flow.level[level].edges;
     for (int n = 0; holds_shared(midpoint) && n < edges->count; n++)
@@ -183,8 +183,8 @@ PetscErrorCode midpoint_predict(Midpoint *midpoint, const double *middle, Vec2 s
   }
   PetscCall(fluid_load_terms(fluid, stream, TERMS_MIDPOINT));
   if (grid->boundary == BOUNDARY_PERIODIC)
-    fluid->flow.mean_flow =
-        vec2_add_scaled(midpoint->start_mean_flow, 1 / (grid->spacing * grid->nx * grid->ny), impulses.total);
+    fluid->flow.mean_flow = vec2_add_scaled(midpoint->start_mean_flow, 1 / (grid->spacing * grid->nx * grid->ny),
+                                            slabs_orient(&fluid->solver.slabs, impulses.total));
   fluid->predicting = true;
   fluid->predicted = (Rows){0, 0};
   fluid->seconds += MPI_Wtime();

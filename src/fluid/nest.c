@@ -5,15 +5,18 @@
 
 PetscErrorCode nest_solver_create(MPI_Comm comm, const Grid *grid, SolverKind kind, NestSolver *solver)
 {
+  int ranks = 1;
+
   PetscFunctionBeginUser;
   *solver = (NestSolver){.levels = grid->levels};
-  PetscCall(slabs_create(comm, grid, &solver->slabs));
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  PetscCall(slabs_create(comm, grid, kind != SOLVER_RANK_INDEPENDENT && grid_is_turned(grid, ranks), &solver->slabs));
   const Slabs *slabs = &solver->slabs;
   solver->poisson = kind == SOLVER_FFTW_MPI
                         ? poisson_fftw_create(slabs)
                         : poisson_tridiagonal_create(slabs, grid->levels, kind == SOLVER_RANK_INDEPENDENT);
   solver->restriction = restriction_create(slabs);
-  solver->ring = edges_create_ring(grid->nx, grid->ny);
+  solver->ring = edges_create_ring(slabs->nx, slabs->ny);
   for (int n = 0; n < BATCH_ROWS; n++) solver->batch[n] = ALLOCATE(slabs->stride, double);
   if (grid->boundary == BOUNDARY_WALLS) PetscCall(influence_create(slabs, &solver->influence));
   PetscFunctionReturn(0);

@@ -19,6 +19,8 @@ typedef struct {
   size_t patch_size;
 } NestSolver;
 
+/* Turning would change the last bits, so the rank-independent solver needs four of the grid's own rows for each rank.
+ */
 typedef enum { SOLVER_TRIDIAGONAL, SOLVER_RANK_INDEPENDENT, SOLVER_FFTW_MPI } SolverKind;
 
 PetscErrorCode nest_solver_create(MPI_Comm comm, const Grid *grid, SolverKind kind, NestSolver *solver);
@@ -70,7 +72,7 @@ PetscErrorCode nest_gather(const Nest *nest, Footprints probes, double *values);
 /* The rest are not collective. ψ on the finest level, wrapped if need be, or 0 if another rank holds it. */
 double nest_own_value(const Nest *nest, int i, int j);
 
-Rows footprints_rows(Footprints footprints);
+Rows footprints_rows(const Slabs *slabs, Footprints footprints);
 
 /* Add Σ amount·weight to this rank's rows of a field. */
 void footprints_spread(const Slabs *slabs, Footprints footprints, const double *amounts, Field *field);

@@ -87,7 +87,7 @@ static double cell_share(const Grid *grid, int i, int j)
 }
 
 /* The viscous force has no divergence, so what leaves a wall's cell is what the wall lets in: ν times the rise of ω
- * along it, going anticlockwise. */
+ * along it, going anticlockwise in the case's axes. */
 static double wall_source_at(const HeadSource *source, int i, int j)
 {
   const Fluid *fluid = source->fluid;
@@ -96,7 +96,7 @@ static double wall_source_at(const HeadSource *source, int i, int j)
   const int last_i = i - (j == 0 && i > 0) + (j == ny && i < nx), last_j = j - (i == nx && j > 0) + (i == 0 && j < ny);
   const double rise = (vertex_circulation(fluid, 0, next_i, next_j) - vertex_circulation(fluid, 0, last_i, last_j)) / 2;
   const double area = cell_share(&fluid->grid, i, j) * fluid->grid.spacing * fluid->grid.spacing;
-  return head_source_at(source, 0, i, j) - fluid->viscosity * rise / area;
+  return head_source_at(source, 0, i, j) - fluid->viscosity * (fluid->solver.slabs.turned ? -rise : rise) / area;
 }
 
 static PetscErrorCode solve_between_walls(HeadSource *source, Footprints sources, const double *forces)
@@ -141,8 +141,7 @@ static PetscErrorCode remove_mean_pressure(Fluid *fluid, Vec2 stream)
 
   PetscFunctionBeginUser;
   for (int j = held.first; j < held.end; j++)
-    for (int i = 0; i <= grid->nx; i++)
-      sum += cell_share(grid, i, j) * fluid_field_at(fluid, FIELD_PRESSURE, 0, i, j, stream);
+    for (int i = 0; i <= grid->nx; i++) sum += cell_share(grid, i, j) * vertex_pressure(fluid, 0, i, j, stream);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, fluid->solver.slabs.comm));
   PetscCall(VecShift(head->storage, -sum / grid->nx / grid->ny));
   PetscFunctionReturn(0);
@@ -151,7 +150,7 @@ static PetscErrorCode remove_mean_pressure(Fluid *fluid, Vec2 stream)
 PetscErrorCode fluid_solve_pressure(Fluid *fluid, Vec2 stream, Footprints sources, const double *forces,
                                     const Slab *spread)
 {
-  HeadSource source = {fluid, stream, spread, vorticity_window(fluid)};
+  HeadSource source = {fluid, slabs_orient(&fluid->solver.slabs, stream), spread, vorticity_window(fluid)};
 
   PetscFunctionBeginUser;
   PetscCall(nest_create(&fluid->solver, &fluid->pressure));
@@ -159,6 +158,6 @@ PetscErrorCode fluid_solve_pressure(Fluid *fluid, Vec2 stream, Footprints source
     PetscCall(solve_between_walls(&source, sources, forces));
   else
     PetscCall(solve_on_levels(&source, sources, forces));
-  if (fluid->grid.boundary != BOUNDARY_UNBOUNDED) PetscCall(remove_mean_pressure(fluid, stream));
+  if (fluid->grid.boundary != BOUNDARY_UNBOUNDED) PetscCall(remove_mean_pressure(fluid, source.stream));
   PetscFunctionReturn(0);
 }

@@ -20,14 +20,18 @@ static PetscErrorCode create_dmda(Slabs *slabs)
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode slabs_create(MPI_Comm comm, const Grid *grid, Slabs *slabs)
+PetscErrorCode slabs_create(MPI_Comm comm, const Grid *grid, bool turned, Slabs *slabs)
 {
   enum { LINE = 8 }; /* doubles in a cache line */
-  const int nx = grid->nx, ny = grid->ny;
+  const int nx = turned ? grid->ny : grid->nx, ny = turned ? grid->nx : grid->ny;
 
   PetscFunctionBeginUser;
-  *slabs = (Slabs){
-      .comm = comm, .nx = nx, .ny = ny, .boundary = grid->boundary, .stride = LINE * (((nx + 1) / LINE + 1) | 1)};
+  *slabs = (Slabs){.comm = comm,
+                   .turned = turned,
+                   .nx = nx,
+                   .ny = ny,
+                   .boundary = grid->boundary,
+                   .stride = LINE * (((nx + 1) / LINE + 1) | 1)};
   PetscCallMPI(MPI_Comm_rank(comm, &slabs->rank));
   PetscCallMPI(MPI_Comm_size(comm, &slabs->size));
   slabs->cuts = ALLOCATE(slabs->size + 1, int);

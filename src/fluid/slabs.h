@@ -1,4 +1,8 @@
-/* How the rows of vertices are shared among the ranks. Every level is shared alike. */
+/* How the rows of vertices are shared among the ranks. Every level is shared alike.
+ *
+ * To share a grid by columns, this folder works on its transpose, and calls those columns rows. Every scalar keeps its
+ * value, so the curl of ψ gives the velocity (−v, −u). That is the mirrored flow run backwards: the linear terms are
+ * the same, and advection changes sign. */
 #pragma once
 
 #include <petscdmda.h>
@@ -11,7 +15,8 @@ enum { HALO = 2 };
 typedef struct {
   MPI_Comm comm;
   int rank, size;
-  int nx, ny;
+  bool turned;
+  int nx, ny; /* after turning */
   Boundary boundary;
   int *cuts; /* rank r solves for rows cuts[r], ..., cuts[r + 1] − 1; the last also holds row ny */
   Rows own;
@@ -25,7 +30,7 @@ typedef struct {
   double *values;
 } Field;
 
-PetscErrorCode slabs_create(MPI_Comm comm, const Grid *grid, Slabs *slabs);
+PetscErrorCode slabs_create(MPI_Comm comm, const Grid *grid, bool turned, Slabs *slabs);
 PetscErrorCode slabs_destroy(Slabs *slabs);
 
 /* These three are collective. Creating a field that exists, or destroying one that does not, does nothing. */
@@ -47,6 +52,12 @@ static inline Rows slabs_of_rank(const Slabs *slabs, int rank)
 static inline Rows slabs_held(const Slabs *slabs)
 {
   return (Rows){slabs->own.first, slabs->own.end + (slabs->own.end == slabs->ny)};
+}
+
+/* A velocity or an impulse, from the case's axes to the slabs' or back. */
+static inline Vec2 slabs_orient(const Slabs *slabs, Vec2 vector)
+{
+  return slabs->turned ? (Vec2){-vector.y, -vector.x} : vector;
 }
 
 static inline bool slabs_periodic(const Slabs *slabs)

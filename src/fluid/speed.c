@@ -34,13 +34,13 @@ static PetscErrorCode find_fastest_row(Fluid *fluid, Vec2 stream, FastestRow *fa
 {
   const Slabs *slabs = &fluid->solver.slabs;
   const double width = 2 * fluid->grid.spacing;
+  const Vec2 scaled = vec2_scale(width, slabs_orient(slabs, stream));
 
   PetscFunctionBeginUser;
   *fastest = (FastestRow){-1, 1};
   for (int j = slabs_unknown_rows(slabs).first; j < slabs->own.end; j++) {
     const double *psi = field_row(slabs, &fluid->flow.level[0].psi, j);
-    const double speed =
-        largest_in_row(slabs_first_unknown(slabs), slabs->nx, slabs->stride, psi, vec2_scale(width, stream)) / width;
+    const double speed = largest_in_row(slabs_first_unknown(slabs), slabs->nx, slabs->stride, psi, scaled) / width;
     if (speed > fastest->speed) *fastest = (FastestRow){speed, j};
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, fastest, 1, MPI_DOUBLE_INT, MPI_MAXLOC, slabs->comm));
@@ -61,23 +61,23 @@ PetscErrorCode fluid_speed(Fluid *fluid, Vec2 stream, double *speed)
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode fluid_fastest_vertex(Fluid *fluid, Vec2 stream, int *i, int *j)
+PetscErrorCode fluid_fastest_vertex(Fluid *fluid, Vec2 stream, Vertex *vertex)
 {
   const Slabs *slabs = &fluid->solver.slabs;
-  const Vec2 scaled = vec2_scale(2 * fluid->grid.spacing, stream);
+  const Vec2 scaled = vec2_scale(2 * fluid->grid.spacing, slabs_orient(slabs, stream));
   FastestRow fastest;
 
   PetscFunctionBeginUser;
   PetscCall(find_fastest_row(fluid, stream, &fastest));
-  *j = fastest.j;
-  *i = 0;
-  if (rows_contain(slabs->own, *j)) {
-    const double *psi = field_row(slabs, &fluid->flow.level[0].psi, *j);
-    *i = slabs_first_unknown(slabs);
-    for (int n = *i + 1; n < slabs->nx; n++)
-      if (scaled_speed(psi + n, slabs->stride, scaled) > scaled_speed(psi + *i, slabs->stride, scaled)) *i = n;
+  int i = 0;
+  if (rows_contain(slabs->own, fastest.j)) {
+    const double *psi = field_row(slabs, &fluid->flow.level[0].psi, fastest.j);
+    i = slabs_first_unknown(slabs);
+    for (int n = i + 1; n < slabs->nx; n++)
+      if (scaled_speed(psi + n, slabs->stride, scaled) > scaled_speed(psi + i, slabs->stride, scaled)) i = n;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, i, 1, MPI_INT, MPI_MAX, slabs->comm));
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &i, 1, MPI_INT, MPI_MAX, slabs->comm));
+  *vertex = slab_vertex(fluid_share(fluid), fastest.j - slabs->own.first, i);
   PetscFunctionReturn(0);
 }
 
@@ -93,7 +93,7 @@ static double sum_of_squares(int count, const double *a, const double *b, double
 PetscErrorCode fluid_kinetic_energy(Fluid *fluid, Vec2 stream, double *energy)
 {
   const Slabs *slabs = &fluid->solver.slabs;
-  const Vec2 flux = vec2_scale(fluid->grid.spacing, stream);
+  const Vec2 flux = vec2_scale(fluid->grid.spacing, slabs_orient(slabs, stream));
   const int nx = slabs->nx;
 
   PetscFunctionBeginUser;

@@ -58,11 +58,11 @@ static const char *remedy(const Case *spec)
 
 static PetscErrorCode report_blow_up(Simulation *sim)
 {
-  int i, j;
+  Vertex fastest;
 
   PetscFunctionBeginUser;
-  PetscCall(fluid_fastest_vertex(sim->fluid, simulation_relative_stream(sim), &i, &j));
-  const Vec2 place = vec2_add_scaled(sim->grid.origin, sim->spec->grid.spacing, (Vec2){i, j});
+  PetscCall(fluid_fastest_vertex(sim->fluid, simulation_relative_stream(sim), &fastest));
+  const Vec2 place = vec2_add_scaled(sim->grid.origin, sim->spec->grid.spacing, (Vec2){fastest.i, fastest.j});
   char *body = describe_nearest_body(sim, place);
   const PetscErrorCode code =
       failure_raise(FAILURE_NUMERICAL, "the flow blew up at (%.4g, %.4g)%s, where the CFL number reached %.3g; %s",

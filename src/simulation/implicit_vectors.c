@@ -25,7 +25,7 @@ static PetscErrorCode create_layout(MPI_Comm comm, const Equations *equations, L
 
 static Slab allocate_slab(const Fluid *fluid)
 {
-  Slab slab = fluid_layout(fluid);
+  Slab slab = fluid_share(fluid);
   slab.values = ALLOCATE((long)slab.row_count * slab.columns, double);
   return slab;
 }

@@ -121,13 +121,13 @@ TEST(the_speed_is_the_vortex_s_and_is_infinite_after_a_blow_up)
   const Flow flow = {shielded_vortex, 1e-4, {1, 1}, {0, 0}, 0.25};
   Fluid *fluid = start_flow(PETSC_COMM_WORLD, &grid, &flow, POISSON_TRIDIAGONAL);
   double speed;
-  int i, j;
+  Vertex fastest;
   /* The swirl peaks at √(2/e), at radius/√2, and runs along the stream to the lower right of the centre. */
   assert_ok(fluid_speed(fluid, flow.stream, &speed));
   assert_near(speed, 2 + 2 / sqrt(M_E), 0.01);
-  assert_ok(fluid_fastest_vertex(fluid, flow.stream, &i, &j));
-  assert_int_equal(i, 48 + 6);
-  assert_int_equal(j, 48 - 6);
+  assert_ok(fluid_fastest_vertex(fluid, flow.stream, &fastest));
+  assert_int_equal(fastest.i, 48 + 6);
+  assert_int_equal(fastest.j, 48 - 6);
   advance(fluid, flow.stream, 1, 30);
   assert_ok(fluid_speed(fluid, flow.stream, &speed));
   assert_true(isinf(speed));

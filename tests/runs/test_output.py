@@ -126,7 +126,8 @@ def test_fields_levels_and_precision_can_be_chosen_and_means_are_means(alula):
 
 
 def test_ranks_that_the_grid_has_no_room_for_stay_idle(alula):
-    case = cylinder(grid={"y": [-1, 1]}, bodies={"cylinder": {"shape": {"diameter": 0.75}}}, time={"end": 0.1})
+    case = cylinder(grid={"x": [-1, 1], "y": [-1, 1]}, bodies={"cylinder": {"shape": {"diameter": 0.75}}},
+                    time={"end": 0.1})
     crowded = alula.run(case, ranks=5, name="crowded")
     assert "on 4 ranks" in crowded.stdout and "1 more" in crowded.stdout
     assert crowded.history["cd"] == pytest.approx(alula.run(case).history["cd"], rel=1e-8)
