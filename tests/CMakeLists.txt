@@ -103,6 +103,10 @@ add_library(fuzzers OBJECT ${sources})
 target_include_directories(fuzzers PRIVATE ${PROJECT_SOURCE_DIR}/src)
 target_link_libraries(fuzzers PRIVATE alula_case)
 
+# The same for the clock that scripts/benchmark builds for itself.
+add_library(work_clock OBJECT ${PROJECT_SOURCE_DIR}/scripts/python/benchmark/work_clock.c)
+target_link_libraries(work_clock PRIVATE MPI::MPI_C)
+
 find_test_python()
 if(ALULA_TEST_PYTHON)
   file(GLOB sources CONFIGURE_DEPENDS */test_*.py)

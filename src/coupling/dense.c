@@ -77,19 +77,24 @@ void dense_invert_triangle(Dense l)
   dtrtri_("U", "N", &l.rows, l.values, &l.stride, &info, 1, 1);
 }
 
-static void apply_triangle(TriangleRoutine *routine, Dense l, Dense b)
+static void apply_triangle(TriangleRoutine *routine, const char *transpose, Dense l, Dense b)
 {
-  routine("L", "U", "T", "N", &b.columns, &b.rows, &unit, l.values, &l.stride, b.values, &b.stride, 1, 1, 1, 1);
+  routine("L", "U", transpose, "N", &b.columns, &b.rows, &unit, l.values, &l.stride, b.values, &b.stride, 1, 1, 1, 1);
 }
 
 void dense_multiply_triangle(Dense l, Dense b)
 {
-  apply_triangle(dtrmm_, l, b);
+  apply_triangle(dtrmm_, "T", l, b);
 }
 
 void dense_solve_triangle(Dense l, Dense b)
 {
-  apply_triangle(dtrsm_, l, b);
+  apply_triangle(dtrsm_, "T", l, b);
+}
+
+void dense_divide_by_triangle(Dense l, Dense b)
+{
+  apply_triangle(dtrsm_, "N", l, b);
 }
 
 void dense_add_product(double factor, Dense a, Dense b, Dense c)

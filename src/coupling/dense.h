@@ -40,6 +40,9 @@ void dense_invert_triangle(Dense l);
 void dense_multiply_triangle(Dense l, Dense b);
 void dense_solve_triangle(Dense l, Dense b);
 
+/* B ← B L⁻¹. */
+void dense_divide_by_triangle(Dense l, Dense b);
+
 /* C += factor·A Bᵀ. */
 void dense_add_product(double factor, Dense a, Dense b, Dense c);
 

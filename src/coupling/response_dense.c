@@ -2,11 +2,12 @@
  *
  *     Σ = K_mm − K_ms K_ss⁻¹ K_sm,     K_ss⁻¹ = MᵀM,
  *
- * where M is the inverse of a Cholesky factor: unlike a triangular solve, a product with it divides among the ranks.
- * Each rank also assembles, and multiplies by, its own share of the moving markers' rows. */
+ * where M is the inverse of a Cholesky factor. The ranks share the products with it, and each assembles and multiplies
+ * by its own share of the moving markers' rows. */
 #include "alula/failure.h"
 #include "alula/memory.h"
 #include "response.h"
+#include "shared_factor.h"
 
 typedef struct {
   Response base;
@@ -14,12 +15,19 @@ typedef struct {
   int rank, size;
   const Sites *sites;
   const Tables *tables;
-  int still, moving;           /* unknowns */
-  int *cuts;                   /* rank r has rows cuts[r], ..., cuts[r + 1] − 1 */
-  Dense own;                   /* those rows of [K_ms K_mm], up to the diagonal */
-  Dense m, y, schur, cholesky; /* M, K_ms Mᵀ, Σ and its factor */
+  int still, moving;                        /* unknowns */
+  int *cuts;                                /* rank r has rows cuts[r], ..., cuts[r + 1] − 1 */
+  Dense own;                                /* those rows of [K_ms K_mm], up to the diagonal */
+  Dense m, y, schur, cholesky;              /* M, K_ms Mᵀ, Σ and its factor */
+  SharedFactor still_factor, moving_factor; /* the latter only if shares_moving_factor */
   double *work[2];
 } DenseResponse;
+
+/* A rank's rows of the inverse cost 3/ranks as much as the factor, which is not repaid on fewer. */
+static bool shares_moving_factor(const DenseResponse *k)
+{
+  return k->size >= 3;
+}
 
 /* Cut the rows of the sites first, ..., end − 1 so that each rank has an equal area of the triangle. */
 static int *share_rows(int ranks, int first, int end)
@@ -92,16 +100,8 @@ static PetscErrorCode factor_still(DenseResponse *k)
   free(matrix.values);
   PetscCall(code);
   dense_invert_triangle(k->m);
+  k->still_factor = shared_factor_view(k->comm, k->m);
   PetscFunctionReturn(0);
-}
-
-/* x = K_ss⁻¹ b, in one pass over M. */
-static PetscErrorCode solve_still(const DenseResponse *k, const double *b, double *x)
-{
-  memset(x, 0, sizeof(double) * (size_t)k->still);
-  for (int r = k->rank; r < k->still; r += k->size)
-    dense_add_scaled(r + 1, dense_dot(r + 1, dense_row(k->m, r), b), dense_row(k->m, r), x);
-  return add_up(k, x, k->still);
 }
 
 /* velocity = K_sm·(the moving part of `impulse`). */
@@ -138,6 +138,7 @@ static PetscErrorCode factor(Response *response)
   }
   PetscCall(gather_rows(k, k->cuts, k->schur));
   PetscCall(find_cholesky(k, k->schur, k->cholesky));
+  if (shares_moving_factor(k)) shared_factor_invert(&k->moving_factor, k->cholesky);
   PetscFunctionReturn(0);
 }
 
@@ -148,7 +149,7 @@ static PetscErrorCode eliminate(Response *response, double *slip)
 
   PetscFunctionBeginUser;
   if (k->moving == 0) PetscFunctionReturn(0);
-  PetscCall(solve_still(k, slip, held));
+  PetscCall(shared_factor_solve(&k->still_factor, slip, held));
   PetscCall(PetscArrayzero(induced, k->moving));
   for (int r = 0; r < k->own.rows; r++) induced[k->cuts[k->rank] + r] = dense_dot(k->still, dense_row(k->own, r), held);
   PetscCall(add_up(k, induced, k->moving));
@@ -164,7 +165,7 @@ static PetscErrorCode recover(Response *response, double *impulse)
   PetscFunctionBeginUser;
   PetscCall(push_still(k, impulse, slip));
   for (int n = 0; n < k->still; n++) slip[n] = impulse[n] - slip[n];
-  PetscCall(solve_still(k, slip, impulse));
+  PetscCall(shared_factor_solve(&k->still_factor, slip, impulse));
   PetscFunctionReturn(0);
 }
 
@@ -176,7 +177,7 @@ static PetscErrorCode multiply(Response *response, const double *impulse, double
 
   PetscFunctionBeginUser;
   PetscCall(push_still(k, impulse, k->work[0]));
-  PetscCall(solve_still(k, k->work[0], reaction));
+  PetscCall(shared_factor_solve(&k->still_factor, k->work[0], reaction));
   PetscCall(PetscArrayzero(y, k->moving));
   for (int r = k->cuts[k->rank]; r < k->cuts[k->rank + 1]; r++) {
     const double *row = dense_row(k->own, r - k->cuts[k->rank]);
@@ -190,7 +191,10 @@ static PetscErrorCode multiply(Response *response, const double *impulse, double
 static PetscErrorCode solve(Response *response, double *vector)
 {
   const DenseResponse *k = (DenseResponse *)response;
-  dense_cholesky_solve(k->cholesky, vector + k->still);
+  double *x = vector + k->still;
+  if (shares_moving_factor(k))
+    return shared_factor_solve(&k->moving_factor, memcpy(k->work[0], x, sizeof(double) * (size_t)k->moving), x);
+  dense_cholesky_solve(k->cholesky, x);
   return 0;
 }
 
@@ -198,6 +202,7 @@ static PetscErrorCode solve(Response *response, double *vector)
 static PetscErrorCode add_mass(Response *response, const Triplets *map, Dense mass)
 {
   const DenseResponse *k = (DenseResponse *)response;
+  if (shares_moving_factor(k)) return shared_factor_add_mass(&k->moving_factor, map, k->still, mass);
   const Dense z = dense_create(mass.rows, k->moving);
   for (const Triplet *s = map->entries; s < map->entries + map->count; s++)
     if (s->row >= k->still) dense_row(z, s->column)[s->row - k->still] += s->value;
@@ -216,16 +221,19 @@ static PetscErrorCode destroy(Response *response)
   free(k->y.values);
   free(k->schur.values);
   free(k->cholesky.values);
+  free(k->moving_factor.rows.values);
   free(k->work[0]);
   free(k->work[1]);
   free(k);
   return 0;
 }
 
-/* By counts of operations, which a resumed run repeats; matrix products do about four in the time of a vector's one. */
-static double cost_of_factoring(double s, double m)
+/* By counts of operations, which a resumed run repeats; matrix products do about four in the time of a vector's one.
+ * Every rank repeats the Cholesky factor, whereas an iteration, with its messages, gains from about a quarter of them.
+ */
+static double cost_of_factoring(double s, double m, int ranks)
 {
-  return (s * s * m + 2 * s * m * m + m * m * m / 3) / (4 * (2 * s * s + 4 * s * m + 6 * m * m));
+  return (s * s * m + 2 * s * m * m + fmax(1, ranks / 4.0) * m * m * m / 3) / (4 * (2 * s * s + 4 * s * m + 6 * m * m));
 }
 
 PetscErrorCode response_create_dense(MPI_Comm comm, const Sites *sites, const Tables *tables, Response **response)
@@ -240,7 +248,6 @@ PetscErrorCode response_create_dense(MPI_Comm comm, const Sites *sites, const Ta
                                 .assemble = assemble,
                                 .factor = factor,
                                 .factor_is_exact = true,
-                                .factor_cost = cost_of_factoring(still, moving),
                                 .multiply = multiply,
                                 .solve = solve,
                                 .add_mass = add_mass,
@@ -258,8 +265,10 @@ PetscErrorCode response_create_dense(MPI_Comm comm, const Sites *sites, const Ta
   *response = &k->base;
   PetscCallMPI(MPI_Comm_rank(comm, &k->rank));
   PetscCallMPI(MPI_Comm_size(comm, &k->size));
+  k->base.factor_cost = cost_of_factoring(still, moving, k->size);
   k->cuts = share_rows(k->size, sites->still, sites->count);
   k->own = dense_create(k->cuts[k->rank + 1] - k->cuts[k->rank], still + k->cuts[k->rank + 1]);
+  if (shares_moving_factor(k)) k->moving_factor = shared_factor_create(comm, moving);
   PetscCall(factor_still(k));
   PetscFunctionReturn(0);
 }

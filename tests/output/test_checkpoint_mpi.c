@@ -19,8 +19,8 @@ typedef struct {
 static PetscErrorCode visit(void *context, Archive *archive)
 {
   State *held = context;
-  const Slab slab = {ROWS, COLUMNS, held->first_row, held->end_row - held->first_row,
-                     held->values + held->first_row * COLUMNS};
+  const Slab slab = {
+      ROWS, COLUMNS, held->first_row, held->end_row - held->first_row, held->values + held->first_row * COLUMNS, false};
 
   PetscFunctionBeginUser;
   PetscCall(archive->numbers(archive, "part/numbers", held->numbers, 2));

@@ -65,6 +65,17 @@ def test_every_rank_count_gives_the_same_history(alula, coupling, ranks):
         assert difference(alone.history, alula.run(case, name=f"on{count}", ranks=count).history) < 1e-8
 
 
+def test_many_ranks_keep_and_share_a_factor_that_one_rank_makes_afresh(alula):
+    case = cylinder(grid={"x": [-0.75, 0.75], "y": [-0.75, 0.75], "spacing": 1 / 80},
+                    time={"step": 0.002, "end": 0.016},
+                    bodies={"cylinder": {"density": 2, "motion": {"x": "free", "y": {"stiffness": 1}}}})
+    alone = alula.run(case, "-coupling_ksp_converged_reason")
+    many = alula.run(case, "-coupling_ksp_converged_reason", name="many", ranks=8)
+    assert "coupling_ solve" in many.stdout and "coupling_ solve" not in alone.stdout
+    for name in ("cd", "cylinder.x"):
+        assert many.history[name] == pytest.approx(alone.history[name], rel=1e-6)
+
+
 def test_a_flap_has_no_pressure_where_it_lies_on_the_wing(alula):
     resting = merged(FLAP, {"time": {"end": 0.02}, "bodies": {"flap": {"angle": 5}}})
     upper, lower = alula.run(resting).snapshot()["bodies"]["flap"]["cp"].T

@@ -56,6 +56,16 @@ def test_an_unforced_shell_never_gains_energy(alula, viscosity, mass, steps):
     assert (history["shell.kinetic_energy"].max() > 1e-3) == (mass > 0)
 
 
+def test_the_shells_work_does_not_grow_with_the_grid_and_leaves_no_ripples(alula):
+    runs = [alula.run(ROOT / "cases" / "elastic-shell.yaml", "--set", f"parameters.cells={cells}", name=f"n{cells}")
+            for cells in (64, 128, 256)]
+    solves = [run.summary["flow_solves"] for run in runs]
+    assert max(solves) <= min(81, 1.1 * solves[0])  # Mori & Peskin's Table 5
+    u = [run.snapshot()["level0"]["u"] for run in runs]
+    coarse, fine = (np.std(u[n] - u[n + 1][::2, ::2]) for n in (0, 1))
+    assert np.log2(coarse / fine) > 1.8
+
+
 def test_without_viscosity_a_heavy_shell_keeps_its_energy_and_converges_at_second_order(alula):
     case = merged(SHELL, {"parameters": {"shell_mass": 1}, "flow": {"viscosity": 1e-12}, "time": {"end": 0.5}})
     runs = [alula.run(case, "--set", f"time.step=1/{rate}", name=f"rate{rate}") for rate in (16, 32, 64)]

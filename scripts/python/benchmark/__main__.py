@@ -9,7 +9,7 @@ from pathlib import Path
 
 from validation.lab import RunFailed
 
-from . import markers, peers, speed, traffic
+from . import markers, peers, scaling, speed, traffic
 from .bench import Bench
 
 PARTS = {
@@ -21,6 +21,8 @@ PARTS = {
     "memory": speed.memory,
     "three-airfoils": speed.three_airfoils,
     "traffic": traffic.traffic,
+    "scaling": scaling.flap_model,
+    "scaling-large": scaling.three_airfoils_model,
     "many-markers": markers.many_markers,
     "small-cylinders": markers.small_cylinders,
     "peers": peers.peers, }

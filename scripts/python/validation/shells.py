@@ -22,12 +22,12 @@ FEWEST_STEPS = {(0.05, 0): (4, 4, 4, 4), (0.005, 0): (4, 4, 4, 4), (0.0005, 0): 
                 (0.05, 1): (4, 4, 4, 4), (0.005, 1): (4, 4, 8, 16), (0.0005, 1): (8, 16, 64, 64)}
 
 
-def run_shell(lab: Lab, viscosity: float, mass: int, cells: int, rate: int, end: float, tolerance: float,
-              band: str = "auto") -> alula.Run:
+def run_shell(lab: Lab, viscosity: float, mass: int, cells: int, rate: int, end: float,
+              tolerance: float) -> alula.Run:
     """`rate` is the number of steps in a unit of time."""
     settings = {"flow.viscosity": viscosity, "parameters.shell_mass": mass, "parameters.cells": cells,
-                "time.step": 1 / rate, "time.end": end, "time.tolerance": tolerance, "time.band": band}
-    return lab.run(f"mu{viscosity}-mass{mass}-n{cells}-rate{rate}-{band}", "elastic-shell", settings)
+                "time.step": 1 / rate, "time.end": end, "time.tolerance": tolerance}
+    return lab.run(f"mu{viscosity}-mass{mass}-n{cells}-rate{rate}", "elastic-shell", settings)
 
 
 def end_state(run: alula.Run) -> tuple[Array, Array]:
@@ -82,11 +82,7 @@ def stability(lab: Lab) -> Iterator[Finding]:
 
 def cost(lab: Lab) -> Iterator[Finding]:
     grids = lab.choose(CELLS[:2], CELLS)
-    for band in ("auto", "always"):
-        runs = [run_shell(lab, 0.05, 0, cells, 8, 1, 4e-4, band) for cells in grids]
-        solves = [run.summary["flow_solves"] for run in runs]
-        for cells, count, theirs in zip(grids, solves, (81, 83, 83, 84)):
-            yield Finding(f"band {band}, N {cells}: flow solves", count, str(theirs), f"{PAPER}, Table 5",
-                          (0, theirs))
-        yield Finding(f"band {band}: growth, %", 100 * (solves[-1] / solves[0] - 1), "under 10", "",
-                      (-np.inf, 10))
+    solves = [run_shell(lab, 0.05, 0, cells, 8, 1, 4e-4).summary["flow_solves"] for cells in grids]
+    for cells, count, theirs in zip(grids, solves, (81, 83, 83, 84)):
+        yield Finding(f"N {cells}: flow solves", count, str(theirs), f"{PAPER}, Table 5", (0, theirs))
+    yield Finding("growth, %", 100 * (max(solves) / solves[0] - 1), "under 10", "", (-np.inf, 10))
