@@ -31,9 +31,7 @@ def coarse_flap(lab: Lab) -> Iterator[Finding]:
 
 
 def flap(lab: Lab) -> Iterator[Finding]:
-    """The finest level has a third of the paper's area, and one more level makes up for it."""
-    grid = {**flap_grid(lab.choose(0.01, 0.00455), 40),
-            "grid.x": [-0.25, 1.75], "grid.y": [-0.8, 0.6], "grid.levels": 6}
+    grid = flap_grid(lab.choose(0.01, 0.00455), 40)
     paper = {**grid, "coupling.interpolation": "bilinear", "coupling.drop_tolerance": 0.007, **paper_markers("wing")}
     bare = statistic(lab.run("bare", "airfoil-flap", {**paper, "bodies.flap": None}), "cl")
     for stiffness, gain in (0.001, 14.55), (0, -0.25), (0.1, 1.15):
