@@ -16,7 +16,7 @@ void midpoint_destroy(Midpoint *midpoint);
 
 /* A packed flow is this rank's share of the whole state. Any linear combination of packed flows is one too. */
 int midpoint_packed_size(const Midpoint *midpoint);
-void midpoint_pack(const Midpoint *midpoint, double *packed);
+PetscErrorCode midpoint_pack(const Midpoint *midpoint, double *packed); /* collective */
 
 /* About the 2-norm of a packed flow of unit speed. */
 double midpoint_packed_unit(const Midpoint *midpoint);

@@ -2,10 +2,9 @@
 
 #include "alula/memory.h"
 
-static Edges create(int horizontal, int vertical)
+Edges edges_create(int nx, int ny)
 {
-  Edges edges = {.count = 2 * PART_COUNT * (horizontal + vertical),
-                 .length = {horizontal, horizontal, vertical, vertical}};
+  Edges edges = {.count = 2 * PART_COUNT * (nx + ny + 2), .length = {nx + 1, nx + 1, ny + 1, ny + 1}};
   double *next = edges.values = ALLOCATE(edges.count, double);
   for (int part = 0; part < PART_COUNT; part++)
     for (int side = 0; side < EDGE_COUNT; side++) {
@@ -13,16 +12,6 @@ static Edges create(int horizontal, int vertical)
       next += edges.length[side];
     }
   return edges;
-}
-
-Edges edges_create(int nx, int ny)
-{
-  return create(nx + 1, ny + 1);
-}
-
-Edges edges_create_ring(int nx, int ny)
-{
-  return create(nx / 2 + 3, ny / 2 + 3);
 }
 
 void edges_destroy(Edges *edges)
@@ -53,44 +42,23 @@ void edges_orient_speeds(const Slabs *slabs, double speeds[EDGE_COUNT])
   }
 }
 
-void ring_set_row(Edges *ring, const Slabs *slabs, EdgePart part, int j, const double *row)
+Rows edges_beside(const Slabs *slabs, Rows rows, EdgeSide side)
 {
-  const EdgeSide side = ring_side_of_row(slabs->ny, j);
-  if (side == EDGE_COUNT) return;
-  memcpy(ring->line[part][side], row + slabs->nx / 4 - 1, sizeof(double) * (size_t)ring->length[side]);
+  if (side > EDGE_TOP) return rows_common(rows, (Rows){0, slabs->ny + 1});
+  return (Rows){0, rows_contain(rows, side == EDGE_BOTTOM ? 0 : slabs->ny) ? slabs->nx + 1 : 0};
 }
 
-void ring_set_crossings(Edges *ring, const Slabs *slabs, EdgePart part, int j, double left, double right)
-{
-  const Rows rows = ring_rows(slabs->ny);
-  if (!rows_contain(rows, j)) return;
-  ring->line[part][EDGE_LEFT][j - rows.first] = left;
-  ring->line[part][EDGE_RIGHT][j - rows.first] = right;
-}
-
-void ring_record(Edges *ring, const Slabs *slabs, EdgePart part, int j, const double *row)
-{
-  ring_set_row(ring, slabs, part, j, row);
-  ring_set_crossings(ring, slabs, part, j, row[slabs->nx / 4], row[3 * slabs->nx / 4]);
-}
-
-/* Cubic, so that the velocity through an edge is as smooth as the flow. */
-static void refine(const double *coarse, int fine_length, double *fine)
-{
-  for (int i = 0; i < fine_length; i++) {
-    const double *near = coarse + 1 + i / 2;
-    fine[i] = i % 2 == 0 ? near[0] : (9 * (near[0] + near[1]) - (near[-1] + near[2])) / 16;
-  }
-}
-
-PetscErrorCode edges_from_ring(const Slabs *slabs, Edges *ring, Edges *edges)
+PetscErrorCode edges_join(const Slabs *slabs, Edges *edges)
 {
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, ring->values, ring->count, MPI_DOUBLE, MPI_SUM, slabs->comm));
-  for (int part = 0; part < PART_COUNT; part++)
-    for (int side = 0; side < EDGE_COUNT; side++)
-      refine(ring->line[part][side], edges->length[side], edges->line[part][side]);
-  PetscCall(PetscArrayzero(ring->values, ring->count));
+  if (slabs->boundary != BOUNDARY_UNBOUNDED) PetscFunctionReturn(0);
+  for (EdgeSide side = 0; side < EDGE_COUNT; side++) {
+    const Rows held = edges_beside(slabs, slabs_held(slabs), side);
+    for (EdgePart part = 0; part < PART_COUNT; part++)
+      for (int n = 0; n < edges->length[side]; n++)
+        if (!rows_contain(held, n)) edges->line[part][side][n] = 0;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, edges->values, edges->count, MPI_DOUBLE, MPI_SUM, slabs->comm));
   PetscFunctionReturn(0);
 }
 

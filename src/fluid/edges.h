@@ -1,4 +1,5 @@
-/* Values along the four edges of a level. Every rank holds them all. */
+/* Values along the four edges of a level. In a box every rank knows them all. In an unbounded flow it knows those beside
+ * its rows and their halo. */
 #pragma once
 
 #include "slabs.h"
@@ -17,37 +18,17 @@ typedef struct {
 
 /* The edges of a level of nx × ny cells, all zero. */
 Edges edges_create(int nx, int ny);
-
-/* A ring: the points of a level that lie on the next finer level's edges, and one more past each end. */
-Edges edges_create_ring(int nx, int ny);
 void edges_destroy(Edges *edges);
 
 /* From the case's sides to the slabs', or back: the values on the edges, and the speeds at which walls slide. */
 void edges_orient(const Slabs *slabs, const Edges *from, Edges *into);
 void edges_orient_speeds(const Slabs *slabs, double speeds[EDGE_COUNT]);
 
-/* The rows that a ring touches. */
-static inline Rows ring_rows(int ny)
-{
-  return (Rows){ny / 4 - 1, 3 * ny / 4 + 2};
-}
+/* The points of a side that lie on some rows. */
+Rows edges_beside(const Slabs *slabs, Rows rows, EdgeSide side);
 
-/* Which of the ring's two horizontal sides row j is, or EDGE_COUNT. */
-static inline EdgeSide ring_side_of_row(int ny, int j)
-{
-  if (j == ny / 4) return EDGE_BOTTOM;
-  return j == 3 * ny / 4 ? EDGE_TOP : EDGE_COUNT;
-}
-
-/* Record a whole row of a level, if it is a side of the ring; and the two values where row j crosses the ring. */
-void ring_set_row(Edges *ring, const Slabs *slabs, EdgePart part, int j, const double *row);
-void ring_set_crossings(Edges *ring, const Slabs *slabs, EdgePart part, int j, double left, double right);
-
-/* Both, from a whole row. */
-void ring_record(Edges *ring, const Slabs *slabs, EdgePart part, int j, const double *row);
-
-/* Join the ranks' pieces of a ring, interpolate the finer level's edges from it, and zero it. Collective. */
-PetscErrorCode edges_from_ring(const Slabs *slabs, Edges *ring, Edges *edges);
+/* Let every rank know them all. Collective. */
+PetscErrorCode edges_join(const Slabs *slabs, Edges *edges);
 
 /* Write ψ's edges into those of `rows` that this rank holds. */
 void edges_apply(const Slabs *slabs, const Edges *edges, Rows rows, Field *psi);

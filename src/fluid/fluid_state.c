@@ -69,10 +69,10 @@ static PetscErrorCode find_edge_vorticity(Fluid *fluid, int level)
 
   for (int j = rows.first; j < rows.end; j++) {
     for (int i = 1; i < slabs->nx; i++) z[i] = scale * vertex_circulation(fluid, level + 1, i, j);
-    ring_record(&fluid->solver.ring, slabs, PART_Z, j, z);
-    ring_record(&fluid->solver.ring, slabs, PART_PSI, j, field_row(slabs, &fluid->flow.level[level + 1].psi, j));
+    ring_record(&fluid->solver.ring, PART_Z, j, z);
+    ring_record(&fluid->solver.ring, PART_PSI, j, field_row(slabs, &fluid->flow.level[level + 1].psi, j));
   }
-  return edges_from_ring(slabs, &fluid->solver.ring, &fluid->flow.level[level].edges);
+  return ring_interpolate(&fluid->solver.ring, &fluid->flow.level[level].edges);
 }
 
 PetscErrorCode fluid_find_wall_vorticity(Fluid *fluid)
@@ -150,6 +150,7 @@ static PetscErrorCode archive_level(Fluid *fluid, Archive *archive, int level, S
   PetscCall(PetscSNPrintf(name, sizeof name, "advection%d", level));
   PetscCall(archive_field(fluid, archive, name, &fluid->advection[level], slab));
   PetscCall(PetscSNPrintf(name, sizeof name, "edges%d", level));
+  if (!archive->loading) PetscCall(edges_join(&fluid->solver.slabs, &flow->edges));
   PetscCall(archive_edges(fluid, archive, name, &flow->edges));
   if (archive->loading) PetscCall(nest_fill_halo(&fluid->flow, level));
   PetscFunctionReturn(0);

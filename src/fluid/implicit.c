@@ -1,5 +1,5 @@
 /* A packed flow holds each level's ψ, halved for each level so that it weighs as its velocity does. The first rank adds
- * what all hold alike: each level's edges, and the mean flow. */
+ * each level's edges, and the mean flow. */
 #include "alula/memory.h"
 #include "alula/midpoint.h"
 #include "fluid_state.h"
@@ -96,17 +96,21 @@ static void unpack_level(Midpoint *midpoint, int level, Slab slab)
   }
 }
 
-void midpoint_pack(const Midpoint *midpoint, double *packed)
+PetscErrorCode midpoint_pack(const Midpoint *midpoint, double *packed)
 {
-  const Fluid *fluid = midpoint->fluid;
-  for (int level = 0; level < fluid->grid.levels; level++)
+  Fluid *fluid = midpoint->fluid;
+
+  PetscFunctionBeginUser;
+  for (int level = 0; level < fluid->grid.levels; level++) {
+    Edges *edges = &fluid->flow.level[level].edges;
     pack_level(midpoint, level, packed_level(midpoint, packed, level));
-  if (!holds_shared(midpoint)) return;
-  for (int level = 0; level < fluid->grid.levels; level++)
-    for (int n = 0; n < midpoint->edges_size; n++)
-      packed[edges_offset(midpoint, level) + n] = ldexp(1, -level) * fluid->flow.level[level].edges.values[n];
+    PetscCall(edges_join(&fluid->solver.slabs, edges));
+    for (int n = 0; holds_shared(midpoint) && n < edges->count; n++)
+      packed[edges_offset(midpoint, level) + n] = ldexp(1, -level) * edges->values[n];
+  }
   const Vec2 mean_flow = vec2_scale(midpoint_packed_unit(midpoint), fluid_mean_flow(fluid));
-  memcpy(packed + mean_flow_offset(midpoint), &mean_flow, sizeof mean_flow);
+  if (holds_shared(midpoint)) memcpy(packed + mean_flow_offset(midpoint), &mean_flow, sizeof mean_flow);
+  PetscFunctionReturn(0);
 }
 
 PetscErrorCode midpoint_packed_mean_flow(const Midpoint *midpoint, const double *packed, Vec2 *mean_flow)

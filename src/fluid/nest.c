@@ -16,7 +16,7 @@ PetscErrorCode nest_solver_create(MPI_Comm comm, const Grid *grid, SolverKind ki
                         ? poisson_fftw_create(slabs)
                         : poisson_tridiagonal_create(slabs, grid->levels, kind == SOLVER_RANK_INDEPENDENT);
   solver->restriction = restriction_create(slabs);
-  solver->ring = edges_create_ring(slabs->nx, slabs->ny);
+  if (grid->levels > 1) PetscCall(ring_create(slabs, &solver->ring));
   for (int n = 0; n < BATCH_ROWS; n++) solver->batch[n] = ALLOCATE(slabs->stride, double);
   if (grid->boundary == BOUNDARY_WALLS) PetscCall(influence_create(slabs, &solver->influence));
   PetscFunctionReturn(0);
@@ -28,7 +28,7 @@ PetscErrorCode nest_solver_destroy(NestSolver *solver)
   if (solver->poisson) PetscCall(solver->poisson->destroy(solver->poisson));
   PetscCall(influence_destroy(&solver->influence));
   restriction_destroy(&solver->restriction);
-  edges_destroy(&solver->ring);
+  PetscCall(ring_destroy(&solver->ring));
   for (int n = 0; n < BATCH_ROWS; n++) free(solver->batch[n]);
   free(solver->patch);
   PetscCall(slabs_destroy(&solver->slabs));
@@ -152,7 +152,7 @@ static PetscErrorCode solve_level(Nest *nest, int level, double alpha, Rows want
     periodic_add_mean_flow(&solver->slabs, nest->mean_flow, &here->psi);
   else
     edges_apply(&solver->slabs, &here->edges, wanted, &here->psi);
-  if (level > 0) PetscCall(edges_from_ring(&solver->slabs, &solver->ring, &nest->level[level - 1].edges));
+  if (level > 0) PetscCall(ring_interpolate(&solver->ring, &nest->level[level - 1].edges));
   PetscFunctionReturn(0);
 }
 

@@ -13,7 +13,7 @@ typedef struct {
   Poisson *poisson;
   Influence *influence; /* with walls */
   Restriction restriction;
-  Edges ring;
+  Ring ring; /* with several levels */
   double *batch[BATCH_ROWS];
   double *patch; /* footprints, spread over this rank's rows */
   size_t patch_size;

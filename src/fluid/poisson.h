@@ -8,7 +8,7 @@
  * where z = α·Lψ is α·h²·ω. With α = 0 it is Poisson's equation. */
 #pragma once
 
-#include "edges.h"
+#include "ring.h"
 #include "row_transform.h"
 
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct {
   const Edges *edges;
   Rows wanted; /* the rows of ψ to find; may be empty */
   Field *psi;  /* the interior of those rows is written, and perhaps more */
-  Edges *ring; /* gains this rank's piece of the ring, unless NULL */
+  Ring *ring; /* gains this rank's piece of the ring, unless NULL */
 } PoissonProblem;
 
 typedef struct Poisson Poisson;

@@ -58,8 +58,8 @@ static PetscErrorCode solve(Poisson *poisson, const PoissonProblem *problem)
     double *psi = rows_contain(problem->wanted, j) ? field_row(slabs, problem->psi, j) : phi;
     for (int i = slabs_first_unknown(slabs); i < slabs->nx; i++) psi[i] = phi[i] - z[i];
     if (!problem->ring) continue;
-    ring_record(problem->ring, slabs, PART_PSI, j, psi);
-    ring_record(problem->ring, slabs, PART_Z, j, z);
+    ring_record(problem->ring, PART_PSI, j, psi);
+    ring_record(problem->ring, PART_Z, j, z);
   }
   PetscFunctionReturn(0);
 }

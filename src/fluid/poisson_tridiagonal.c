@@ -65,19 +65,19 @@ static void transform_walls(Tridiagonal *solver, const Recursion *recursion, con
 }
 
 /* The ring's columns lie at ¼ and ¾ of the row, where the sines change sign every 4 modes. */
-static void record_crossings(const Slabs *slabs, Edges *ring, EdgePart part, int j, const Lanes *folded)
+static void record_crossings(Ring *ring, EdgePart part, int j, const Lanes *folded)
 {
   const double odd = M_SQRT2 * ((*folded)[1] + (*folded)[3]), even = 2 * (*folded)[2];
-  ring_set_crossings(ring, slabs, part, j, odd + even, odd - even);
+  ring_set_crossings(ring, part, j, odd + even, odd - even);
 }
 
-static void record_ring_columns(Tridiagonal *solver, const ChunkSolution *solution, Rows rows, Edges *ring)
+static void record_ring_columns(Tridiagonal *solver, const ChunkSolution *solution, Rows rows, Ring *ring)
 {
   const Slabs *slabs = solver->slabs;
   for (int j = rows.first; j < rows.end; j++) {
     const int n = j - rows.first;
-    record_crossings(slabs, ring, PART_PSI, j, &solution->psi_folded[n]);
-    record_crossings(slabs, ring, PART_Z, j, &solution->z_folded[n]);
+    record_crossings(ring, PART_PSI, j, &solution->psi_folded[n]);
+    record_crossings(ring, PART_Z, j, &solution->z_folded[n]);
     if (solution->z[n])
       memcpy(solver->ring_rows[ring_side_of_row(slabs->ny, j)][PART_PSI], solution->psi + (ptrdiff_t)n * slabs->stride,
              sizeof(double) * (size_t)slabs->nx);
@@ -85,7 +85,7 @@ static void record_ring_columns(Tridiagonal *solver, const ChunkSolution *soluti
 }
 
 /* From the modes that the chunks have left in `ring_rows`. */
-static void record_ring_rows(Tridiagonal *solver, Edges *ring)
+static void record_ring_rows(Tridiagonal *solver, Ring *ring)
 {
   const Slabs *slabs = solver->slabs;
   const int rows[] = {[EDGE_BOTTOM] = slabs->ny / 4, [EDGE_TOP] = 3 * slabs->ny / 4};
@@ -96,7 +96,7 @@ static void record_ring_rows(Tridiagonal *solver, Edges *ring)
   row_transform_backward(solver->transform, batch);
   for (EdgeSide side = EDGE_BOTTOM; side <= EDGE_TOP; side++)
     for (EdgePart part = 0; rows_contain(slabs->own, rows[side]) && part < PART_COUNT; part++)
-      ring_set_row(ring, slabs, part, rows[side], solver->ring_rows[side][part]);
+      ring_set_row(ring, part, rows[side], solver->ring_rows[side][part]);
 }
 
 /* Some rows of the chunk that starts at row `first`. */

@@ -21,7 +21,7 @@ PetscErrorCode equations_start(Equations *equations, Ambient start)
   PetscFunctionBeginUser;
   equations->transfer.grid.origin = start.origin;
   PetscCall(PetscArraycpy(equations->position, carried_positions(equations), equations->transfer.count));
-  midpoint_pack(equations->midpoint, equations->flow);
+  PetscCall(midpoint_pack(equations->midpoint, equations->flow));
   PetscCall(equations_read_flow(equations, equations->flow, start.stream, equations->nodes[0]));
   carried_start(equations->bodies, equations->nodes[0]);
   PetscFunctionReturn(0);
@@ -36,7 +36,7 @@ PetscErrorCode equations_begin_step(Equations *equations, Ambient start, Ambient
   equations->end = end;
   equations->transfer.grid.origin = between(start.origin, end.origin, 0.5);
   PetscCall(midpoint_begin(equations->midpoint));
-  midpoint_pack(equations->midpoint, equations->start_flow);
+  PetscCall(midpoint_pack(equations->midpoint, equations->start_flow));
   PetscFunctionReturn(0);
 }
 
@@ -62,7 +62,7 @@ PetscErrorCode equations_solve_flow(Equations *equations, const double *middle, 
   PetscCall(is_probe ? coupler_resolve(coupler, equations->probe_impulses) : coupler_solve(coupler, end));
   PetscCall(fluid_correct(equations->fluid, coupler_footprints(coupler),
                           is_probe ? equations->probe_impulses : coupler_impulses(coupler)));
-  midpoint_pack(equations->midpoint, solved);
+  PetscCall(midpoint_pack(equations->midpoint, solved));
   PetscFunctionReturn(0);
 }
 
