@@ -7,6 +7,8 @@
 
 double ddot_(const int *n, const double *x, const int *x_step, const double *y, const int *y_step);
 void daxpy_(const int *n, const double *factor, const double *x, const int *x_step, double *y, const int *y_step);
+void dgemv_(const char *transpose, const int *m, const int *n, const double *alpha, const double *a, const int *lda,
+            const double *x, const int *x_step, const double *beta, double *y, const int *y_step, size_t);
 void dtrsv_(const char *triangle, const char *transpose, const char *diagonal, const int *n, const double *a,
             const int *lda, double *x, const int *x_step, size_t, size_t, size_t);
 void dgemm_(const char *transpose_a, const char *transpose_b, const int *m, const int *n, const int *k,
@@ -46,6 +48,16 @@ double dense_dot(int count, const double *x, const double *y)
 void dense_add_scaled(int count, double factor, const double *x, double *y)
 {
   daxpy_(&count, &factor, x, &one, y, &one);
+}
+
+void dense_apply(double factor, Dense a, const double *x, double *y)
+{
+  dgemv_("T", &a.columns, &a.rows, &factor, a.values, &a.stride, x, &one, &unit, y, &one, 1);
+}
+
+void dense_apply_transpose(Dense a, const double *x, double *y)
+{
+  dgemv_("N", &a.columns, &a.rows, &unit, a.values, &a.stride, x, &one, &unit, y, &one, 1);
 }
 
 bool dense_cholesky(Dense a, double least_shift, Dense l)

@@ -29,6 +29,10 @@ void dense_copy(Dense from, Dense to);
 double dense_dot(int count, const double *x, const double *y);
 void dense_add_scaled(int count, double factor, const double *x, double *y);
 
+/* y += factor·A x, and y += Aᵀx. */
+void dense_apply(double factor, Dense a, const double *x, double *y);
+void dense_apply_transpose(Dense a, const double *x, double *y);
+
 /* L Lᵀ = A + shift·I, for the first of the shifts 0, least_shift, 10·least_shift, … that has such an L. */
 bool dense_cholesky(Dense a, double least_shift, Dense l);
 

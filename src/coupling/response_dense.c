@@ -104,12 +104,17 @@ static PetscErrorCode factor_still(DenseResponse *k)
   PetscFunctionReturn(0);
 }
 
+/* This rank's rows of K_ms. */
+static Dense own_on_still(const DenseResponse *k)
+{
+  return dense_block(k->own, 0, k->own.rows, 0, k->still);
+}
+
 /* velocity = K_sm·(the moving part of `impulse`). */
 static PetscErrorCode push_still(const DenseResponse *k, const double *impulse, double *velocity)
 {
   memset(velocity, 0, sizeof(double) * (size_t)k->still);
-  for (int r = 0; r < k->own.rows; r++)
-    dense_add_scaled(k->still, impulse[k->still + k->cuts[k->rank] + r], dense_row(k->own, r), velocity);
+  dense_apply_transpose(own_on_still(k), impulse + k->still + k->cuts[k->rank], velocity);
   return add_up(k, velocity, k->moving > 0 ? k->still : 0);
 }
 
@@ -131,7 +136,7 @@ static PetscErrorCode factor(Response *response)
   if (k->moving == 0) PetscFunctionReturn(0);
   dense_copy(dense_block(k->own, 0, rows, k->still, end), own_schur);
   if (k->still > 0) {
-    dense_copy(dense_block(k->own, 0, rows, 0, k->still), own_y);
+    dense_copy(own_on_still(k), own_y);
     dense_multiply_triangle(k->m, own_y);
     PetscCall(gather_rows(k, k->cuts, k->y));
     dense_add_product(-1, own_y, dense_block(k->y, 0, end, 0, k->still), own_schur);
@@ -151,7 +156,7 @@ static PetscErrorCode eliminate(Response *response, double *slip)
   if (k->moving == 0) PetscFunctionReturn(0);
   PetscCall(shared_factor_solve(&k->still_factor, slip, held));
   PetscCall(PetscArrayzero(induced, k->moving));
-  for (int r = 0; r < k->own.rows; r++) induced[k->cuts[k->rank] + r] = dense_dot(k->still, dense_row(k->own, r), held);
+  dense_apply(1, own_on_still(k), held, induced + k->cuts[k->rank]);
   PetscCall(add_up(k, induced, k->moving));
   dense_add_scaled(k->moving, -1, induced, slip + k->still);
   PetscFunctionReturn(0);
@@ -179,9 +184,10 @@ static PetscErrorCode multiply(Response *response, const double *impulse, double
   PetscCall(push_still(k, impulse, k->work[0]));
   PetscCall(shared_factor_solve(&k->still_factor, k->work[0], reaction));
   PetscCall(PetscArrayzero(y, k->moving));
+  dense_apply(-1, own_on_still(k), reaction, y + k->cuts[k->rank]);
   for (int r = k->cuts[k->rank]; r < k->cuts[k->rank + 1]; r++) {
     const double *row = dense_row(k->own, r - k->cuts[k->rank]);
-    y[r] += dense_dot(r + 1, row + k->still, x) - dense_dot(k->still, row, reaction);
+    y[r] += dense_dot(r + 1, row + k->still, x);
     dense_add_scaled(r, x[r], row + k->still, y);
   }
   PetscCall(add_up(k, y, k->moving));

@@ -35,13 +35,19 @@ void shared_factor_invert(SharedFactor *factor, Dense cholesky)
 
 PetscErrorCode shared_factor_solve(const SharedFactor *factor, const double *b, double *x)
 {
+  enum { ROWS_AT_ONCE = 8 }; /* they stay in the cache for their second product */
   const Dense rows = factor->rows;
 
   PetscFunctionBeginUser;
   if (rows.columns == 0) PetscFunctionReturn(0);
   PetscCall(PetscArrayzero(x, rows.columns));
-  for (int n = 0, length = factor->rank + 1; n < rows.rows; n++, length += factor->size)
-    dense_add_scaled(length, dense_dot(length, dense_row(rows, n), b), dense_row(rows, n), x);
+  for (int first = 0; first < rows.rows; first += ROWS_AT_ONCE) {
+    const int count = PetscMin(ROWS_AT_ONCE, rows.rows - first);
+    const Dense block = dense_block(rows, first, count, 0, factor->rank + (first + count - 1) * factor->size + 1);
+    double middle[ROWS_AT_ONCE] = {0};
+    dense_apply(1, block, b, middle);
+    dense_apply_transpose(block, middle, x);
+  }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, x, rows.columns, MPI_DOUBLE, MPI_SUM, factor->comm));
   PetscFunctionReturn(0);
 }

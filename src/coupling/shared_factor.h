@@ -17,7 +17,7 @@ typedef struct {
   Dense rows; /* rank, rank + size, ... of M */
 } SharedFactor;
 
-/* This rank's rows of a whole M, which must outlive them. */
+/* This rank's rows of a whole M, which must outlive them and be zero above its diagonal. */
 SharedFactor shared_factor_view(MPI_Comm comm, Dense inverse);
 
 /* Room for them, which the caller frees, and finding them from L. */

@@ -1,5 +1,5 @@
-/* Values along the four edges of a level. In a box every rank knows them all. In an unbounded flow it knows those beside
- * its rows and their halo. */
+/* Values along the four edges of a level. In a box every rank knows them all. In an unbounded flow it knows those
+ * beside its rows and their halo. */
 #pragma once
 
 #include "slabs.h"

@@ -18,7 +18,7 @@ typedef struct {
   const Edges *edges;
   Rows wanted; /* the rows of ψ to find; may be empty */
   Field *psi;  /* the interior of those rows is written, and perhaps more */
-  Ring *ring; /* gains this rank's piece of the ring, unless NULL */
+  Ring *ring;  /* gains this rank's piece of the ring, unless NULL */
 } PoissonProblem;
 
 typedef struct Poisson Poisson;
