@@ -1,6 +1,7 @@
 """Other solvers of this kind beside Alula, on a fixed cylinder at Re 100: 400² cells of 0.01 on 5 levels."""
 from __future__ import annotations
 
+import os
 import subprocess
 import time
 from pathlib import Path
@@ -14,11 +15,16 @@ from .bench import Bench, Job, show
 CELLS, DT, MARKERS = 400, 0.002, 157
 FIRST_STEP, STEPS = 5, 60
 
+# They free large arrays in every step. Page faults would triple ibpm's time on some virtual machines, unless glibc
+# keeps that memory.
+KEEP_MEMORY = {
+    "MALLOC_TRIM_THRESHOLD_": "4000000000", "MALLOC_MMAP_THRESHOLD_": "33000000", "MALLOC_TOP_PAD_": "100000000"}
+
 
 def time_step(words: list[object], folder: Path, forces: str) -> float:
     """They report no times, so watch their file of forces grow by a line a step."""
     with subprocess.Popen([str(word) for word in words], cwd=folder, stdout=subprocess.DEVNULL,
-                          stderr=subprocess.DEVNULL) as process:
+                          stderr=subprocess.DEVNULL, env={**os.environ, **KEEP_MEMORY}) as process:
         times = []
         for lines in FIRST_STEP, STEPS - 1:
             while sum(path.read_bytes().count(b"\n") for path in folder.glob(forces)) < lines:
