@@ -46,7 +46,7 @@ def flap(lab: Lab) -> Iterator[Finding]:
 
 
 def three_airfoils(lab: Lab) -> Iterator[Finding]:
-    grid = flap_grid(lab.choose(0.02, 0.0125), 50)
+    grid = flap_grid(lab.choose(0.0125, 0.008), 50)
     no_flaps = {f"bodies.{airfoil}_{n}": None for airfoil in ("front", "middle", "rear") for n in (1, 2, 3)}
     with_flaps, bare = lab.run("flaps", "three-airfoils", grid), lab.run("bare", "three-airfoils", {**grid, **no_flaps})
     yield Finding("drag saved by the flaps, %", 100 * (1 - statistic(with_flaps, "cd") / statistic(bare, "cd")),
