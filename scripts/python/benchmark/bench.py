@@ -8,6 +8,8 @@ from typing import Any, Mapping, Sequence
 
 from validation.lab import CASES, Settings, command, execute, set_flags
 
+OVERSUBSCRIBED = {"OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1"}
+
 
 @dataclass(frozen=True)
 class Job:

@@ -11,9 +11,9 @@ import numpy as np
 from alula.tables import Array
 from validation.lab import execute
 
-from .bench import Bench, Job, show
+from .bench import OVERSUBSCRIBED, Bench, Job, show
 from .speed import PAPER_FLAP
-from .traffic import OVERSUBSCRIBED, monitoring, read_counts
+from .traffic import monitoring, read_counts
 
 # The model's network: seconds a message, and bytes a second for each rank.
 LATENCY, BANDWIDTH = 2e-6, 3e9

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from validation.wings import paper_markers
 
-from .bench import Bench, Job, flap, show
+from .bench import OVERSUBSCRIBED, Bench, Job, flap, show
 from .yardstick import yardstick
 
 PAPER_FLAP = flap(864, 25, paper_markers("wing", "flap"))
@@ -75,7 +75,7 @@ def two_ranks(bench: Bench) -> None:
 def memory(bench: Bench) -> None:
     """With every field written, pressure included. A tiny run stands for the libraries' own memory."""
     for ranks in 1, 2, 4:
-        tiny, large = (bench.run(flap(cells, 2, {"output": None}, ranks)) for cells in (64, 864))
+        tiny, large = (bench.run(flap(cells, 2, {"output": None}, ranks), OVERSUBSCRIBED) for cells in (64, 864))
         show(f"bytes per cell per level on each of {ranks} ranks, at 864²",
              f"{(large.memory - tiny.memory) / large.cells:.1f}", "at most 80" * (ranks == 1))
     cache = bench.directory / "cache"

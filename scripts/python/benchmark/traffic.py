@@ -8,9 +8,7 @@ import numpy as np
 
 from alula.tables import Array
 
-from .bench import Bench, Job, flap, show
-
-OVERSUBSCRIBED = {"OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1"}
+from .bench import OVERSUBSCRIBED, Bench, Job, flap, show
 
 
 def monitoring(bench: Bench) -> dict[str, str]:

@@ -66,7 +66,7 @@ int MPI_Sendrecv(const void *sendbuf, int sendcount, MPI_Datatype sendtype, int 
 
 int MPI_Waitall(int count, MPI_Request array_of_requests[], MPI_Status *array_of_statuses)
 {
-  pause_clock(NULL);
+  pause_clock(" ");
   return resume_clock(PMPI_Waitall(count, array_of_requests, array_of_statuses));
 }
 
