@@ -24,4 +24,3 @@ enum { LANE_COUNT = 4 };
 typedef double Lanes __attribute__((vector_size(LANE_COUNT * sizeof(double)), aligned(sizeof(double)), may_alias));
 
 #define LANES_AT(pointer) (*(Lanes *)(pointer))
-#define LANES_SUM(v) (((v)[0] + (v)[2]) + ((v)[1] + (v)[3]))

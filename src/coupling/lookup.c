@@ -48,7 +48,8 @@ INLINED void correlate(const Padded *marker, const Weights *other, double *sum)
   }
 }
 
-INLINED double sum_near(const Row *row, int entry, const Stencil *stencil)
+/* The entry is the sum of the lanes of `terms`. */
+INLINED void weigh_near(const Row *row, int entry, const Stencil *stencil, Lanes *terms)
 {
   const Padded *marker = row->padded[entry / 2];
   const Weights *other = stencil->along[entry % 2];
@@ -63,8 +64,19 @@ INLINED double sum_near(const Row *row, int entry, const Stencil *stencil)
     left += along_y[j] * LANES_AT(corner + j * row->stride);
     right += along_y[j] * LANES_AT(corner + j * row->stride + LANE_COUNT);
   }
-  const Lanes sum = left * LANES_AT(along_x) + right * LANES_AT(along_x + LANE_COUNT);
-  return LANES_SUM(sum);
+  *terms = left * LANES_AT(along_x) + right * LANES_AT(along_x + LANE_COUNT);
+}
+
+/* Write the sums of four vectors' lanes as the 2×2 block of K for the nth marker. */
+INLINED void store_sums(const Lanes *terms, double *const rows[AXIS_COUNT], int n)
+{
+#pragma GCC unroll 2
+  for (int component = 0; component < AXIS_COUNT; component++) {
+    const Lanes a = terms[2 * component], b = terms[2 * component + 1];
+    const Lanes pairs = (Lanes){a[0], b[0], a[2], b[2]} + (Lanes){a[1], b[1], a[3], b[3]};
+    rows[component][2L * n] = pairs[0] + pairs[2];
+    rows[component][2L * n + 1] = pairs[1] + pairs[3];
+  }
 }
 
 /* Lagrange's cubic weights on the offsets base − 1, ..., base + 2, averaged over the correlation. */
@@ -92,23 +104,30 @@ INLINED void match_moments(const Row *row, const Stencil *other, int axis, Cubic
   cubic->weight[1] = 1 - m2 + 3 * cubic->weight[3];
 }
 
-INLINED void sum_distant(const Row *row, const Stencil *other, double *entries)
-{
+/* A look-up between distant markers, with the table still to be read. */
+typedef struct {
+  int n;
+  const double *corner[ENTRY_COUNT];
   Cubic x, y;
-  Lanes column[ENTRY_COUNT], sum = {0};
-  match_moments(row, other, AXIS_X, &x);
-  match_moments(row, other, AXIS_Y, &y);
+} Distant;
+
+INLINED void plan_distant(const Row *row, const Stencil *others, int n, Distant *pair)
+{
+  pair->n = n;
+  match_moments(row, &others[n], AXIS_X, &pair->x);
+  match_moments(row, &others[n], AXIS_Y, &pair->y);
 #pragma GCC unroll 4
-  for (int entry = 0; entry < ENTRY_COUNT; entry++) {
-    const double *corner = table_at(row, entry, (long)x.base[entry] - 1, (long)y.base[entry] - 1);
-    column[entry] = y.weight[0][entry] * LANES_AT(corner);
-#pragma GCC unroll 4
-    for (int j = 1; j < STENCIL_SIZE; j++) column[entry] += y.weight[j][entry] * LANES_AT(corner + j * row->stride);
-  }
-#pragma GCC unroll 4
-  for (int i = 0; i < STENCIL_SIZE; i++)
-    sum += x.weight[i] * (Lanes){column[0][i], column[1][i], column[2][i], column[3][i]};
-  LANES_AT(entries) = sum;
+  for (int entry = 0; entry < ENTRY_COUNT; entry++)
+    pair->corner[entry] = table_at(row, entry, (long)pair->x.base[entry] - 1, (long)pair->y.base[entry] - 1);
+}
+
+INLINED void weigh_distant(const Distant *pair, long stride, int entry, Lanes *terms)
+{
+  const Lanes *x = pair->x.weight, *y = pair->y.weight;
+  const double *corner = pair->corner[entry];
+  *terms = ((y[0][entry] * LANES_AT(corner) + y[1][entry] * LANES_AT(corner + stride)) +
+            (y[2][entry] * LANES_AT(corner + 2 * stride) + y[3][entry] * LANES_AT(corner + 3 * stride))) *
+           (Lanes){x[0][entry], x[1][entry], x[2][entry], x[3][entry]};
 }
 
 INLINED void begin_row(const Tables *tables, const Stencil *marker, Row *row)
@@ -131,21 +150,38 @@ INLINED void begin_row(const Tables *tables, const Stencil *marker, Row *row)
   }
 }
 
+INLINED bool are_distant(const Tables *tables, const Stencil *marker, const Stencil *other)
+{
+  const Weights *here = marker->along[AXIS_X], *there = other->along[AXIS_X];
+  const long i = nearest(here[AXIS_X].first - there[AXIS_X].first, tables->period.x);
+  const long j = nearest(here[AXIS_Y].first - there[AXIS_Y].first, tables->period.y);
+  return tables->is_smooth && i * i + j * j >= DISTANT * DISTANT;
+}
+
+/* Distant pairs are planned in batches, so that no read of the table waits for the arithmetic that finds its place. */
 VECTORIZED void tables_fill_rows(const Tables *tables, const Stencil *marker, const Stencil *others, int count,
                                  double *const rows[AXIS_COUNT])
 {
+  enum { BATCH = 32 };
   Row row;
+  Distant distant[BATCH];
+  Lanes terms[ENTRY_COUNT];
   begin_row(tables, marker, &row);
-  for (int n = 0; n < count; n++) {
-    const Weights *here = marker->along[AXIS_X], *there = others[n].along[AXIS_X];
-    const long i = nearest(here[AXIS_X].first - there[AXIS_X].first, row.period.x);
-    const long j = nearest(here[AXIS_Y].first - there[AXIS_Y].first, row.period.y);
-    double entries[ENTRY_COUNT];
-    if (tables->is_smooth && i * i + j * j >= DISTANT * DISTANT)
-      sum_distant(&row, &others[n], entries);
-    else
-      for (int entry = 0; entry < ENTRY_COUNT; entry++) entries[entry] = sum_near(&row, entry, &others[n]);
-    for (int component = 0; component < AXIS_COUNT; component++)
-      memcpy(rows[component] + 2L * n, entries + 2L * component, 2 * sizeof(double));
+  for (int first = 0; first < count; first += BATCH) {
+    Distant *end = distant;
+    for (int n = first; n < PetscMin(first + BATCH, count); n++) {
+      if (are_distant(tables, marker, &others[n])) {
+        plan_distant(&row, others, n, end++);
+        continue;
+      }
+#pragma GCC unroll 4
+      for (int entry = 0; entry < ENTRY_COUNT; entry++) weigh_near(&row, entry, &others[n], &terms[entry]);
+      store_sums(terms, rows, n);
+    }
+    for (const Distant *pair = distant; pair < end; pair++) {
+#pragma GCC unroll 4
+      for (int entry = 0; entry < ENTRY_COUNT; entry++) weigh_distant(pair, row.stride, entry, &terms[entry]);
+      store_sums(terms, rows, pair->n);
+    }
   }
 }

@@ -89,6 +89,26 @@ TEST(the_short_sum_for_distant_markers_agrees_with_the_full_one)
   tables_destroy(&tables);
 }
 
+TEST(a_long_row_of_near_and_distant_markers_is_its_pairs)
+{
+  enum { COUNT = 100 };
+  const Case spec = make_case(BOUNDARY_UNBOUNDED);
+  CacheOutcome outcome = CACHE_NONE;
+  Tables tables;
+  Stencil stencils[COUNT];
+  double rows[AXIS_COUNT][2 * COUNT], pair[AXIS_COUNT][2];
+  assert_ok(tables_create(PETSC_COMM_WORLD, &spec, alpha, (Reach){48, 48}, &tables, &outcome));
+  for (int n = 0; n < COUNT; n++)
+    stencils[n] = kernel_stencil((Kernel){KERNEL_YANG3, INTERPOLATION_KERNEL},
+                                 vec2_scale(n % 5 == 0 ? 0.1 * n : 36, vec2_direction(n)));
+  tables_fill_rows(&tables, stencils, stencils, COUNT, (double *[]){rows[0], rows[1]});
+  for (int n = 0; n < COUNT; n++) {
+    tables_fill_rows(&tables, stencils, &stencils[n], 1, (double *[]){pair[0], pair[1]});
+    for (int axis = 0; axis < AXIS_COUNT; axis++) assert_memory_equal(rows[axis] + 2L * n, pair[axis], sizeof *pair);
+  }
+  tables_destroy(&tables);
+}
+
 TEST(any_number_of_ranks_gives_the_same_bits)
 {
   const Case spec = make_case(BOUNDARY_UNBOUNDED);
@@ -135,6 +155,7 @@ int main(void)
   const struct CMUnitTest tests[] = {cmocka_unit_test(tables_agree_with_b_built_column_by_column),
                                      cmocka_unit_test(offsets_beyond_half_the_grid_come_from_a_larger_one),
                                      cmocka_unit_test(the_short_sum_for_distant_markers_agrees_with_the_full_one),
+                                     cmocka_unit_test(a_long_row_of_near_and_distant_markers_is_its_pairs),
                                      cmocka_unit_test(any_number_of_ranks_gives_the_same_bits),
                                      cmocka_unit_test(the_drop_tolerance_makes_b_and_k_sparse),
                                      cmocka_unit_test(periodic_tables_are_exact_across_the_seams)};
