@@ -34,6 +34,7 @@ extern const char *const field_names[FIELD_COUNT];
 
 typedef struct {
   double viscosity, reynolds;
+  double density; /* the bodies' masses, stiffnesses and loads are already divided by it; output multiplies by it */
   Waveform *freestream[2];
   Vec2 gravity;
   Waveform *walls[4];            /* sliding speeds along +x or +y: bottom, top, left, right; NULL without walls */
@@ -72,6 +73,7 @@ typedef struct {
 typedef struct {
   double snapshot_interval; /* 0 for the last only */
   double checkpoint_minutes, average_from;
+  double period; /* of the flow; 0 if not given */
   Probe *probes;
   int probe_count, probe_interval;
   bool fields[FIELD_COUNT]; /* which ones snapshots hold */

@@ -67,7 +67,17 @@ Waveform *waveform_from_table(const Table *table, const char *column, bool perio
  * Past its ends a table carries on in a straight line, so a last step that overshoots `end` does no harm. */
 bool waveform_check_covers(const Waveform *waveform, double end, ExpressionContext context);
 
+void waveform_divide(Waveform *waveform, double divisor);
 void waveform_destroy(Waveform *waveform);
+
+/* The times of a table's rows, which increase and are valid as long as the waveform is. Any other waveform has none. */
+typedef struct {
+  const double *time;
+  int count;
+  bool periodic; /* whether they repeat, with the period time[count − 1] − time[0] */
+} WaveformKnots;
+
+WaveformKnots waveform_knots(const Waveform *waveform);
 
 /* May be NaN or infinite where a user's expression is. */
 double waveform_value(Waveform *waveform, double time);

@@ -20,6 +20,7 @@ static Case *case_create(const char *path)
   spec->path = string_copy(path);
   spec->name = string_format("%.*s", (int)(dot && dot > name ? (size_t)(dot - name) : strlen(name)), name);
   spec->follow = -1;
+  spec->flow.density = 1;
   spec->source = ALLOCATE(1, CaseSource);
   spec->source->labels = node_create(NODE_LIST, (Location){0});
   return spec;
@@ -69,6 +70,7 @@ static void read_tree(Case *spec, Diagnostics *found, int errors_before)
     read_bodies(&reader);
     read_scheme(&reader);
     read_output(&reader);
+    divide_by_fluid_density(spec);
   }
   parameters_clear(&reader.parameters);
   parameters_clear(&reader.refused_parameters);

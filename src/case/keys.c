@@ -105,6 +105,7 @@ static const Key wall_keys[] = {
 static const Key flow_keys[] = {
   {"reynolds",   NUMBER,   .sign = POSITIVE},
   {"viscosity",  NUMBER,   .sign = POSITIVE},
+  {"density",    NUMBER,   .sign = POSITIVE, .fallback = "1", .is_newer = true},
   {"freestream", FUNCTION, .arity = PAIR, .fallback = "[0, 0]"},
   {"gravity",    NUMBER,   .arity = PAIR, .fallback = "[0, 0]"},
   {"initial",    SECTION,  .keys = initial_keys},
@@ -162,6 +163,7 @@ static const Key output_keys[] = {
   {"snapshot_interval",  NUMBER,  .sign = POSITIVE},
   {"checkpoint_minutes", NUMBER,  .sign = NOT_NEGATIVE, .fallback = "10"},
   {"average_from",       NUMBER,  .sign = NOT_NEGATIVE},
+  {"period",             NUMBER,  .sign = POSITIVE},
   {"probes",             SECTION, .keys = named_probes},
   {"probe_interval",     INTEGER, .most = 1000000000, .fallback = "10"},
   {"fields",             CHOICE,  CHOICES(FIELDS), .arity = LIST,

@@ -76,6 +76,7 @@ void read_flow(Reader *reader)
 {
   Node *flow = usable(reader->root, "flow");
   if (!flow) return;
+  reader->spec->flow.density = number_of(flow, "density");
   reader->spec->flow.gravity = pair_of(flow, "gravity");
   read_freestream(reader, flow);
   read_walls(reader, flow);

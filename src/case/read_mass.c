@@ -77,7 +77,9 @@ static void check_explicit(Reader *reader, const Node *node, const BodySpec *bod
   if (reader->spec->coupling.method != METHOD_EXPLICIT || !body->outline.closed) return;
   const OutlineMeasures fluid = outline_measure(&body->outline);
   const double swung_inertia = fluid.area * (vec2_dot(fluid.centroid, fluid.centroid) - 1e-9 * fluid.area);
-  if (freedom.flow_shifts ? body->mass < fluid.area : freedom.flow_turns && body->inertia < swung_inertia)
+  const double density = reader->spec->flow.density;
+  if (freedom.flow_shifts ? body->mass < density * fluid.area
+                          : freedom.flow_turns && body->inertia < density * swung_inertia)
     warn(reader, node,
          "is lighter than the fluid that it displaces, so coupling.method explicit will make it ring or blow up, "
          "whatever the time step; use subdomain or exact");

@@ -38,6 +38,7 @@ void read_output(Reader *reader)
   output->snapshot_interval = number_or(node, "snapshot_interval", 0);
   output->checkpoint_minutes = number_of(node, "checkpoint_minutes");
   output->average_from = number_of(node, "average_from");
+  output->period = number_or(node, "period", 0);
   output->probe_interval = choice_of(node, "probe_interval");
   output->levels = (int)fmin(choice_of(node, "levels"), spec->grid.levels);
   output->single_precision = choice_of(node, "precision") == 1;

@@ -22,7 +22,7 @@ const Key solid_keys[] = {
   {"c1",           NUMBER,   .sign = POSITIVE, .required = true},
   {"c2",           NUMBER,   .sign = NOT_NEGATIVE, .fallback = "0"},
   {"bulk_modulus", NUMBER,   .sign = NOT_NEGATIVE},
-  {"density",      NUMBER,   .sign = NOT_NEGATIVE, .fallback = "1"},
+  {"density",      NUMBER,   .sign = NOT_NEGATIVE},
   {"mesh",         PATH,     .required = false},
   {"element_size", NUMBER,   .sign = POSITIVE, .most = 4, .fallback = "4"},
   {"clamp",        FUNCTION, .required = false},
@@ -160,6 +160,7 @@ void read_solid(Reader *reader, Node *node, BodySpec *body)
   }
   if (shape && body->marker_spacing > 1)
     refuse(reader, node_find(shape, "marker_spacing"), "must be 1 or less, or the solid would leak");
+  fill_number(reader, section, "density", reader->spec->flow.density);
   solid->density = number_of(section, "density");
   solid->rubber.shear_modulus = 2 * (number_of(section, "c1") + number_of(section, "c2"));
   if (solid->rubber.shear_modulus > 0)

@@ -74,6 +74,7 @@ void read_coupling(Reader *reader);
 void read_bodies(Reader *reader);
 void read_scheme(Reader *reader);
 void read_output(Reader *reader);
+void divide_by_fluid_density(Case *spec);
 
 /* The parts of a body. */
 void read_shape(Reader *reader, Node *shape, BodySpec *body, double default_marker_spacing);

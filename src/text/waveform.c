@@ -68,6 +68,17 @@ bool waveform_check_covers(const Waveform *waveform, double end, ExpressionConte
   return false;
 }
 
+WaveformKnots waveform_knots(const Waveform *waveform)
+{
+  if (!waveform) return (WaveformKnots){0};
+  return (WaveformKnots){waveform->spline.knot, waveform->spline.count, waveform->periodic};
+}
+
+void waveform_divide(Waveform *waveform, double divisor)
+{
+  if (waveform) waveform->scale /= divisor;
+}
+
 void waveform_destroy(Waveform *waveform)
 {
   if (!waveform) return;
