@@ -70,7 +70,11 @@ static PetscErrorCode create_gmres(Bordered *system)
   PetscCall(MatDestroy(&matrix));
   PetscCall(KSPSetType(system->gmres, KSPGMRES));
   PetscCall(KSPGMRESSetRestart(system->gmres, RESTART));
+#if PETSC_VERSION_GE(3, 26, 0)
+  PetscCall(KSPOrthogonalizationSet(system->gmres, KSPOrthogonalizationModifiedGramSchmidt));
+#else
   PetscCall(KSPGMRESSetOrthogonalization(system->gmres, KSPGMRESModifiedGramSchmidtOrthogonalization));
+#endif
   PetscCall(KSPGetPC(system->gmres, &none));
   PetscCall(PCSetType(none, PCNONE));
   PetscCall(KSPSetTolerances(system->gmres, 0, slip_tolerance, PETSC_DEFAULT, MOST_ITERATIONS));
@@ -84,7 +88,7 @@ PetscErrorCode bordered_create(int size, int unknowns, int passes, Bordered *sys
                        .unknowns = unknowns,
                        .passes = passes,
                        .schur = dense_create(unknowns, unknowns),
-                       .pivots = ALLOCATE(unknowns, int),
+                       .pivots = ALLOCATE(unknowns, PetscBLASInt),
                        .right_side = ALLOCATE(size, double),
                        .impulse = ALLOCATE(size, double),
                        .change = ALLOCATE(unknowns, double),

@@ -12,7 +12,7 @@ typedef struct {
   int passes;            /* if not 0, this many plain passes take the place of GMRES */
   Triplets map, tangent; /* S, with its rows in the sites' order, and J; the caller fills them */
   Dense schur;
-  int *pivots;
+  PetscBLASInt *pivots;
   double *right_side, *impulse, *change, *velocity; /* work */
   KSP gmres;
   Vec left_slip, cure;

@@ -1,31 +1,32 @@
 /* Fortran stores by columns, so it sees each matrix transposed, and a lower triangle as an upper one. */
 #include "dense.h"
 
+#include <petscblaslapack.h>
 #include <string.h>
 
 #include "alula/memory.h"
 
-double ddot_(const int *n, const double *x, const int *x_step, const double *y, const int *y_step);
-void daxpy_(const int *n, const double *factor, const double *x, const int *x_step, double *y, const int *y_step);
-void dgemv_(const char *transpose, const int *m, const int *n, const double *alpha, const double *a, const int *lda,
-            const double *x, const int *x_step, const double *beta, double *y, const int *y_step, size_t);
-void dtrsv_(const char *triangle, const char *transpose, const char *diagonal, const int *n, const double *a,
-            const int *lda, double *x, const int *x_step, size_t, size_t, size_t);
-void dgemm_(const char *transpose_a, const char *transpose_b, const int *m, const int *n, const int *k,
-            const double *alpha, const double *a, const int *lda, const double *b, const int *ldb, const double *beta,
-            double *c, const int *ldc, size_t, size_t);
-typedef void TriangleRoutine(const char *side, const char *triangle, const char *transpose, const char *diagonal,
-                             const int *m, const int *n, const double *alpha, const double *a, const int *lda,
-                             double *b, const int *ldb, size_t, size_t, size_t, size_t);
-TriangleRoutine dtrmm_, dtrsm_;
-void dpotrf_(const char *triangle, const int *n, double *a, const int *lda, int *info, size_t);
-void dtrtri_(const char *triangle, const char *diagonal, const int *n, double *a, const int *lda, int *info, size_t,
-             size_t);
-void dgetrf_(const int *m, const int *n, double *a, const int *lda, int *pivots, int *info);
-void dgetrs_(const char *transpose, const int *n, const int *count, const double *a, const int *lda, const int *pivots,
-             double *b, const int *ldb, int *info, size_t);
+/* The routines that some versions of PETSc's header lack, named by its rule for the library that it was built with. */
+#ifndef BLAStrsv_
+#define BLAStrsv_ PETSCBLAS(trsv, TRSV)
+void BLAStrsv_(const char *triangle, const char *transpose, const char *diagonal, const PetscBLASInt *n,
+               const double *a, const PetscBLASInt *lda, double *x, const PetscBLASInt *x_step);
+#endif
+#ifndef BLAStrmm_
+#define BLAStrmm_ PETSCBLAS(trmm, TRMM)
+void BLAStrmm_(const char *side, const char *triangle, const char *transpose, const char *diagonal,
+               const PetscBLASInt *m, const PetscBLASInt *n, const double *alpha, const double *a,
+               const PetscBLASInt *lda, double *b, const PetscBLASInt *ldb);
+#endif
+#ifndef LAPACKtrtri_
+#define LAPACKtrtri_ PETSCBLAS(trtri, TRTRI)
+void LAPACKtrtri_(const char *triangle, const char *diagonal, const PetscBLASInt *n, double *a, const PetscBLASInt *lda,
+                  PetscBLASInt *info);
+#endif
 
-static const int one = 1;
+/* An integer argument: by address, and as wide as the library's integers. */
+#define INT(value) (&(PetscBLASInt){value})
+
 static const double unit = 1;
 
 Dense dense_create(int rows, int columns)
@@ -42,22 +43,22 @@ void dense_copy(Dense from, Dense to)
 
 double dense_dot(int count, const double *x, const double *y)
 {
-  return ddot_(&count, x, &one, y, &one);
+  return BLASdot_(INT(count), x, INT(1), y, INT(1));
 }
 
 void dense_add_scaled(int count, double factor, const double *x, double *y)
 {
-  daxpy_(&count, &factor, x, &one, y, &one);
+  BLASaxpy_(INT(count), &factor, x, INT(1), y, INT(1));
 }
 
 void dense_apply(double factor, Dense a, const double *x, double *y)
 {
-  dgemv_("T", &a.columns, &a.rows, &factor, a.values, &a.stride, x, &one, &unit, y, &one, 1);
+  BLASgemv_("T", INT(a.columns), INT(a.rows), &factor, a.values, INT(a.stride), x, INT(1), &unit, y, INT(1));
 }
 
 void dense_apply_transpose(Dense a, const double *x, double *y)
 {
-  dgemv_("N", &a.columns, &a.rows, &unit, a.values, &a.stride, x, &one, &unit, y, &one, 1);
+  BLASgemv_("N", INT(a.columns), INT(a.rows), &unit, a.values, INT(a.stride), x, INT(1), &unit, y, INT(1));
 }
 
 bool dense_cholesky(Dense a, double least_shift, Dense l)
@@ -65,12 +66,12 @@ bool dense_cholesky(Dense a, double least_shift, Dense l)
   enum { TRIES = 10 };
   double shift = 0;
   for (int attempt = 0; attempt < TRIES; attempt++) {
-    int info;
+    PetscBLASInt info;
     for (int row = 0; row < a.rows; row++) {
       memcpy(dense_row(l, row), dense_row(a, row), sizeof(double) * (size_t)(row + 1));
       dense_row(l, row)[row] += shift;
     }
-    dpotrf_("U", &l.rows, l.values, &l.stride, &info, 1);
+    LAPACKpotrf_("U", INT(l.rows), l.values, INT(l.stride), &info);
     if (info == 0) return true;
     shift = attempt == 0 ? least_shift : 10 * shift;
   }
@@ -79,51 +80,46 @@ bool dense_cholesky(Dense a, double least_shift, Dense l)
 
 void dense_cholesky_solve(Dense l, double *x)
 {
-  dtrsv_("U", "T", "N", &l.rows, l.values, &l.stride, x, &one, 1, 1, 1);
-  dtrsv_("U", "N", "N", &l.rows, l.values, &l.stride, x, &one, 1, 1, 1);
+  BLAStrsv_("U", "T", "N", INT(l.rows), l.values, INT(l.stride), x, INT(1));
+  BLAStrsv_("U", "N", "N", INT(l.rows), l.values, INT(l.stride), x, INT(1));
 }
 
 void dense_invert_triangle(Dense l)
 {
-  int info;
-  dtrtri_("U", "N", &l.rows, l.values, &l.stride, &info, 1, 1);
-}
-
-static void apply_triangle(TriangleRoutine *routine, const char *transpose, Dense l, Dense b)
-{
-  routine("L", "U", transpose, "N", &b.columns, &b.rows, &unit, l.values, &l.stride, b.values, &b.stride, 1, 1, 1, 1);
+  PetscBLASInt info;
+  LAPACKtrtri_("U", "N", INT(l.rows), l.values, INT(l.stride), &info);
 }
 
 void dense_multiply_triangle(Dense l, Dense b)
 {
-  apply_triangle(dtrmm_, "T", l, b);
+  BLAStrmm_("L", "U", "T", "N", INT(b.columns), INT(b.rows), &unit, l.values, INT(l.stride), b.values, INT(b.stride));
 }
 
 void dense_solve_triangle(Dense l, Dense b)
 {
-  apply_triangle(dtrsm_, "T", l, b);
+  BLAStrsm_("L", "U", "T", "N", INT(b.columns), INT(b.rows), &unit, l.values, INT(l.stride), b.values, INT(b.stride));
 }
 
 void dense_divide_by_triangle(Dense l, Dense b)
 {
-  apply_triangle(dtrsm_, "N", l, b);
+  BLAStrsm_("L", "U", "N", "N", INT(b.columns), INT(b.rows), &unit, l.values, INT(l.stride), b.values, INT(b.stride));
 }
 
 void dense_add_product(double factor, Dense a, Dense b, Dense c)
 {
-  dgemm_("T", "N", &c.columns, &c.rows, &a.columns, &factor, b.values, &b.stride, a.values, &a.stride, &unit, c.values,
-         &c.stride, 1, 1);
+  BLASgemm_("T", "N", INT(c.columns), INT(c.rows), INT(a.columns), &factor, b.values, INT(b.stride), a.values,
+            INT(a.stride), &unit, c.values, INT(c.stride));
 }
 
-bool dense_lu(Dense a, int *pivots)
+bool dense_lu(Dense a, PetscBLASInt *pivots)
 {
-  int info;
-  dgetrf_(&a.rows, &a.rows, a.values, &a.stride, pivots, &info);
+  PetscBLASInt info;
+  LAPACKgetrf_(INT(a.rows), INT(a.rows), a.values, INT(a.stride), pivots, &info);
   return info == 0;
 }
 
-void dense_lu_solve(Dense a, const int *pivots, double *x)
+void dense_lu_solve(Dense a, const PetscBLASInt *pivots, double *x)
 {
-  int info;
-  dgetrs_("T", &a.rows, &one, a.values, &a.stride, pivots, x, &a.stride, &info, 1);
+  PetscBLASInt info;
+  LAPACKgetrs_("T", INT(a.rows), INT(1), a.values, INT(a.stride), pivots, x, INT(a.stride), &info);
 }

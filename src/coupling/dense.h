@@ -1,6 +1,7 @@
 /* Dense matrices, stored row after row, on LAPACK and BLAS. A symmetric or triangular one uses its lower triangle. */
 #pragma once
 
+#include <petscsys.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -51,5 +52,5 @@ void dense_divide_by_triangle(Dense l, Dense b);
 void dense_add_product(double factor, Dense a, Dense b, Dense c);
 
 /* Factor A in place, which fails if it is singular; then x ← A⁻¹ x. */
-bool dense_lu(Dense a, int *pivots);
-void dense_lu_solve(Dense a, const int *pivots, double *x);
+bool dense_lu(Dense a, PetscBLASInt *pivots);
+void dense_lu_solve(Dense a, const PetscBLASInt *pivots, double *x);

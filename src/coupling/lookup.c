@@ -79,14 +79,18 @@ INLINED void store_sums(const Lanes *terms, double *const rows[AXIS_COUNT], int 
   }
 }
 
+typedef int WholeLanes __attribute__((vector_size(LANE_COUNT * sizeof(int))));
+
 /* Lagrange's cubic weights on the offsets base − 1, ..., base + 2, averaged over the correlation. */
 typedef struct {
-  Lanes base, weight[STENCIL_SIZE];
+  WholeLanes base;
+  Lanes weight[STENCIL_SIZE];
 } Cubic;
 
 INLINED void match_moments(const Row *row, const Stencil *other, int axis, Cubic *cubic)
 {
-  const double rounder = 0x1.8p52;
+  /* Conversion to int rounds towards zero, so it gives the floor of an offset that this has made positive. */
+  enum { BIAS = 1 << 30 };
   Lanes theirs[CUMULANT_COUNT];
 #pragma GCC unroll 4
   for (int k = 0; k < CUMULANT_COUNT; k++) {
@@ -95,8 +99,8 @@ INLINED void match_moments(const Row *row, const Stencil *other, int axis, Cubic
   }
   const Lanes mean = row->cumulant[MEAN][axis] - theirs[MEAN],
               variance = row->cumulant[VARIANCE][axis] + theirs[VARIANCE];
-  cubic->base = (mean - 0.5 + rounder) - rounder;
-  const Lanes m1 = mean - cubic->base, m2 = m1 * m1 + variance;
+  cubic->base = __builtin_convertvector(mean + (double)BIAS, WholeLanes) - BIAS;
+  const Lanes m1 = mean - __builtin_convertvector(cubic->base, Lanes), m2 = m1 * m1 + variance;
   const Lanes m3 = m1 * (m2 + 2 * variance) + (row->cumulant[SKEW][axis] - theirs[SKEW]);
   cubic->weight[3] = (m3 - m1) * (1.0 / 6);
   cubic->weight[2] = 0.5 * (m2 - m3) + m1;
@@ -118,7 +122,7 @@ INLINED void plan_distant(const Row *row, const Stencil *others, int n, Distant 
   match_moments(row, &others[n], AXIS_Y, &pair->y);
 #pragma GCC unroll 4
   for (int entry = 0; entry < ENTRY_COUNT; entry++)
-    pair->corner[entry] = table_at(row, entry, (long)pair->x.base[entry] - 1, (long)pair->y.base[entry] - 1);
+    pair->corner[entry] = table_at(row, entry, pair->x.base[entry] - 1L, pair->y.base[entry] - 1L);
 }
 
 INLINED void weigh_distant(const Distant *pair, long stride, int entry, Lanes *terms)

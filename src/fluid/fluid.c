@@ -10,7 +10,7 @@ PetscErrorCode fluid_create(MPI_Comm comm, const Grid *grid, double viscosity, P
   Fluid *fluid = *created = ALLOCATE(1, Fluid);
 
   PetscFunctionBeginUser;
-  if (!fluid_event) PetscCall(PetscLogEventRegister("AlulaFluid", DM_CLASSID, &fluid_event));
+  if (!fluid_event) PetscCall(PetscLogEventRegister("AlulaFluid", PETSC_OBJECT_CLASSID, &fluid_event));
   fluid->given = fluid->grid = *grid;
   fluid->viscosity = viscosity;
   fluid->edge_alpha = 1;
@@ -21,8 +21,8 @@ PetscErrorCode fluid_create(MPI_Comm comm, const Grid *grid, double viscosity, P
   fluid->grid.ny = fluid->solver.slabs.ny;
   PetscCall(nest_create(&fluid->solver, &fluid->flow));
   for (int level = 0; level < grid->levels; level++) {
-    PetscCall(field_create(&fluid->solver.slabs, &fluid->flow.level[level].psi));
-    PetscCall(field_create(&fluid->solver.slabs, &fluid->advection[level]));
+    field_create(&fluid->solver.slabs, &fluid->flow.level[level].psi);
+    field_create(&fluid->solver.slabs, &fluid->advection[level]);
   }
   for (int n = 0; n < 3; n++) fluid->vorticity_rows[n] = ALLOCATE(LANE_COUNT + fluid->grid.nx + 1, double);
   PetscFunctionReturn(0);
@@ -34,7 +34,7 @@ PetscErrorCode fluid_destroy(Fluid **destroyed)
 
   PetscFunctionBeginUser;
   if (!fluid) PetscFunctionReturn(0);
-  for (int level = 0; level < fluid->grid.levels; level++) PetscCall(field_destroy(&fluid->advection[level]));
+  for (int level = 0; level < fluid->grid.levels; level++) field_destroy(&fluid->advection[level]);
   for (int n = 0; n < 3; n++) free(fluid->vorticity_rows[n]);
   PetscCall(nest_destroy(&fluid->flow));
   PetscCall(nest_destroy(&fluid->response));

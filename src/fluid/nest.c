@@ -31,7 +31,7 @@ PetscErrorCode nest_solver_destroy(NestSolver *solver)
   PetscCall(ring_destroy(&solver->ring));
   for (int n = 0; n < BATCH_ROWS; n++) free(solver->batch[n]);
   free(solver->patch);
-  PetscCall(slabs_destroy(&solver->slabs));
+  slabs_destroy(&solver->slabs);
   PetscFunctionReturn(0);
 }
 
@@ -42,7 +42,7 @@ PetscErrorCode nest_create(NestSolver *solver, Nest *nest)
   NestLevel *levels = ALLOCATE(solver->levels, NestLevel);
   *nest = (Nest){.solver = solver, .level = levels};
   for (int level = 0; level < solver->levels; level++) {
-    PetscCall(field_create(&solver->slabs, &levels[level].source));
+    field_create(&solver->slabs, &levels[level].source);
     levels[level].edges = edges_create(solver->slabs.nx, solver->slabs.ny);
   }
   PetscFunctionReturn(0);
@@ -52,8 +52,8 @@ PetscErrorCode nest_destroy(Nest *nest)
 {
   PetscFunctionBeginUser;
   for (int level = 0; nest->level && level < nest->solver->levels; level++) {
-    PetscCall(field_destroy(&nest->level[level].source));
-    PetscCall(field_destroy(&nest->level[level].psi));
+    field_destroy(&nest->level[level].source);
+    field_destroy(&nest->level[level].psi);
     edges_destroy(&nest->level[level].edges);
   }
   free(nest->level);
@@ -128,7 +128,7 @@ PetscErrorCode nest_clear_source(Nest *nest)
   PetscFunctionBeginUser;
   nest->mean_flow = (Vec2){0, 0};
   for (int level = 0; level < nest->solver->levels; level++)
-    PetscCall(VecZeroEntries(nest->level[level].source.storage));
+    PetscCall(PetscArrayzero(nest->level[level].source.values, field_size(&nest->solver->slabs)));
   PetscFunctionReturn(0);
 }
 
@@ -146,7 +146,7 @@ static PetscErrorCode solve_level(Nest *nest, int level, double alpha, Rows want
                                   .ring = level > 0 ? &solver->ring : NULL};
 
   PetscFunctionBeginUser;
-  if (rows_count(wanted) > 0) PetscCall(field_create(&solver->slabs, &here->psi));
+  if (rows_count(wanted) > 0) field_create(&solver->slabs, &here->psi);
   PetscCall(solver->poisson->solve(solver->poisson, &problem));
   if (slabs_periodic(&solver->slabs))
     periodic_add_mean_flow(&solver->slabs, nest->mean_flow, &here->psi);

@@ -31,14 +31,16 @@ static void add_edges(const Slabs *slabs, double *const line[EDGE_COUNT], Field 
 
 static PetscErrorCode find_parts(FftwSolver *solver, const PoissonProblem *problem)
 {
+  const size_t size = field_size(solver->slabs);
+
   PetscFunctionBeginUser;
-  PetscCall(field_create(solver->slabs, &solver->phi));
-  PetscCall(field_create(solver->slabs, &solver->z));
-  PetscCall(VecCopy(problem->source->storage, solver->phi.storage));
+  field_create(solver->slabs, &solver->phi);
+  field_create(solver->slabs, &solver->z);
+  PetscCall(PetscArraycpy(solver->phi.values, problem->source->values, size));
   for (EdgePart part = 0; part < PART_COUNT; part++) add_edges(solver->slabs, problem->edges->line[part], &solver->phi);
   PetscCall(spectral_solve(solver->spectral, 0, &solver->phi));
-  if (problem->alpha == 0) PetscFunctionReturn(VecZeroEntries(solver->z.storage));
-  PetscCall(VecCopy(problem->source->storage, solver->z.storage));
+  if (problem->alpha == 0) PetscFunctionReturn(PetscArrayzero(solver->z.values, size));
+  PetscCall(PetscArraycpy(solver->z.values, problem->source->values, size));
   add_edges(solver->slabs, problem->edges->line[PART_Z], &solver->z);
   PetscCall(spectral_solve(solver->spectral, 1 / problem->alpha, &solver->z));
   PetscFunctionReturn(0);
@@ -70,8 +72,8 @@ static PetscErrorCode destroy(Poisson *poisson)
 
   PetscFunctionBeginUser;
   spectral_destroy(solver->spectral);
-  PetscCall(field_destroy(&solver->phi));
-  PetscCall(field_destroy(&solver->z));
+  field_destroy(&solver->phi);
+  field_destroy(&solver->z);
   free(solver);
   PetscFunctionReturn(0);
 }

@@ -108,7 +108,7 @@ static PetscErrorCode solve_between_walls(HeadSource *source, Footprints sources
 
   PetscFunctionBeginUser;
   if (!fluid->mirrored) fluid->mirrored = spectral_create(slabs, ENDS_MIRRORED);
-  PetscCall(field_create(slabs, head));
+  field_create(slabs, head);
   for (int j = held.first; j < held.end; j++) {
     double *row = field_row(slabs, head, j);
     const bool on_wall = j == 0 || j == slabs->ny;
@@ -143,7 +143,8 @@ static PetscErrorCode remove_mean_pressure(Fluid *fluid, Vec2 stream)
   for (int j = held.first; j < held.end; j++)
     for (int i = 0; i <= grid->nx; i++) sum += cell_share(grid, i, j) * vertex_pressure(fluid, 0, i, j, stream);
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, fluid->solver.slabs.comm));
-  PetscCall(VecShift(head->storage, -sum / grid->nx / grid->ny));
+  const double mean = sum / grid->nx / grid->ny;
+  for (size_t n = field_size(&fluid->solver.slabs); n-- > 0;) head->values[n] -= mean;
   PetscFunctionReturn(0);
 }
 

@@ -2,24 +2,6 @@
 
 #include "alula/memory.h"
 
-/* A point of the DMDA is a whole row, so that a halo moves as one block and PETSc keeps no index for each vertex. */
-static PetscErrorCode create_dmda(Slabs *slabs)
-{
-  const int top_edge = !slabs_periodic(slabs); /* a periodic box keeps its row ny in the halo */
-  PetscInt *counts = ALLOCATE(slabs->size, PetscInt);
-
-  PetscFunctionBeginUser;
-  for (int rank = 0; rank < slabs->size; rank++) counts[rank] = rows_count(slabs_of_rank(slabs, rank));
-  counts[slabs->size - 1] += top_edge;
-  const PetscErrorCode code =
-      DMDACreate1d(slabs->comm, slabs_periodic(slabs) ? DM_BOUNDARY_PERIODIC : DM_BOUNDARY_GHOSTED,
-                   slabs->ny + top_edge, slabs->stride, HALO, counts, &slabs->rows);
-  free(counts);
-  PetscCall(code);
-  PetscCall(DMSetUp(slabs->rows));
-  PetscFunctionReturn(0);
-}
-
 PetscErrorCode slabs_create(MPI_Comm comm, const Grid *grid, bool turned, Slabs *slabs)
 {
   enum { LINE = 8 }; /* doubles in a cache line */
@@ -37,47 +19,53 @@ PetscErrorCode slabs_create(MPI_Comm comm, const Grid *grid, bool turned, Slabs 
   slabs->cuts = ALLOCATE(slabs->size + 1, int);
   for (int rank = 0; rank <= slabs->size; rank++) slabs->cuts[rank] = 4 * (int)((long)(ny / 4) * rank / slabs->size);
   slabs->own = slabs_of_rank(slabs, slabs->rank);
-  PetscCall(create_dmda(slabs));
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode slabs_destroy(Slabs *slabs)
+void slabs_destroy(Slabs *slabs)
 {
-  PetscFunctionBeginUser;
-  PetscCall(DMDestroy(&slabs->rows));
   free(slabs->cuts);
   slabs->cuts = NULL;
-  PetscFunctionReturn(0);
 }
 
-/* The values are our own allocation, since PETSc does not align to a cache line. */
-PetscErrorCode field_create(const Slabs *slabs, Field *field)
+/* A periodic box keeps its row ny in the halo. */
+size_t field_size(const Slabs *slabs)
 {
-  PetscInt ghosted_rows;
-
-  PetscFunctionBeginUser;
-  if (field->values) PetscFunctionReturn(0);
-  PetscCall(DMDAGetGhostCorners(slabs->rows, NULL, NULL, NULL, &ghosted_rows, NULL, NULL));
-  const PetscInt size = ghosted_rows * slabs->stride;
-  field->values = ALLOCATE(size, double);
-  PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, slabs->stride, size, field->values, &field->storage));
-  PetscFunctionReturn(0);
+  const Rows rows = slabs_periodic(slabs) ? slabs->own : slabs_held(slabs);
+  return (size_t)(rows_count(rows) + 2 * HALO) * (size_t)slabs->stride;
 }
 
-PetscErrorCode field_destroy(Field *field)
+void field_create(const Slabs *slabs, Field *field)
 {
-  PetscFunctionBeginUser;
-  PetscCall(VecDestroy(&field->storage));
+  if (!field->values) field->values = ALLOCATE(field_size(slabs), double);
+}
+
+void field_destroy(Field *field)
+{
   free(field->values);
   field->values = NULL;
-  PetscFunctionReturn(0);
+}
+
+static int neighbour(const Slabs *slabs, int direction)
+{
+  const int rank = slabs->rank + direction;
+  if (slabs_periodic(slabs)) return wrap_index(rank, slabs->size);
+  return rank >= 0 && rank < slabs->size ? rank : MPI_PROC_NULL;
 }
 
 PetscErrorCode field_exchange_halo(const Slabs *slabs, Field *field)
 {
+  enum { UPWARDS = 1, DOWNWARDS }; /* tags, since on two periodic ranks both neighbours are the same one */
+  const int count = HALO * slabs->stride, below = neighbour(slabs, -1), above = neighbour(slabs, 1);
+  double *bottom = field_row(slabs, field, slabs->own.first), *past_top = field_row(slabs, field, slabs->own.end);
+  MPI_Request requests[4];
+
   PetscFunctionBeginUser;
-  if (slabs->size == 1 && !slabs_periodic(slabs)) PetscFunctionReturn(0);
-  PetscCall(DMLocalToLocalBegin(slabs->rows, field->storage, INSERT_VALUES, field->storage));
-  PetscCall(DMLocalToLocalEnd(slabs->rows, field->storage, INSERT_VALUES, field->storage));
+  if (below == MPI_PROC_NULL && above == MPI_PROC_NULL) PetscFunctionReturn(0);
+  PetscCallMPI(MPI_Irecv(bottom - count, count, MPI_DOUBLE, below, UPWARDS, slabs->comm, &requests[0]));
+  PetscCallMPI(MPI_Irecv(past_top, count, MPI_DOUBLE, above, DOWNWARDS, slabs->comm, &requests[1]));
+  PetscCallMPI(MPI_Isend(past_top - count, count, MPI_DOUBLE, above, UPWARDS, slabs->comm, &requests[2]));
+  PetscCallMPI(MPI_Isend(bottom, count, MPI_DOUBLE, below, DOWNWARDS, slabs->comm, &requests[3]));
+  PetscCallMPI(MPI_Waitall(4, requests, MPI_STATUSES_IGNORE));
   PetscFunctionReturn(0);
 }

@@ -5,8 +5,6 @@
  * the same, and advection changes sign. */
 #pragma once
 
-#include <petscdmda.h>
-
 #include "alula/fluid.h"
 
 /* The advection of vorticity reaches two rows of ψ away. */
@@ -21,21 +19,24 @@ typedef struct {
   int *cuts; /* rank r solves for rows cuts[r], ..., cuts[r + 1] − 1; the last also holds row ny */
   Rows own;
   int stride; /* between the rows of any field; an odd number of cache lines, with room for columns −1 to nx */
-  DM rows;
 } Slabs;
 
 /* A field on this rank's vertices and their halo. */
 typedef struct {
-  Vec storage;
   double *values;
 } Field;
 
 PetscErrorCode slabs_create(MPI_Comm comm, const Grid *grid, bool turned, Slabs *slabs);
-PetscErrorCode slabs_destroy(Slabs *slabs);
+void slabs_destroy(Slabs *slabs);
 
-/* These three are collective. Creating a field that exists, or destroying one that does not, does nothing. */
-PetscErrorCode field_create(const Slabs *slabs, Field *field);
-PetscErrorCode field_destroy(Field *field);
+/* A new field is zero. Creating a field that exists, or destroying one that does not, does nothing. */
+void field_create(const Slabs *slabs, Field *field);
+void field_destroy(Field *field);
+
+/* The number of values, with the halo and the rows' padding. */
+size_t field_size(const Slabs *slabs);
+
+/* Collective. */
 PetscErrorCode field_exchange_halo(const Slabs *slabs, Field *field);
 
 static inline double *field_row(const Slabs *slabs, const Field *field, int j)

@@ -20,9 +20,9 @@ static PetscErrorCode apply(Newton *newton, Operator function, Vec input, Vec ou
   PetscCall(VecGetArrayRead(input, &from));
   PetscCall(VecGetArray(output, &into));
   if (!newton->failure) newton->failure = function(newton->equations, from, into);
+  for (int n = 0; newton->failure && n < equations_local_size(newton->equations); n++) into[n] = INFINITY;
   PetscCall(VecRestoreArray(output, &into));
   PetscCall(VecRestoreArrayRead(input, &from));
-  if (newton->failure) PetscCall(VecSetInf(output));
   PetscFunctionReturn(0);
 }
 
@@ -112,7 +112,11 @@ static PetscErrorCode set_up_krylov(Newton *newton)
   PetscCall(SNESGetKSP(newton->snes, &krylov));
   PetscCall(KSPSetType(krylov, KSPGMRES));
   PetscCall(KSPGMRESSetRestart(krylov, MOST_KRYLOV_ITERATIONS));
+#if PETSC_VERSION_GE(3, 26, 0)
+  PetscCall(KSPOrthogonalizationSetCGSRefinementType(krylov, KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
+#else
   PetscCall(KSPGMRESSetCGSRefinementType(krylov, KSP_GMRES_CGS_REFINE_IFNEEDED));
+#endif
   PetscCall(KSPSetPCSide(krylov, PC_RIGHT));
   PetscCall(KSPGetPC(krylov, &preconditioner));
   PetscCall(PCSetType(preconditioner, PCSHELL));
@@ -140,7 +144,7 @@ PetscErrorCode newton_create(Equations *equations, double tolerance, Newton *new
   PetscCall(SNESSetConvergenceTest(newton->snes, test_convergence, newton, NULL));
   PetscCall(SNESSetTolerances(newton->snes, 0, 0, 0, MOST_NEWTON_ITERATIONS, PETSC_DEFAULT));
   PetscCall(SNESGetLineSearch(newton->snes, &search));
-  PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+  PetscCall(SNESLineSearchSetType(search, SNESLINESEARCHNONE));
   PetscCall(set_up_krylov(newton));
   PetscCall(SNESSetFromOptions(newton->snes));
   PetscFunctionReturn(0);
