@@ -4,7 +4,7 @@
 
 # libopenblas-dev also makes OpenBLAS the system's BLAS, which is the one PETSc loads.
 build_packages=(gcc libc6-dev make cmake pkg-config libopenblas-dev libopenmpi-dev openmpi-bin libpetsc-real-dev
-  libfftw3-dev libfftw3-mpi-dev libhdf5-openmpi-dev libyaml-dev libmuparser-dev libcjson-dev)
+  libfftw3-dev libfftw3-mpi-dev libhdf5-openmpi-dev libyaml-dev libmuparser-dev libjson-c-dev)
 plot_packages=(python3 python3-h5py python3-matplotlib python3-numpy python3-pil)
 test_packages=(libcmocka-dev python3-pytest python3-yaml)
 lint_packages=(git clang-format clang-tidy shellcheck flake8 mypy python3-numpy)

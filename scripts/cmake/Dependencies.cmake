@@ -45,7 +45,7 @@ endif()
 
 require_module(MUPARSER muparser libmuparser-dev)
 require_module(YAML yaml-0.1 libyaml-dev)
-require_module(CJSON libcjson libcjson-dev)
+require_module(JSON_C json-c libjson-c-dev)
 
 require_module(FFTW fftw3 libfftw3-dev)
 find_library(FFTW_MPI_LIBRARY fftw3_mpi HINTS ${FFTW_LIBRARY_DIRS} ${FFTW_LIBDIR})

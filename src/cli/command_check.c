@@ -1,8 +1,8 @@
 /* alula check: what a case will cost and what is unwise about it, without running it. */
-#include <cJSON.h>
 #include <errno.h>
 
 #include "alula/estimate.h"
+#include "alula/json.h"
 #include "alula/preflight.h"
 #include "alula/text.h"
 #include "commands.h"
@@ -75,52 +75,39 @@ static void print_text(const Report *report)
          estimate->most_ranks);
 }
 
-/* cJSON's own numbers do not always read back exactly. */
-static cJSON *json_number(double value)
-{
-  return isfinite(value) ? cJSON_CreateRaw(number_format(value).text) : cJSON_CreateNull();
-}
-
-static void add_numbers(cJSON *object, const char *name, const double *values, int count)
-{
-  cJSON *array = cJSON_AddArrayToObject(object, name);
-  for (int i = 0; i < count; i++) cJSON_AddItemToArray(array, json_number(values[i]));
-}
-
-static void add_body(cJSON *bodies, const Structure *structure, int index)
+static void add_body(json_object *bodies, const Structure *structure, int index)
 {
   const Body *body = structure_body(structure, index);
   const OutlineMeasures measures = measure_body(structure, index);
   const Box box = measures.bounds;
-  cJSON *object = cJSON_AddObjectToObject(bodies, body->spec->name);
-  cJSON_AddNumberToObject(object, "markers", body->marker_count);
-  cJSON_AddItemToObject(object, "area", json_number(measures.area));
-  cJSON_AddItemToObject(object, "length", json_number(measures.length));
-  add_numbers(object, "centroid", (const double[]){measures.centroid.x, measures.centroid.y}, 2);
-  add_numbers(object, "bounds", (const double[]){box.low.x, box.low.y, box.high.x, box.high.y}, 4);
+  json_object *object = json_add_object(bodies, body->spec->name);
+  json_add_number(object, "markers", body->marker_count);
+  json_add_number(object, "area", measures.area);
+  json_add_number(object, "length", measures.length);
+  json_add_numbers(object, "centroid", (const double[]){measures.centroid.x, measures.centroid.y}, 2);
+  json_add_numbers(object, "bounds", (const double[]){box.low.x, box.low.y, box.high.x, box.high.y}, 4);
 }
 
 static void print_json(const Report *report)
 {
   const Grid *grid = &report->spec->grid;
-  cJSON *root = cJSON_CreateObject();
-  cJSON_AddNumberToObject(root, "format", REPORT_FORMAT);
-  cJSON_AddItemToObject(root, "cells", cJSON_CreateIntArray((const int[]){grid->nx, grid->ny}, 2));
-  cJSON_AddNumberToObject(root, "levels", grid->levels);
-  cJSON_AddNumberToObject(root, "markers", report->estimate.markers);
-  cJSON_AddItemToObject(root, "time_step", json_number(report->estimate.time_step));
-  cJSON_AddNumberToObject(root, "steps", report->estimate.steps);
-  cJSON_AddNumberToObject(root, "ranks", report->ranks);
-  cJSON_AddNumberToObject(root, "memory_bytes", round(total_bytes(report)));
-  cJSON_AddNumberToObject(root, "seconds", estimate_seconds(&report->estimate, report->ranks));
-  cJSON *warnings = cJSON_AddArrayToObject(root, "warnings"), *bodies = cJSON_AddObjectToObject(root, "bodies");
+  json_object *root = json_object_new_object();
+  json_add_number(root, "format", REPORT_FORMAT);
+  json_add_numbers(root, "cells", (const double[]){grid->nx, grid->ny}, 2);
+  json_add_number(root, "levels", grid->levels);
+  json_add_number(root, "markers", report->estimate.markers);
+  json_add_number(root, "time_step", report->estimate.time_step);
+  json_add_number(root, "steps", report->estimate.steps);
+  json_add_number(root, "ranks", report->ranks);
+  json_add_number(root, "memory_bytes", round(total_bytes(report)));
+  json_add_number(root, "seconds", estimate_seconds(&report->estimate, report->ranks));
+  json_object *warnings = json_add_array(root, "warnings"), *bodies = json_add_object(root, "bodies");
   for (int i = 0; i < report->warnings->count; i++)
-    cJSON_AddItemToArray(warnings, cJSON_CreateString(report->warnings->items[i].text));
+    json_object_array_add(warnings, json_object_new_string(report->warnings->items[i].text));
   for (int b = 0; b < structure_body_count(report->structure); b++) add_body(bodies, report->structure, b);
-  char *text = cJSON_Print(root);
-  puts(text);
-  cJSON_free(text);
-  cJSON_Delete(root);
+  char *text = json_finish(root);
+  (void)fputs(text, stdout);
+  free(text);
 }
 
 static PetscErrorCode print_report(Report report, bool as_json)

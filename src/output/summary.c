@@ -1,8 +1,8 @@
 #include "alula/summary.h"
 
-#include <cJSON.h>
 #include <sys/resource.h>
 
+#include "alula/json.h"
 #include "alula/memory.h"
 #include "alula/text.h"
 #include "layout.h"
@@ -26,29 +26,23 @@ double peak_memory_bytes(void)
   return 1024 * kibibytes;
 }
 
-/* cJSON's own numbers may differ from the value in the last place. */
-static void add_number(cJSON *object, const char *name, double value)
-{
-  cJSON_AddRawToObject(object, name, isfinite(value) ? number_format(value).text : "null");
-}
-
 /* A message may quote a path in any encoding, and JSON must be UTF-8. */
-static void add_message(cJSON *root, const char *message)
+static void add_message(json_object *root, const char *message)
 {
   Diagnostics ignored = {0};
   char *text = text_decode("", message, strlen(message), &ignored);
-  if (text) cJSON_AddStringToObject(root, "message", text);
+  if (text) json_add_text(root, "message", text);
   diagnostics_clear(&ignored);
   free(text);
 }
 
-static void add_statistics(cJSON *root, const Case *spec, const History *history, long steps)
+static void add_statistics(json_object *root, const Case *spec, const History *history, long steps)
 {
-  cJSON *all = cJSON_AddObjectToObject(root, "statistics");
+  json_object *all = json_add_object(root, "statistics");
   ColumnStatistics *columns = history_statistics(history, spec, steps);
   for (int c = 0; columns && c < history->columns.count; c++) {
-    cJSON *column = cJSON_AddObjectToObject(all, columns[c].name);
-    for (Statistic s = 0; s < STATISTIC_COUNT; s++) add_number(column, statistic_names[s], columns[c].values[s]);
+    json_object *column = json_add_object(all, columns[c].name);
+    for (Statistic s = 0; s < STATISTIC_COUNT; s++) json_add_number(column, statistic_names[s], columns[c].values[s]);
   }
   free(columns);
 }
@@ -57,81 +51,75 @@ PetscErrorCode summary_write(const char *directory, const Case *spec, const Simu
                              const History *history, Ending ending, PeakMemory memory)
 {
   const StepReport *report = simulation_report(simulation);
-  cJSON *root = cJSON_CreateObject();
-  cJSON_AddNumberToObject(root, "format", SUMMARY_FORMAT);
-  cJSON_AddStringToObject(root, "version", ALULA_VERSION);
-  cJSON_AddStringToObject(root, "status", ending.status);
-  cJSON_AddNumberToObject(root, "exit_status", ending.exit_status);
+  json_object *root = json_object_new_object();
+  json_add_number(root, "format", SUMMARY_FORMAT);
+  json_add_text(root, "version", ALULA_VERSION);
+  json_add_text(root, "status", ending.status);
+  json_add_number(root, "exit_status", ending.exit_status);
   if (ending.message) add_message(root, ending.message);
-  cJSON_AddNumberToObject(root, "steps", (double)report->step);
-  add_number(root, "time", report->time);
-  cJSON_AddNumberToObject(root, "ranks", ending.ranks);
-  cJSON_AddItemToObject(root, "cells", cJSON_CreateIntArray((int[]){spec->grid.nx, spec->grid.ny}, 2));
-  cJSON_AddNumberToObject(root, "levels", spec->grid.levels);
-  cJSON_AddNumberToObject(root, "markers", structure_markers(simulation_structure(simulation))->count);
-  cJSON_AddNumberToObject(root, "flow_solves", (double)simulation_costs(simulation).flow_solves);
-  cJSON_AddStringToObject(root, "cache", cache_names[simulation_costs(simulation).cache]);
-  cJSON_AddNumberToObject(root, "peak_memory_bytes", memory.largest);
-  cJSON_AddNumberToObject(root, "total_memory_bytes", memory.total);
-  cJSON *seconds = cJSON_AddObjectToObject(root, "seconds");
-  for (SecondsPart p = 0; p < SECONDS_COUNT; p++) add_number(seconds, seconds_names[p], ending.seconds.part[p]);
-  add_number(root, "reference_length", spec->reference_length);
-  add_number(root, "reference_velocity", spec->reference_velocity);
-  add_number(root, "viscosity", spec->flow.viscosity);
-  add_number(root, "average_from", spec->output.average_from);
+  json_add_number(root, "steps", (double)report->step);
+  json_add_number(root, "time", report->time);
+  json_add_number(root, "ranks", ending.ranks);
+  json_add_numbers(root, "cells", (const double[]){spec->grid.nx, spec->grid.ny}, 2);
+  json_add_number(root, "levels", spec->grid.levels);
+  json_add_number(root, "markers", structure_markers(simulation_structure(simulation))->count);
+  json_add_number(root, "flow_solves", (double)simulation_costs(simulation).flow_solves);
+  json_add_text(root, "cache", cache_names[simulation_costs(simulation).cache]);
+  json_add_number(root, "peak_memory_bytes", memory.largest);
+  json_add_number(root, "total_memory_bytes", memory.total);
+  json_object *seconds = json_add_object(root, "seconds");
+  for (SecondsPart p = 0; p < SECONDS_COUNT; p++) json_add_number(seconds, seconds_names[p], ending.seconds.part[p]);
+  json_add_number(root, "reference_length", spec->reference_length);
+  json_add_number(root, "reference_velocity", spec->reference_velocity);
+  json_add_number(root, "viscosity", spec->flow.viscosity);
+  json_add_number(root, "average_from", spec->output.average_from);
   add_statistics(root, spec, history, report->step);
 
-  char *json = cJSON_Print(root), *text = string_format("%s\n", json);
+  char *text = json_finish(root);
   const PetscErrorCode code = file_replace(directory, SUMMARY_FILE, text);
   free(text);
-  cJSON_free(json);
-  cJSON_Delete(root);
   return code;
 }
 
-/* NaN if there is none. */
-static double get_number(const cJSON *object, const char *name)
+static char *copy_text(const json_object *object, const char *name)
 {
-  const cJSON *item = cJSON_GetObjectItemCaseSensitive(object, name);
-  return cJSON_IsNumber(item) ? item->valuedouble : NAN;
-}
-
-static char *copy_text(const cJSON *object, const char *name)
-{
-  const char *text = cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, name));
+  const char *text = json_member_text(object, name);
   return text ? string_copy(text) : NULL;
 }
 
-static void read_statistics(const cJSON *all, Summary *summary)
+static void read_statistics(json_object *all, Summary *summary)
 {
-  if (!cJSON_IsObject(all)) return;
-  summary->columns = ALLOCATE(cJSON_GetArraySize(all), ColumnStatistics);
-  for (const cJSON *item = all->child; item; item = item->next) {
+  if (!all) return;
+  summary->columns = ALLOCATE(json_object_object_length(all), ColumnStatistics);
+  const struct json_object_iterator end = json_object_iter_end(all);
+  for (struct json_object_iterator at = json_object_iter_begin(all); !json_object_iter_equal(&at, &end);
+       json_object_iter_next(&at)) {
+    const json_object *item = json_object_iter_peek_value(&at);
     ColumnStatistics *column = &summary->columns[summary->column_count++];
-    column->name = string_copy(item->string);
-    for (Statistic s = 0; s < STATISTIC_COUNT; s++) column->values[s] = get_number(item, statistic_names[s]);
+    column->name = string_copy(json_object_iter_peek_name(&at));
+    for (Statistic s = 0; s < STATISTIC_COUNT; s++) column->values[s] = json_member_number(item, statistic_names[s]);
   }
 }
 
 bool summary_read(const char *directory, Summary *summary)
 {
   char *text = file_read(directory, SUMMARY_FILE);
-  cJSON *root = text ? cJSON_Parse(text) : NULL;
-  const double exit_status = get_number(root, "exit_status"), steps = get_number(root, "steps");
+  json_object *root = text ? json_tokener_parse(text) : NULL;
+  const double exit_status = json_member_number(root, "exit_status"), steps = json_member_number(root, "steps");
   *summary = (Summary){.status = copy_text(root, "status"),
                        .message = copy_text(root, "message"),
                        .cache = copy_text(root, "cache"),
-                       .time = get_number(root, "time")};
-  const bool readable = get_number(root, "format") == SUMMARY_FORMAT && summary->status && summary->cache &&
+                       .time = json_member_number(root, "time")};
+  const bool readable = json_member_number(root, "format") == SUMMARY_FORMAT && summary->status && summary->cache &&
                         fabs(exit_status) <= UCHAR_MAX && fabs(steps) < (double)LONG_MAX;
   if (readable) {
     summary->exit_status = (int)exit_status;
     summary->steps = (long)steps;
-    read_statistics(cJSON_GetObjectItemCaseSensitive(root, "statistics"), summary);
+    read_statistics(json_member(root, "statistics", json_type_object), summary);
   } else {
     summary_destroy(summary);
   }
-  cJSON_Delete(root);
+  json_object_put(root);
   free(text);
   return readable;
 }

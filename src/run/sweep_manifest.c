@@ -1,8 +1,8 @@
 /* sweep.json holds the plan and the physics that the runs share, so that a later command can tell whether the run-NNNN
  * in a directory are its own. */
-#include <cJSON.h>
 #include <errno.h>
 
+#include "alula/json.h"
 #include "alula/memory.h"
 #include "alula/text.h"
 #include "sweep_state.h"
@@ -11,59 +11,57 @@ enum { MANIFEST_FORMAT = 1 };
 
 PetscErrorCode sweep_write_manifest(const Sweep *sweep)
 {
-  cJSON *root = cJSON_CreateObject();
-  cJSON_AddNumberToObject(root, "format", MANIFEST_FORMAT);
-  cJSON_AddNumberToObject(root, "runs", sweep->plan->run_count);
-  cJSON *keys = cJSON_AddArrayToObject(root, "keys");
+  json_object *root = json_object_new_object();
+  json_add_number(root, "format", MANIFEST_FORMAT);
+  json_add_number(root, "runs", sweep->plan->run_count);
+  json_object *keys = json_add_array(root, "keys");
   for (int k = 0; k < sweep->plan->key_count; k++) {
     const SweepKey *key = &sweep->plan->keys[k];
-    cJSON *item = cJSON_CreateObject();
-    cJSON_AddStringToObject(item, "name", key->name);
-    cJSON_AddNumberToObject(item, "stride", key->stride);
-    cJSON_AddItemToObject(item, "values", cJSON_CreateStringArray((const char *const *)key->values, key->count));
-    cJSON_AddItemToArray(keys, item);
+    json_object *item = json_object_new_object();
+    json_add_text(item, "name", key->name);
+    json_add_number(item, "stride", key->stride);
+    json_object *values = json_add_array(item, "values");
+    for (int v = 0; v < key->count; v++) json_object_array_add(values, json_object_new_string(key->values[v]));
+    json_object_array_add(keys, item);
   }
-  cJSON_AddStringToObject(root, "physics", sweep->physics);
-  char *text = cJSON_Print(root);
+  json_add_text(root, "physics", sweep->physics);
+  char *text = json_finish(root);
   const PetscErrorCode code = file_replace(sweep->directory, SWEEP_MANIFEST_NAME, text);
-  cJSON_free(text);
-  cJSON_Delete(root);
+  free(text);
   return code;
 }
 
 /* 0 unless the member is a count that a plan could have. */
-static int count_member(const cJSON *object, const char *name)
+static int count_member(const json_object *object, const char *name)
 {
-  const double value = cJSON_GetNumberValue(cJSON_GetObjectItemCaseSensitive(object, name));
+  const double value = json_member_number(object, name);
   return value >= 1 && value <= SWEEP_MAX_RUNS ? (int)value : 0;
 }
 
-static const char *text_member(const cJSON *object, const char *name)
+static bool read_key(const json_object *item, SweepKey *key)
 {
-  return cJSON_GetStringValue(cJSON_GetObjectItemCaseSensitive(object, name));
-}
-
-static bool read_key(const cJSON *item, SweepKey *key)
-{
-  const cJSON *values = cJSON_GetObjectItemCaseSensitive(item, "values"), *value = NULL;
-  if (!text_member(item, "name") || !cJSON_IsArray(values)) return false;
-  key->name = string_copy(text_member(item, "name"));
+  const json_object *values = json_member(item, "values", json_type_array);
+  if (!json_member_text(item, "name") || !values) return false;
+  key->name = string_copy(json_member_text(item, "name"));
   key->stride = count_member(item, "stride");
-  key->values = ALLOCATE(cJSON_GetArraySize(values), char *);
-  for (value = values->child; cJSON_IsString(value); value = value->next)
-    key->values[key->count++] = string_copy(value->valuestring);
-  return !value && key->count > 0 && key->stride > 0;
+  key->values = ALLOCATE(json_object_array_length(values), char *);
+  for (size_t v = 0; v < json_object_array_length(values); v++) {
+    json_object *value = json_object_array_get_idx(values, v);
+    if (!json_object_is_type(value, json_type_string)) return false;
+    key->values[key->count++] = string_copy(json_object_get_string(value));
+  }
+  return key->count > 0 && key->stride > 0;
 }
 
 /* Destroy the plan either way. */
-static bool read_plan(const cJSON *root, SweepPlan *plan)
+static bool read_plan(const json_object *root, SweepPlan *plan)
 {
-  const cJSON *keys = cJSON_GetObjectItemCaseSensitive(root, "keys");
-  if (count_member(root, "format") != MANIFEST_FORMAT || !cJSON_IsArray(keys)) return false;
+  const json_object *keys = json_member(root, "keys", json_type_array);
+  if (count_member(root, "format") != MANIFEST_FORMAT || !keys) return false;
   plan->run_count = count_member(root, "runs");
-  plan->keys = ALLOCATE(cJSON_GetArraySize(keys), SweepKey);
-  for (const cJSON *item = keys->child; item; item = item->next)
-    if (!read_key(item, &plan->keys[plan->key_count++])) return false;
+  plan->keys = ALLOCATE(json_object_array_length(keys), SweepKey);
+  for (size_t k = 0; k < json_object_array_length(keys); k++)
+    if (!read_key(json_object_array_get_idx(keys, k), &plan->keys[plan->key_count++])) return false;
   return plan->run_count > 0 && plan->key_count > 0;
 }
 
@@ -117,15 +115,15 @@ ManifestComparison sweep_compare_manifest(const Sweep *sweep)
   if (!text && (errno == ENOENT || errno == ENOTDIR)) return differs(MANIFEST_ABSENT, "holds no " SWEEP_MANIFEST_NAME);
   if (!text)
     return differs(MANIFEST_DAMAGED, "holds a " SWEEP_MANIFEST_NAME " that cannot be read (%s)", strerror(errno));
-  cJSON *root = cJSON_Parse(text);
+  json_object *root = json_tokener_parse(text);
   SweepPlan before = {0};
   const ManifestComparison comparison =
-      read_plan(root, &before) && text_member(root, "physics")
-          ? compare(sweep, &before, text_member(root, "physics"))
+      read_plan(root, &before) && json_member_text(root, "physics")
+          ? compare(sweep, &before, json_member_text(root, "physics"))
           : differs(MANIFEST_DAMAGED, "holds a " SWEEP_MANIFEST_NAME " that is damaged, or not of format %d",
                     MANIFEST_FORMAT);
   sweep_plan_destroy(&before);
-  cJSON_Delete(root);
+  json_object_put(root);
   free(text);
   return comparison;
 }
