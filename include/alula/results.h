@@ -31,6 +31,8 @@ typedef struct {
 /* How a run ended. */
 typedef struct {
   const char *status, *message; /* the message may be NULL */
+  const char *const *warnings;
+  int warning_count;
   int exit_status, ranks;
   Seconds seconds;
 } Ending;
