@@ -101,9 +101,6 @@ typedef struct {
   CaseSource *source;
 } Case;
 
-/* Binary meshes are read by PETSc, which this folder does not use. Until it is given a reader, it refuses them. */
-void case_set_mesh_reader(MeshReader reader);
-
 /* Read a case and apply `settings`, each "KEY=VALUE". Returns NULL if `found` gained any error. */
 Case *case_read(const char *path, const char *const *settings, int setting_count, Diagnostics *found);
 

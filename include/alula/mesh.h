@@ -1,6 +1,9 @@
 /* Meshes of triangles and quadrilaterals. Knows no grid and no MPI. */
 #pragma once
 
+#include <stddef.h>
+#include <stdint.h>
+
 #include "alula/shape.h"
 
 /* A cell's corners run anticlockwise. A triangle's fourth is −1. */
@@ -38,9 +41,9 @@ int *mesh_outer_boundary(const Mesh *mesh, int *count);
 /* The outline through those points, at these positions. */
 Outline mesh_outline(const int *boundary, int count, const Vec2 *position);
 
-/* Fill an empty mesh with the tidied cells of a Gmsh file's text, which `path` names in messages. Returns false, with
- * the cause. */
-bool mesh_parse(const char *path, const char *text, Diagnostics *found, Mesh *mesh);
+/* Fill an empty mesh with the tidied cells of a Gmsh file, text or binary, which was named at `where`. `hash` receives
+ * a hash of its contents. Returns false, with the cause. */
+bool mesh_read(const char *path, Location where, Diagnostics *found, Mesh *mesh, uint64_t *hash);
 
-/* The same from a binary file. */
-typedef bool (*MeshReader)(const char *path, Location where, Diagnostics *found, Mesh *mesh);
+/* The same from the file's bytes; `path` names it in messages. */
+bool mesh_parse(const char *path, const char *bytes, size_t size, Diagnostics *found, Mesh *mesh, uint64_t *hash);

@@ -11,6 +11,9 @@
  * named (give {0} for the command line). */
 char *text_read(const char *path, size_t limit, Location where, Diagnostics *found);
 
+/* The same without decoding; `size` receives the count of bytes. */
+char *bytes_read(const char *path, size_t limit, Location where, Diagnostics *found, size_t *size);
+
 /* Bytes in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or in Windows-1252, as valid UTF-8 with no mark
  * and with \n for each CRLF and CR. The caller frees it. Returns NULL, with the cause in `found`, if they are not text.
  * `path` names them in messages. */

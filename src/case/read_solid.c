@@ -1,13 +1,8 @@
 /* A body's `solid`: its mesh, its rubber, and what holds it. */
-#include <stdio.h>
-#include <string.h>
-#include <sys/stat.h>
-
 #include "alula/memory.h"
-#include "alula/text.h"
 #include "reader.h"
 
-enum { MESH_MAX_BYTES = 64 << 20, SOLID_MAX_ELEMENTS = 20000 };
+enum { SOLID_MAX_ELEMENTS = 20000 };
 
 /* A clamp is a tether this many times as stiff as the rubber, and so is its area unless bulk_modulus is given. */
 static const double CLAMP_STIFFNESS = 1000, BULK_STIFFNESS = 20;
@@ -30,42 +25,9 @@ const Key solid_keys[] = {
   {0}};
 // clang-format on
 
-/* Its second line would read "4.1 1 8". */
-static bool is_binary_mesh(const char *path)
-{
-  FILE *file = fopen(path, "rb");
-  char form;
-  const bool is_binary = file && fscanf(file, "$MeshFormat %*8s %c", &form) == 1 && form == '1';
-  if (file) (void)fclose(file);
-  return is_binary;
-}
-
-static MeshReader read_binary_mesh;
-
-void case_set_mesh_reader(MeshReader reader)
-{
-  read_binary_mesh = reader;
-}
-
-static bool load_binary_mesh(Reader *reader, Node *path, Mesh *mesh)
-{
-  struct stat file;
-  if (stat(path->path, &file) == 0 && file.st_size > MESH_MAX_BYTES)
-    refuse(reader, path, "is larger than %d MiB; use a coarser mesh", MESH_MAX_BYTES >> 20);
-  path->refused = path->refused || !read_binary_mesh(path->path, path->where, reader->found, mesh);
-  if (path->refused) return false;
-  path->contents = text_hash((const char *)mesh->points, sizeof *mesh->points * (size_t)mesh->point_count) ^
-                   text_hash((const char *)mesh->cells, sizeof *mesh->cells * (size_t)mesh->cell_count);
-  return true;
-}
-
 static bool load_mesh(Reader *reader, Node *path, Mesh *mesh)
 {
-  if (read_binary_mesh && is_binary_mesh(path->path)) return load_binary_mesh(reader, path, mesh);
-  char *text = text_read(path->path, MESH_MAX_BYTES, path->where, reader->found);
-  path->refused = !text || !mesh_parse(path->path, text, reader->found, mesh);
-  if (text) path->contents = text_hash(text, strlen(text));
-  free(text);
+  path->refused = !mesh_read(path->path, path->where, reader->found, mesh, &path->contents);
   return !path->refused;
 }
 

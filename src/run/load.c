@@ -3,7 +3,6 @@
 #include "alula/memory.h"
 #include "alula/preflight.h"
 #include "alula/run.h"
-#include "gmsh.h"
 
 static void pass_on_warnings(MPI_Comm comm, const Diagnostics *found, Diagnostics *warnings)
 {
@@ -36,7 +35,6 @@ static PetscErrorCode check_case(MPI_Comm comm, const Case *spec, int ranks, Dia
 PetscErrorCode run_load_case(MPI_Comm comm, CaseRequest request, Diagnostics *warnings, Case **spec)
 {
   Diagnostics found = {0};
-  case_set_mesh_reader(gmsh_read);
   *spec = case_read(request.path, request.settings, request.setting_count, &found);
   const PetscErrorCode code = check_case(comm, *spec, request.ranks, &found);
   pass_on_warnings(comm, &found, warnings);

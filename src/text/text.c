@@ -9,7 +9,7 @@
 enum { FIRST_READ = 1 << 16 };
 
 /* Stops one byte past the limit. A pipe or a device has no size to ask for, so the buffer grows as it fills. */
-static char *read_bytes(FILE *file, size_t limit, size_t *size)
+static char *read_to_limit(FILE *file, size_t limit, size_t *size)
 {
   char *bytes = NULL;
   size_t capacity = 0;
@@ -22,19 +22,28 @@ static char *read_bytes(FILE *file, size_t limit, size_t *size)
   return bytes;
 }
 
-char *text_read(const char *path, size_t limit, Location where, Diagnostics *found)
+char *bytes_read(const char *path, size_t limit, Location where, Diagnostics *found, size_t *size)
 {
   FILE *file = fopen(path, "rb");
-  size_t size = 0;
-  char *bytes = file ? read_bytes(file, limit, &size) : NULL, *text = NULL;
-  if (!file || ferror(file))
+  *size = 0;
+  char *bytes = file ? read_to_limit(file, limit, size) : NULL;
+  const bool has_failed = !file || ferror(file);
+  if (has_failed)
     diagnose_error(found, where, "cannot read %s: %s; check the path", path, strerror(errno));
-  else if (size > limit)
+  else if (*size > limit)
     diagnose_error(found, where, "%s is larger than the limit of %g MiB; check that it is the right file", path,
                    (double)limit / (1 << 20));
-  else
-    text = text_decode(path, bytes, size, found);
   if (file) (void)fclose(file);
+  if (!has_failed && *size <= limit) return bytes;
+  free(bytes);
+  return NULL;
+}
+
+char *text_read(const char *path, size_t limit, Location where, Diagnostics *found)
+{
+  size_t size = 0;
+  char *bytes = bytes_read(path, limit, where, found, &size);
+  char *text = bytes ? text_decode(path, bytes, size, found) : NULL;
   free(bytes);
   return text;
 }
