@@ -1,0 +1,23 @@
+# A cylinder shaken along the stream.
+# Wu, Du & Shu, section 4.2. At twice the shedding frequency the wake locks in: the mean drag coefficient rises to about
+# 1.7, and the largest lift coefficient to about 0.95.
+parameters:
+  shedding: 0.1648 # the fixed cylinder's frequency
+flow:
+  reynolds: 100
+  freestream: [1, "0.2*exp(-(t-2)^2)"] # a gust starts the shedding
+grid:
+  x: [-1, 3]
+  y: [-1.2, 1.2]
+  spacing: 0.02
+  levels: 6
+time:
+  end: 60
+bodies:
+  cylinder:
+    shape: {type: circle, diameter: 1}
+    motion:
+      x: 0.14*sin(2*pi*2*shedding*t)
+output:
+  snapshot_interval: 1
+  average_from: 40
