@@ -52,13 +52,14 @@ typedef struct {
   bool follows_flow;  /* whether any unknown moves it; if not, its path is known beforehand */
   bool carried;       /* by the flow: its unknowns are apart from R, J and S, and it meets no other body */
   bool encloses_spin; /* a closed rigid outline that can turn, by its own motion or an ancestor's */
-  double coordinates[COORDINATE_COUNT];
-  Pose frame;       /* in the laboratory */
-  Vec2 velocity;    /* of the frame's origin */
-  double spin;      /* the frame's angular velocity */
-  Vec2 tip;         /* a beam's last point, in the laboratory */
-  bool is_inverted; /* whether a solid has turned inside out, */
-  Vec2 inversion;   /* and where */
+  double coordinates[COORDINATE_COUNT], rates[COORDINATE_COUNT];
+  double drives[COORDINATE_COUNT]; /* the mean force or torque along each prescribed coordinate over the last step */
+  Pose frame;                      /* in the laboratory */
+  Vec2 velocity;                   /* of the frame's origin */
+  double spin;                     /* the frame's angular velocity */
+  Vec2 tip;                        /* a beam's last point, in the laboratory */
+  bool is_inverted;                /* whether a solid has turned inside out, */
+  Vec2 inversion;                  /* and where */
   Loads loads;
   Reading readings[BODY_MAX_READINGS]; /* their names and count never change */
   int reading_count;

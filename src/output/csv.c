@@ -111,12 +111,27 @@ void csv_close(CsvWriter *writer)
   free(writer);
 }
 
+static int count_leading_columns(const char *header, const Columns *columns)
+{
+  for (int c = 0; c < columns->count; c++) {
+    char *cell = csv_cell(columns->names[c]);
+    const size_t length = strlen(cell);
+    const bool matches = strncmp(header, cell, length) == 0;
+    free(cell);
+    if (!matches) return 0;
+    if (header[length] == '\n') return c + 1;
+    if (header[length] != ',') return 0;
+    header += length + 1;
+  }
+  return 0;
+}
+
 PetscErrorCode csv_read(const char *path, const Columns *columns, CsvReader *reader)
 {
   *reader = (CsvReader){.stream = fopen(path, "rb")};
   if (!reader->stream) return file_failure(path, "read it", errno);
 
-  TextBuffer found = {0}, expected = {0};
+  TextBuffer found = {0};
   bool in_quotes = false;
   for (int character; (character = getc(reader->stream)) != EOF;) {
     buffer_add_char(&found, (char)character);
@@ -124,10 +139,10 @@ PetscErrorCode csv_read(const char *path, const Columns *columns, CsvReader *rea
     if (character == '"') in_quotes = !in_quotes;
     if (character == '\n' && !in_quotes) break;
   }
-  add_header(&expected, columns);
-  reader->has_columns = found.text && expected.text && strcmp(found.text, expected.text) == 0;
+  reader->header_size = reader->end;
+  reader->column_count = found.text ? count_leading_columns(found.text, columns) : 0;
+  reader->has_columns = reader->column_count == columns->count;
   free(found.text);
-  free(expected.text);
   return 0;
 }
 
@@ -149,6 +164,28 @@ bool csv_row_values(const CsvReader *reader, int count, double *values)
     if (*cursor++ != (c + 1 < count ? ',' : '\n')) return false;
   }
   return true;
+}
+
+PetscErrorCode csv_widen(const char *path, const Columns *columns, CsvReader *reader, off_t *size)
+{
+  const off_t end = reader->end;
+  TextBuffer text = {0};
+  reader->end = reader->header_size;
+  if (fseeko(reader->stream, reader->end, SEEK_SET) != 0) return file_failure(path, "read it", errno);
+  add_header(&text, columns);
+  while (reader->end < end && csv_next_row(reader)) {
+    buffer_format(&text, "%.*s", (int)strcspn(reader->line, "\n"), reader->line);
+    for (int c = reader->column_count; c < columns->count; c++) buffer_add(&text, ",nan");
+    buffer_add_char(&text, '\n');
+  }
+  *size = (off_t)text.length;
+  const char *slash = strrchr(path, '/');
+  char *directory = string_format("%.*s", (int)(slash - path), path);
+  const PetscErrorCode code =
+      reader->end < end ? file_failure(path, "read it", EIO) : file_replace(directory, slash + 1, text.text);
+  free(directory);
+  free(text.text);
+  return code;
 }
 
 void csv_reader_close(CsvReader *reader)

@@ -32,10 +32,12 @@ void csv_close(CsvWriter *writer);
 typedef struct {
   FILE *stream;
   bool has_columns; /* whether the header is the one expected */
+  int column_count; /* how many of the expected columns the header has, from the first; 0 if it has any other */
   char *line;
   size_t capacity;
   double key; /* the current row's first number */
-  off_t end;  /* of the current row, or of the header */
+  off_t header_size;
+  off_t end; /* of the current row, or of the header */
 } CsvReader;
 
 /* Close the reader even if this fails. */
@@ -46,4 +48,8 @@ bool csv_next_row(CsvReader *reader);
 
 /* False if the current row does not hold just that many numbers. */
 bool csv_row_values(const CsvReader *reader, int count, double *values);
+/* Replace the file by its rows up to the current one, with `nan` in the columns that it lacked; `size` is its new one.
+ */
+PetscErrorCode csv_widen(const char *path, const Columns *columns, CsvReader *reader, off_t *size);
+
 void csv_reader_close(CsvReader *reader);

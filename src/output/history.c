@@ -16,14 +16,19 @@ static void put(Row *row, const char *quantity, double value)
   if (row->values) *row->values++ = value;
 }
 
-/* A kind of body that has more to report gives it as readings. */
-static void put_body(Row *row, const Body *body)
+static bool is_energy(const Reading *reading)
+{
+  return strstr(reading->name, "energy") != NULL;
+}
+
+/* The solver's fluid has density 1, so whatever holds a mass is multiplied by the case's. */
+static void put_body(Row *row, const Body *body, double density)
 {
   row->owner = body->spec->name;
-  put(row, "fx", body->loads.force.x);
-  put(row, "fy", body->loads.force.y);
-  put(row, "torque", body->loads.torque);
-  put(row, "power", body->loads.power);
+  put(row, "fx", density * body->loads.force.x);
+  put(row, "fy", density * body->loads.force.y);
+  put(row, "torque", density * body->loads.torque);
+  put(row, "power", density * body->loads.power);
   put(row, "x", body->coordinates[COORDINATE_X]);
   put(row, "y", body->coordinates[COORDINATE_Y]);
   put(row, "angle", body->coordinates[COORDINATE_ANGLE] / DEGREE);
@@ -31,13 +36,27 @@ static void put_body(Row *row, const Body *body)
     put(row, "tip_x", body->tip.x);
     put(row, "tip_y", body->tip.y);
   }
-  for (int r = 0; r < body->reading_count; r++) put(row, body->readings[r].name, body->readings[r].value);
+  for (const Reading *reading = body->readings; reading < body->readings + body->reading_count; reading++)
+    put(row, reading->name, is_energy(reading) ? density * reading->value : reading->value);
 }
 
+static void put_joint(Row *row, const Body *body, double density)
+{
+  static const char *const drive_names[COORDINATE_COUNT] = {"x_drive", "y_drive", "angle_drive"};
+  row->owner = body->spec->name;
+  put(row, "x_rate", body->rates[COORDINATE_X]);
+  put(row, "y_rate", body->rates[COORDINATE_Y]);
+  put(row, "angle_rate", body->rates[COORDINATE_ANGLE] / DEGREE);
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    if (body->spec->motion[c].kind == MOTION_PRESCRIBED) put(row, drive_names[c], density * body->drives[c]);
+}
+
+/* New columns go last, so that the earlier ones keep their places and an earlier history can be widened. */
 static void put_step(Row row, const Case *spec, const Simulation *simulation)
 {
   const StepReport *report = simulation_report(simulation);
   const Structure *structure = simulation_structure(simulation);
+  const double density = spec->flow.density;
   const Vec2 coefficients = force_coefficients(spec, simulation);
   put(&row, "step", (double)report->step);
   put(&row, "time", report->time);
@@ -46,8 +65,9 @@ static void put_step(Row row, const Case *spec, const Simulation *simulation)
   put(&row, "iterations", report->iterations);
   put(&row, "cd", coefficients.x);
   put(&row, "cl", coefficients.y);
-  if (spec->time.scheme == SCHEME_IMPLICIT) put(&row, "kinetic_energy", report->kinetic_energy);
-  for (int b = 0; b < spec->body_count; b++) put_body(&row, structure_body(structure, b));
+  if (spec->time.scheme == SCHEME_IMPLICIT) put(&row, "kinetic_energy", density * report->kinetic_energy);
+  for (int b = 0; b < spec->body_count; b++) put_body(&row, structure_body(structure, b), density);
+  for (int b = 0; b < spec->body_count; b++) put_joint(&row, structure_body(structure, b), density);
 }
 
 Vec2 force_coefficients(const Case *spec, const Simulation *simulation)
@@ -63,13 +83,17 @@ static PetscErrorCode continue_after(History *history, long steps)
   CsvReader reader;
   PetscErrorCode code = csv_read(history->path, &history->columns, &reader);
   long intact = 0;
-  while (reader.has_columns && intact < steps && csv_next_row(&reader) && reader.key == (double)(intact + 1)) intact++;
+  while (reader.column_count > HISTORY_TIME && intact < steps && csv_next_row(&reader) &&
+         reader.key == (double)(intact + 1))
+    intact++;
   if (!code && intact < steps)
     code = failure_raise(FAILURE_SYSTEM,
                          "%s: holds only %ld of the %ld steps that the checkpoint covers; restore the file as it was "
                          "written, or start again with --overwrite",
                          history->path, intact, steps);
-  if (!code) code = csv_continue(history->path, &history->columns, reader.end, &history->file);
+  off_t size = reader.end;
+  if (!code && !reader.has_columns) code = csv_widen(history->path, &history->columns, &reader, &size);
+  if (!code) code = csv_continue(history->path, &history->columns, size, &history->file);
   csv_reader_close(&reader);
   return code;
 }

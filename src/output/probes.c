@@ -53,8 +53,9 @@ PetscErrorCode probes_open(Probes *probes, const char *directory, const OutputSp
   return code;
 }
 
-PetscErrorCode probes_record(Probes *probes, const OutputSpec *spec, Simulation *simulation)
+PetscErrorCode probes_record(Probes *probes, const Case *whole, Simulation *simulation)
 {
+  const OutputSpec *spec = &whole->output;
   const int count = spec->probe_count;
   if (count == 0) return 0;
   Vec2 *points = ALLOCATE(count, Vec2);
@@ -65,7 +66,8 @@ PetscErrorCode probes_record(Probes *probes, const OutputSpec *spec, Simulation 
   row[0] = simulation_report(simulation)->time;
   for (int f = 0; f < PROBED_COUNT && !code; f++) {
     code = simulation_sample(simulation, probed[f], points, count, values);
-    for (int p = 0; p < count; p++) row[1 + PROBED_COUNT * p + f] = values[p];
+    for (int p = 0; p < count; p++)
+      row[1 + PROBED_COUNT * p + f] = probed[f] == FIELD_PRESSURE ? whole->flow.density * values[p] : values[p];
   }
   if (!code && probes->file) csv_add_row(probes->file, row);
   free(row);

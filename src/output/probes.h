@@ -13,4 +13,4 @@ typedef struct {
 PetscErrorCode probes_open(Probes *probes, const char *directory, const OutputSpec *spec, long step, double last_time);
 
 /* Collective. */
-PetscErrorCode probes_record(Probes *probes, const OutputSpec *spec, Simulation *simulation);
+PetscErrorCode probes_record(Probes *probes, const Case *whole, Simulation *simulation);

@@ -134,7 +134,7 @@ static PetscErrorCode take_samples(Results *results)
 
   PetscFunctionBeginUser;
   if (results->mark.probe_time == time) PetscFunctionReturn(0);
-  PetscCall(probes_record(&results->probes, &results->spec->output, results->simulation));
+  PetscCall(probes_record(&results->probes, results->spec, results->simulation));
   PetscCall(mean_fields_sample(results->means));
   results->mark.probe_time = time;
   PetscFunctionReturn(0);

@@ -26,6 +26,7 @@ static void set_root_attributes(Hdf5Writer *writer, const Case *spec, const Step
   hdf5_set_number(writer, "/", "reference_length", spec->reference_length);
   hdf5_set_number(writer, "/", "reference_velocity", spec->reference_velocity);
   hdf5_set_number(writer, "/", "viscosity", spec->flow.viscosity);
+  hdf5_set_number(writer, "/", "density", spec->flow.density);
   hdf5_set_vector(writer, "/", "freestream", freestream);
 }
 
@@ -52,6 +53,8 @@ PetscErrorCode snapshot_add_flow(Hdf5Writer *writer, const Case *spec, Simulatio
     for (FieldKind kind = 0; kind < FIELD_COUNT && !code; kind++) {
       if (!spec->output.fields[kind]) continue;
       code = source(context, kind, level, field);
+      for (size_t n = 0; kind == FIELD_PRESSURE && n < (size_t)field.row_count * field.columns; n++)
+        field.values[n] *= spec->flow.density;
       if (!code) hdf5_add_slab(writer, level_path(level, field_names[kind]).text, type, field);
     }
   }

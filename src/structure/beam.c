@@ -135,6 +135,28 @@ static void measure(const void *self, Body *body)
   body->tip = (Vec2){tip->q[COORDINATE_X], tip->q[COORDINATE_Y]};
 }
 
+static Wrench inertial_wrench(const void *self, double dt, Vec2 origin)
+{
+  const Beam *beam = self;
+  const int tip = beam->mesh.element_count;
+  const double *tip_before = beam->accepted[tip].q, *tip_after = beam->trial[tip].q;
+  const Vec2 tip_middle = point_between((Vec2){tip_before[COORDINATE_X], tip_before[COORDINATE_Y]},
+                                        (Vec2){tip_after[COORDINATE_X], tip_after[COORDINATE_Y]}, 0.5);
+  Wrench wrench = {0};
+  wrench_add_force(&wrench, vec2_sub(tip_middle, origin), vec2_scale(-1, beam->material.tip_load));
+  for (int e = 0; e < beam->mesh.element_count; e++) {
+    const ElementState start = beam_element_state(beam, beam->accepted, e),
+                       end = beam_element_state(beam, beam->trial, e);
+    for (const GaussPoint *g = beam->mesh.quadrature[e]; g < beam->mesh.quadrature[e] + GAUSS_POINTS; g++) {
+      const PointMotion before = element_point(&g->point, &start), after = element_point(&g->point, &end);
+      const Vec2 acceleration = vec2_scale(1 / dt, vec2_sub(after.velocity, before.velocity));
+      wrench_add_force(&wrench, vec2_sub(point_between(before.position, after.position, 0.5), origin),
+                       vec2_scale(beam->material.mass * g->length, vec2_sub(acceleration, beam->gravity)));
+    }
+  }
+  return wrench;
+}
+
 static void save(const void *self, double *state)
 {
   const Beam *beam = self;
@@ -166,5 +188,6 @@ const DeformableKind beam_kind = {.predictor_degree = 2,
                                   .holds_marker = holds_marker,
                                   .outline = current_outline,
                                   .measure = measure,
+                                  .inertial_wrench = inertial_wrench,
                                   .save = save,
                                   .load = load};

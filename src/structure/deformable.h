@@ -61,6 +61,10 @@ typedef struct {
   /* Fill in the body's `tip` or `readings`. Called on every accepted state. */
   void (*measure)(const void *self, Body *body);
 
+  /* The mean rate of change of its momentum over the step, less its weight, buoyancy and applied loads. The torque is
+   * about `origin`, with the body as it is in the middle of the step. */
+  Wrench (*inertial_wrench)(const void *self, double dt, Vec2 origin);
+
   /* For kinds that fill an area, else NULL: the loads that accelerate the displaced fluid, and the mesh. */
   Loads (*displaced_loads)(const void *self, double dt);
   StressedMesh (*mesh)(const void *self);

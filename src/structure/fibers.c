@@ -165,6 +165,19 @@ static void measure(const void *self, Body *body)
   body->reading_count = 3;
 }
 
+static Wrench inertial_wrench(const void *self, double dt, Vec2 origin)
+{
+  const Fibers *fibers = self;
+  const State *before = &fibers->accepted, *after = &fibers->trial;
+  Wrench wrench = {0};
+  for (int p = 0; p < fibers->model->point_count; p++) {
+    const Vec2 acceleration = vec2_scale(1 / dt, vec2_sub(after->velocity[p], before->velocity[p]));
+    wrench_add_force(&wrench, vec2_sub(point_between(before->position[p], after->position[p], 0.5), origin),
+                     vec2_scale(fibers->model->mass[p], vec2_sub(acceleration, fibers->gravity)));
+  }
+  return wrench;
+}
+
 static void save(const void *self, double *state)
 {
   const Fibers *fibers = self;
@@ -191,5 +204,6 @@ const DeformableKind fiber_kind = {.carried = true,
                                    .read_marker = map_marker,
                                    .outline = outline,
                                    .measure = measure,
+                                   .inertial_wrench = inertial_wrench,
                                    .save = save,
                                    .load = load};

@@ -11,6 +11,19 @@ typedef struct {
   double spin;
 } Frame;
 
+/* A force, and a torque about some point. */
+typedef struct {
+  Vec2 force;
+  double torque;
+} Wrench;
+
+/* Add a force that acts at `arm` from that point. */
+static inline void wrench_add_force(Wrench *wrench, Vec2 arm, Vec2 force)
+{
+  wrench->force = vec2_add(wrench->force, force);
+  wrench->torque += vec2_cross(arm, force);
+}
+
 /* Where a point fixed in the frame is, in the laboratory. */
 static inline Vec2 frame_position(const Frame *frame, Vec2 point)
 {

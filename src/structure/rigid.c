@@ -5,6 +5,18 @@ static Vec2 velocity_change(const Link *link, Vec2 point)
   return vec2_sub(frame_velocity(&link->trial.frame, point), frame_velocity(&link->accepted.frame, point));
 }
 
+/* From the frame's origin to a point of it, as the mean of the step's start and end. */
+static Vec2 middle_arm(const Link *link, Vec2 point)
+{
+  return vec2_turn(point, point_between(link->accepted.frame.direction, link->trial.frame.direction, 0.5));
+}
+
+/* About the centre of mass. */
+static double central_inertia(const BodySpec *spec)
+{
+  return spec->inertia - spec->mass * vec2_dot(spec->center_of_mass, spec->center_of_mass);
+}
+
 static double enclosed_spin_change(const Link *link)
 {
   return link->enclosed_spin_offset + link->enclosed_inertia * link->trial.frame.spin;
@@ -25,7 +37,7 @@ static void add_point_mass(const Link *link, double mass, Vec2 point, Vec2 gravi
 static void add_rotation(const Link *link, const Balance *balance)
 {
   const BodySpec *spec = link->body.spec;
-  const double inertia = spec->inertia - spec->mass * vec2_dot(spec->center_of_mass, spec->center_of_mass);
+  const double inertia = central_inertia(spec);
   const double spin_change = link->trial.frame.spin - link->accepted.frame.spin;
   const Freedom angle = held_freedom(spec->center_of_mass, COORDINATE_ANGLE);
   balance_add(balance, angle, inertia * spin_change - enclosed_spin_change(link));
@@ -60,10 +72,21 @@ Loads rigid_enclosed_loads(const Link *link, double dt)
 {
   const Frame *before = &link->accepted.frame, *after = &link->trial.frame;
   const Vec2 change = velocity_change(link, link->centroid);
-  const Vec2 mean_velocity = vec2_add_scaled(frame_velocity(before, link->centroid), 0.5, change);
+  const Vec2 mean_velocity = vec2_scale(1 / dt, vec2_sub(after->pose.origin, before->pose.origin));
   const Vec2 force = vec2_scale(link->displaced_mass / dt, change);
   const double couple = enclosed_spin_change(link) / dt;
-  return (Loads){.force = force,
-                 .torque = couple + vec2_cross(vec2_turn(link->centroid, after->direction), force),
-                 .power = vec2_dot(force, mean_velocity) + couple * (before->spin + after->spin) / 2};
+  const double mean_spin = (after->pose.angle - before->pose.angle) / dt;
+  const double torque = couple + vec2_cross(middle_arm(link, link->centroid), force);
+  return (Loads){force, torque, vec2_dot(force, mean_velocity) + torque * mean_spin};
+}
+
+Wrench rigid_inertial_wrench(const Link *link, Vec2 gravity, double dt)
+{
+  const BodySpec *spec = link->body.spec;
+  const Vec2 acceleration = vec2_scale(1 / dt, velocity_change(link, spec->center_of_mass));
+  Wrench wrench = {.torque = central_inertia(spec) * (link->trial.frame.spin - link->accepted.frame.spin) / dt};
+  wrench_add_force(&wrench, middle_arm(link, spec->center_of_mass),
+                   vec2_scale(spec->mass, vec2_sub(acceleration, gravity)));
+  wrench_add_force(&wrench, middle_arm(link, link->centroid), vec2_scale(link->displaced_mass, gravity));
+  return wrench;
 }

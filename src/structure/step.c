@@ -92,22 +92,6 @@ Movement structure_update(Structure *structure, const double *change)
   return farthest;
 }
 
-static Loads find_loads(const Structure *structure, const Link *link, const Vec2 *impulse)
-{
-  const Body *body = &link->body;
-  const Markers *markers = &structure->markers;
-  const double dt = structure->step.dt;
-  const bool fills_area = link->kind && link->kind->displaced_loads;
-  Loads loads = fills_area ? link->kind->displaced_loads(link->deformable, dt) : rigid_enclosed_loads(link, dt);
-  for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++) {
-    const Vec2 force = vec2_scale(-1 / dt, impulse[m]);
-    loads.force = vec2_add(loads.force, force);
-    loads.torque += vec2_cross(vec2_sub(markers->position[m], body->frame.origin), force);
-    loads.power += vec2_dot(force, vec2_add(structure->accepted_marker_velocity[m], markers->velocity[m])) / 2;
-  }
-  return loads;
-}
-
 static void remember_step(Structure *structure)
 {
   Past *past = &structure->past;
@@ -131,9 +115,9 @@ void structure_settle(Structure *structure)
 
 void structure_end_step(Structure *structure, const Vec2 *impulse)
 {
+  structure_find_loads(structure, impulse);
   for (int b = 0; b < structure->body_count; b++) {
-    Link *link = &structure->links[b];
-    link->body.loads = find_loads(structure, link, impulse);
+    const Link *link = &structure->links[b];
     if (link->kind) link->kind->accept(link->deformable);
   }
   remember_step(structure);

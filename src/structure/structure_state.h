@@ -36,3 +36,6 @@ double structure_move_body(Structure *structure, Link *link, bool is_prediction)
 
 /* Make the trial state of the frames and markers the accepted one, and take the bodies' readings. */
 void structure_settle(Structure *structure);
+
+/* Before the trial state is accepted: set each body's loads and drives, from the markers' impulses. */
+void structure_find_loads(Structure *structure, const Vec2 *impulse);

@@ -93,7 +93,10 @@ void link_place(Link *link)
   body->frame = (Pose){frame_position(parent, origin), parent->pose.angle + placement.angle + q[COORDINATE_ANGLE]};
   body->velocity = vec2_add(frame_velocity(parent, origin), sliding);
   body->spin = parent->spin + v[COORDINATE_ANGLE];
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) body->coordinates[c] = q[c];
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    body->coordinates[c] = q[c];
+    body->rates[c] = v[c];
+  }
   link->trial.frame = (Frame){body->frame, vec2_direction(body->frame.angle), body->velocity, body->spin};
   link->trial.axis = parent->direction;
 }

@@ -1,0 +1,128 @@
+/* What a step reports of each body: the fluid's loads on it, and the forces that drive its prescribed coordinates.
+ *
+ * Both are the very terms of the step's equations, so that work adds up to the change in energy. There the constrained
+ * markers' impulses act where the step ends, and all other terms where it is half done. The two are kept apart here,
+ * since a centripetal force that met the other's lever would seem to do work. */
+#include "rigid.h"
+#include "structure_state.h"
+
+/* Means over the step. Each torque is about the frame's origin as it is at that time. */
+typedef struct {
+  Wrench middle, end;
+} StepWrench;
+
+/* How a frame moves over the step: the mean rates of its coordinates, through the levers at the step's end. */
+typedef struct {
+  Vec2 velocity;
+  double spin;
+} Twist;
+
+static void wrench_add(Wrench *sum, double factor, Wrench wrench, Vec2 arm)
+{
+  wrench_add_force(sum, arm, vec2_scale(factor, wrench.force));
+  sum->torque += factor * wrench.torque;
+}
+
+static Vec2 middle_origin(const Link *link)
+{
+  return point_between(link->accepted.frame.pose.origin, link->trial.frame.pose.origin, 0.5);
+}
+
+static Twist twist_of(const Link *link, const Twist *parent, double dt)
+{
+  double rate[COORDINATE_COUNT];
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    rate[c] = (link->trial.coordinates[c] - link->accepted.coordinates[c]) / dt;
+  const Twist own = {vec2_turn((Vec2){rate[COORDINATE_X], rate[COORDINATE_Y]}, link->trial.axis),
+                     rate[COORDINATE_ANGLE]};
+  if (!parent) return own;
+  const Vec2 arm = vec2_sub(link->body.frame.origin, link->parent->body.frame.origin);
+  return (Twist){vec2_add_scaled(vec2_add(own.velocity, parent->velocity), parent->spin, vec2_perpendicular(arm)),
+                 own.spin + parent->spin};
+}
+
+/* Set a body's loads, and return them as a wrench. The markers also drive the fluid that a body encloses or displaces.
+ * The outer fluid never felt that part, so it is given back. */
+static StepWrench find_fluid_loads(const Structure *structure, Link *link, Twist twist, const Vec2 *impulse)
+{
+  Body *body = &link->body;
+  const Markers *markers = &structure->markers;
+  const Step *step = &structure->step;
+  const bool fills_area = link->kind && link->kind->displaced_loads;
+  const Loads inside =
+      fills_area ? link->kind->displaced_loads(link->deformable, step->dt) : rigid_enclosed_loads(link, step->dt);
+  const double end_weight = body->carried ? 0.5 + step->lean : 0.5;
+  StepWrench fluid = {.middle = {inside.force, inside.torque}};
+  double power = 0;
+
+  for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++) {
+    const Vec2 force = vec2_scale(-1 / step->dt, impulse[m]);
+    const Vec2 velocity = point_between(structure->accepted_marker_velocity[m], markers->velocity[m], end_weight);
+    const Vec2 middle = vec2_add_scaled(markers->position[m], -step->dt / 2, velocity);
+    if (body->carried)
+      wrench_add_force(&fluid.middle, vec2_sub(middle, middle_origin(link)), force);
+    else
+      wrench_add_force(&fluid.end, vec2_sub(markers->position[m], body->frame.origin), force);
+    power += vec2_dot(force, velocity);
+  }
+  if (!link->kind) power = vec2_dot(fluid.end.force, twist.velocity) + fluid.end.torque * twist.spin;
+  body->loads = (Loads){vec2_add(fluid.middle.force, fluid.end.force), fluid.middle.torque + fluid.end.torque,
+                        inside.power + power};
+  return fluid;
+}
+
+static bool is_driven(const Link *link)
+{
+  for (; link; link = link->parent)
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+      if (link->body.spec->motion[c].kind == MOTION_PRESCRIBED) return true;
+  return false;
+}
+
+/* Add what a body needs from its joint: its inertia, less its weight, its buoyancy and the fluid's loads. */
+static void add_support(const Structure *structure, const Link *link, StepWrench fluid, StepWrench *support)
+{
+  const Vec2 here = {0, 0};
+  const double dt = structure->step.dt;
+  wrench_add(&support->middle, 1, rigid_inertial_wrench(link, structure->surroundings.gravity, dt), here);
+  if (link->kind && link->kind->inertial_wrench)
+    wrench_add(&support->middle, 1, link->kind->inertial_wrench(link->deformable, dt, middle_origin(link)), here);
+  wrench_add(&support->middle, -1, fluid.middle, here);
+  wrench_add(&support->end, -1, fluid.end, here);
+}
+
+static void find_drives(Link *link, StepWrench support)
+{
+  const Vec2 end_axis = link->trial.axis, middle_axis = point_between(link->accepted.axis, end_axis, 0.5);
+  double *drives = link->body.drives;
+  drives[COORDINATE_X] = vec2_dot(middle_axis, support.middle.force) + vec2_dot(end_axis, support.end.force);
+  drives[COORDINATE_Y] = vec2_cross(middle_axis, support.middle.force) + vec2_cross(end_axis, support.end.force);
+  drives[COORDINATE_ANGLE] = support.middle.torque + support.end.torque;
+}
+
+void structure_find_loads(Structure *structure, const Vec2 *impulse)
+{
+  const int count = structure->body_count;
+  Twist *twists = ALLOCATE(count, Twist);
+  StepWrench *supports = ALLOCATE(count, StepWrench);
+
+  for (int i = 0; i < count; i++) {
+    const int b = structure->order[i];
+    Link *link = &structure->links[b];
+    twists[b] = twist_of(link, link->parent ? &twists[link->body.spec->parent] : NULL, structure->step.dt);
+    const StepWrench fluid = find_fluid_loads(structure, link, twists[b], impulse);
+    if (is_driven(link)) add_support(structure, link, fluid, &supports[b]);
+  }
+  /* A joint carries its body's children too, so go from the leaves to the roots. */
+  for (int i = count; i-- > 0;) {
+    const int b = structure->order[i];
+    Link *link = &structure->links[b];
+    find_drives(link, supports[b]);
+    if (!link->parent) continue;
+    StepWrench *parent = &supports[link->body.spec->parent];
+    wrench_add(&parent->middle, 1, supports[b].middle, vec2_sub(middle_origin(link), middle_origin(link->parent)));
+    wrench_add(&parent->end, 1, supports[b].end, vec2_sub(link->body.frame.origin, link->parent->body.frame.origin));
+  }
+  free(twists);
+  free(supports);
+}
