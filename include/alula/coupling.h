@@ -53,8 +53,13 @@ const double *coupler_impulses(const Coupler *coupler);
 /* After fluid_correct: measure the slip, and give λ for each constrained marker, in the structure's order. */
 PetscErrorCode coupler_end_step(Coupler *coupler, Ambient end, Vec2 *impulses);
 
+/* After structure_end_step: give every rank the first rank's bodies, so that their copies cannot drift apart. What each
+ * finds from that state, such as the markers' positions, may still differ in the last bit (ranks.h). */
+PetscErrorCode coupler_agree_on_bodies(Coupler *coupler);
+
 const CouplerReport *coupler_report(const Coupler *coupler);
 
 /* Between steps: what fluid_solve_pressure takes for the impulses of a step of length dt. The footprints are
- * coupler_footprints, and the caller frees the amounts. */
-double *coupler_pressure_sources(Coupler *coupler, Vec2 origin, const Vec2 *impulses, double dt);
+ * coupler_footprints, and there is an amount for each. */
+PetscErrorCode coupler_pressure_sources(Coupler *coupler, Vec2 origin, const Vec2 *impulses, double dt,
+                                        double *amounts);

@@ -2,6 +2,7 @@
 
 #include "alula/failure.h"
 #include "alula/memory.h"
+#include "alula/ranks.h"
 
 /* Of the slip that the prediction left, itself a small part of the flow's speed. */
 static const double slip_tolerance = 1e-7;
@@ -37,52 +38,40 @@ static PetscErrorCode apply_system(Bordered *system, const double *impulse, cons
 }
 
 /* Preconditioned on the right. The inverse satisfies the bodies' equations, so GMRES sees only the markers'. */
-static PetscErrorCode apply_both(Mat matrix, Vec in, Vec out)
+static PetscErrorCode apply_both(void *context, const double *slip, double *velocity)
 {
-  Bordered *system;
-  const double *slip;
-  double *velocity;
+  Bordered *system = context;
 
   PetscFunctionBeginUser;
-  PetscCall(MatShellGetContext(matrix, &system));
-  PetscCall(VecGetArrayRead(in, &slip));
   PetscCall(apply_inverse(system, slip, NULL, system->impulse, system->change));
-  PetscCall(VecRestoreArrayRead(in, &slip));
-  PetscCall(VecGetArrayWrite(out, &velocity));
   PetscCall(apply_system(system, system->impulse, system->change, velocity));
-  PetscCall(VecRestoreArrayWrite(out, &velocity));
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode create_gmres(Bordered *system)
+static PetscErrorCode create_gmres(MPI_Comm comm, Bordered *system)
 {
   enum { RESTART = 200, MOST_ITERATIONS = 600 };
-  Mat matrix;
   PC none;
 
   PetscFunctionBeginUser;
-  PetscCall(MatCreateShell(PETSC_COMM_SELF, system->size, system->size, system->size, system->size, system, &matrix));
-  PetscCall(MatShellSetOperation(matrix, MATOP_MULT, (void (*)(void))apply_both));
-  PetscCall(MatCreateVecs(matrix, &system->cure, &system->left_slip));
-  PetscCall(KSPCreate(PETSC_COMM_SELF, &system->gmres));
-  PetscCall(KSPSetOptionsPrefix(system->gmres, "coupling_"));
-  PetscCall(KSPSetOperators(system->gmres, matrix, matrix));
-  PetscCall(MatDestroy(&matrix));
-  PetscCall(KSPSetType(system->gmres, KSPGMRES));
-  PetscCall(KSPGMRESSetRestart(system->gmres, RESTART));
+  PetscCall(root_solver_create(comm, system->size, apply_both, system, &system->gmres));
+  KSP gmres = system->gmres.ksp;
+  PetscCall(KSPSetOptionsPrefix(gmres, "coupling_"));
+  PetscCall(KSPSetType(gmres, KSPGMRES));
+  PetscCall(KSPGMRESSetRestart(gmres, RESTART));
 #if PETSC_VERSION_GE(3, 26, 0)
-  PetscCall(KSPOrthogonalizationSet(system->gmres, KSPOrthogonalizationModifiedGramSchmidt));
+  PetscCall(KSPOrthogonalizationSet(gmres, KSPOrthogonalizationModifiedGramSchmidt));
 #else
-  PetscCall(KSPGMRESSetOrthogonalization(system->gmres, KSPGMRESModifiedGramSchmidtOrthogonalization));
+  PetscCall(KSPGMRESSetOrthogonalization(gmres, KSPGMRESModifiedGramSchmidtOrthogonalization));
 #endif
-  PetscCall(KSPGetPC(system->gmres, &none));
+  PetscCall(KSPGetPC(gmres, &none));
   PetscCall(PCSetType(none, PCNONE));
-  PetscCall(KSPSetTolerances(system->gmres, 0, slip_tolerance, PETSC_DEFAULT, MOST_ITERATIONS));
-  PetscCall(KSPSetFromOptions(system->gmres));
+  PetscCall(KSPSetTolerances(gmres, 0, slip_tolerance, PETSC_DEFAULT, MOST_ITERATIONS));
+  PetscCall(KSPSetFromOptions(gmres));
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode bordered_create(int size, int unknowns, int passes, Bordered *system)
+PetscErrorCode bordered_create(MPI_Comm comm, int size, int unknowns, int passes, Bordered *system)
 {
   *system = (Bordered){.size = size,
                        .unknowns = unknowns,
@@ -93,7 +82,7 @@ PetscErrorCode bordered_create(int size, int unknowns, int passes, Bordered *sys
                        .impulse = ALLOCATE(size, double),
                        .change = ALLOCATE(unknowns, double),
                        .velocity = ALLOCATE(size, double)};
-  return create_gmres(system);
+  return create_gmres(comm, system);
 }
 
 PetscErrorCode bordered_destroy(Bordered *system)
@@ -107,13 +96,11 @@ PetscErrorCode bordered_destroy(Bordered *system)
   free(system->velocity);
   triplets_destroy(&system->map);
   triplets_destroy(&system->tangent);
-  PetscCall(KSPDestroy(&system->gmres));
-  PetscCall(VecDestroy(&system->left_slip));
-  PetscCall(VecDestroy(&system->cure));
+  PetscCall(root_solver_destroy(&system->gmres));
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode factor_bodies(Bordered *system)
+static PetscErrorCode factor_bodies(Bordered *system, bool *is_regular)
 {
   const Triplets *tangent = &system->tangent;
 
@@ -122,9 +109,8 @@ static PetscErrorCode factor_bodies(Bordered *system)
   for (const Triplet *j = tangent->entries; j < tangent->entries + tangent->count; j++)
     dense_row(system->schur, j->row)[j->column] += j->value;
   PetscCall(system->response->add_mass(system->response, &system->map, system->schur));
-  if (dense_lu(system->schur, system->pivots)) PetscFunctionReturn(0);
-  PetscFunctionReturn(
-      failure_raise(FAILURE_NUMERICAL, "a coordinate has no mass and moves no fluid; give it a mass or a spring"));
+  *is_regular = dense_lu(system->schur, system->pivots);
+  PetscFunctionReturn(0);
 }
 
 /* Leave in `velocity` the slip that the solution so far has not removed. */
@@ -149,39 +135,35 @@ static PetscErrorCode improve(Bordered *system, const double *slip, BorderedProb
 /* The slip is scaled by the first one, so that the solver's absolute tolerance is relative to that. */
 static PetscErrorCode run_gmres(Bordered *system, BorderedProblem *problem)
 {
-  KSPConvergedReason reason;
-  PetscInt iterations;
-  double *values;
+  double *slip = system->velocity;
+  KrylovOutcome outcome;
 
   PetscFunctionBeginUser;
   PetscCall(find_left_slip(system, problem));
-  const double scale = sqrt(dense_dot(system->size, problem->slip, problem->slip) +
-                            dense_dot(system->size, system->velocity, system->velocity));
-  if (!(scale > 0 && isfinite(scale))) PetscFunctionReturn(0);
-  PetscCall(VecGetArrayWrite(system->left_slip, &values));
-  for (int n = 0; n < system->size; n++) values[n] = system->velocity[n] / scale;
-  PetscCall(VecRestoreArrayWrite(system->left_slip, &values));
-  PetscCall(KSPSolve(system->gmres, system->left_slip, system->cure));
-  PetscCall(KSPGetConvergedReason(system->gmres, &reason));
-  PetscCall(KSPGetIterationNumber(system->gmres, &iterations));
-  problem->converged = reason > 0;
-  problem->iterations = (int)iterations;
-  if (iterations == 0) PetscFunctionReturn(0);
-  PetscCall(VecScale(system->cure, scale));
-  PetscCall(VecGetArray(system->cure, &values));
-  PetscCall(improve(system, values, problem));
-  PetscCall(VecRestoreArray(system->cure, &values));
+  const double scale =
+      sqrt(dense_dot(system->size, problem->slip, problem->slip) + dense_dot(system->size, slip, slip));
+  const bool is_solvable = scale > 0 && isfinite(scale);
+  for (int n = 0; n < system->size; n++) slip[n] = is_solvable ? slip[n] / scale : 0;
+  PetscCall(root_solver_solve(&system->gmres, slip, &outcome));
+  problem->converged = outcome.reason > 0;
+  problem->iterations = outcome.iterations;
+  if (outcome.iterations == 0) PetscFunctionReturn(0);
+  for (int n = 0; n < system->size; n++) slip[n] *= scale;
+  PetscCall(improve(system, slip, problem));
   PetscFunctionReturn(0);
 }
 
+/* A singular system is solved all the same, so that the ranks can agree on it in the message that has the solution. */
 PetscErrorCode bordered_solve(Bordered *system, Response *response, BorderedProblem *problem)
 {
+  bool is_regular = true;
+
   PetscFunctionBeginUser;
   system->response = response;
   system->bodies_held = !problem->residual || system->unknowns == 0;
   problem->iterations = 0;
   problem->converged = true;
-  if (!system->bodies_held) PetscCall(factor_bodies(system));
+  if (!system->bodies_held) PetscCall(factor_bodies(system, &is_regular));
   PetscCall(PetscArraycpy(system->right_side, problem->slip, system->size));
   if (response->eliminate) PetscCall(response->eliminate(response, system->right_side));
   PetscCall(apply_inverse(system, system->right_side, problem->residual, problem->impulse, problem->change));
@@ -191,5 +173,9 @@ PetscErrorCode bordered_solve(Bordered *system, Response *response, BorderedProb
   }
   if (system->passes == 0 && !problem->inverse_is_exact) PetscCall(run_gmres(system, problem));
   if (response->recover) PetscCall(response->recover(response, problem->impulse));
-  PetscFunctionReturn(0);
+  PetscCall(RANKS_AGREE(system->gmres.comm, COPY_OF_ARRAY(problem->impulse, system->size),
+                        COPY_OF_ARRAY(problem->change, system->unknowns), COPY_OF(is_regular)));
+  if (is_regular) PetscFunctionReturn(0);
+  PetscFunctionReturn(
+      failure_raise(FAILURE_NUMERICAL, "a coordinate has no mass and moves no fluid; give it a mass or a spring"));
 }

@@ -2,8 +2,7 @@
  * regular even for bodies with no mass. If K̃ is not K, GMRES removes the slip that this leaves. */
 #pragma once
 
-#include <petscksp.h>
-
+#include "alula/root_solver.h"
 #include "response.h"
 
 /* Options for its Krylov solver have the prefix -coupling_. */
@@ -14,13 +13,13 @@ typedef struct {
   Dense schur;
   PetscBLASInt *pivots;
   double *right_side, *impulse, *change, *velocity; /* work */
-  KSP gmres;
-  Vec left_slip, cure;
+  RootSolver gmres;
   Response *response; /* during a solve */
   bool bodies_held;
 } Bordered;
 
-PetscErrorCode bordered_create(int size, int unknowns, int passes, Bordered *system);
+/* It must stay where it was created. */
+PetscErrorCode bordered_create(MPI_Comm comm, int size, int unknowns, int passes, Bordered *system);
 PetscErrorCode bordered_destroy(Bordered *system);
 
 typedef struct {
@@ -32,5 +31,5 @@ typedef struct {
   bool converged;
 } BorderedProblem;
 
-/* Collective. */
+/* Every rank gets the same solution. Collective. */
 PetscErrorCode bordered_solve(Bordered *system, Response *response, BorderedProblem *problem);

@@ -2,6 +2,7 @@
 
 #include "alula/failure.h"
 #include "alula/memory.h"
+#include "alula/ranks.h"
 #include "enclosed_spin.h"
 #include "marker_solver.h"
 
@@ -11,6 +12,7 @@ enum { MOST_ITERATIONS = 30 };
 static const double NEGLIGIBLE_DRIFT = 3e-4;
 
 struct Coupler {
+  MPI_Comm comm;
   const Case *spec;
   Fluid *fluid;
   Structure *bodies;
@@ -22,13 +24,33 @@ struct Coupler {
   CouplerReport report;
 };
 
+/* A body whose length is just a whole or a half number of spacings may get another count of markers on another node. */
+static PetscErrorCode check_sizes(MPI_Comm comm, const Structure *bodies)
+{
+  const Markers *markers = structure_markers(bodies);
+  const int own[] = {markers->count, markers->constrained, structure_unknown_count(bodies),
+                     structure_state_size(bodies)};
+  int first[LENGTH_OF(own)];
+
+  PetscFunctionBeginUser;
+  memcpy(first, own, sizeof own);
+  PetscCall(RANKS_AGREE(comm, COPY_OF(first)));
+  bool alike = memcmp(first, own, sizeof own) == 0;
+  PetscCall(ranks_all(comm, &alike));
+  if (alike) PetscFunctionReturn(0);
+  PetscFunctionReturn(
+      failure_raise(FAILURE_SYSTEM, "the nodes round differently, and so gave the bodies different numbers of markers; "
+                                    "change grid.spacing or the bodies' sizes by a millionth"));
+}
+
 PetscErrorCode coupler_create(MPI_Comm comm, const Case *spec, Fluid *fluid, Structure *bodies, Coupler **created)
 {
   const int size = 2 * structure_markers(bodies)->constrained, unknowns = structure_unknown_count(bodies);
   Coupler *coupler = *created = ALLOCATE(1, Coupler);
 
   PetscFunctionBeginUser;
-  *coupler = (Coupler){.spec = spec,
+  *coupler = (Coupler){.comm = comm,
+                       .spec = spec,
                        .fluid = fluid,
                        .bodies = bodies,
                        .flow = ALLOCATE(size, double),
@@ -37,6 +59,7 @@ PetscErrorCode coupler_create(MPI_Comm comm, const Case *spec, Fluid *fluid, Str
                        .residual = ALLOCATE(unknowns, double),
                        .recoil = ALLOCATE(unknowns, double),
                        .change = ALLOCATE(unknowns, double)};
+  PetscCall(check_sizes(comm, bodies));
   PetscCall(marker_solver_create(comm, spec, fluid, bodies, &coupler->solver));
   coupler->enclosures = enclosures_create(fluid, bodies, &coupler->solver.sites);
   PetscFunctionReturn(0);
@@ -104,12 +127,16 @@ static const Body *body_of_marker(const Structure *bodies, int marker)
 
 static PetscErrorCode follow_markers(Coupler *coupler, Ambient ambient)
 {
-  const int stray = sites_follow(&coupler->solver.sites, structure_markers(coupler->bodies), ambient.origin);
-  if (stray < 0) return coupler_precompute(coupler);
-  return failure_raise(FAILURE_NUMERICAL,
-                       "body '%s' left the finest level within one step; lower time.step or time.cfl if its motion is "
-                       "unstable, else widen grid.x and grid.y or set grid.follow",
-                       body_of_marker(coupler->bodies, stray)->spec->name);
+  int stray;
+
+  PetscFunctionBeginUser;
+  PetscCall(sites_follow(&coupler->solver.sites, structure_markers(coupler->bodies), ambient.origin, &stray));
+  if (stray < 0) PetscFunctionReturn(coupler_precompute(coupler));
+  PetscFunctionReturn(
+      failure_raise(FAILURE_NUMERICAL,
+                    "body '%s' left the finest level within one step; lower time.step or time.cfl if its motion is "
+                    "unstable, else widen grid.x and grid.y or set grid.follow",
+                    body_of_marker(coupler->bodies, stray)->spec->name));
 }
 
 /* The fluid's velocity at the sites, and how far the markers' exceeds it. */
@@ -185,8 +212,10 @@ PetscErrorCode coupler_solve(Coupler *coupler, Ambient end)
     find_velocity_map(coupler);                          /* S        */
     PetscCall(solve_linear(coupler, coupler->residual)); /* λ and δv */
     movement = structure_update(coupler->bodies, coupler->change);
+    if (unknowns == 0) PetscFunctionReturn(0);
+    PetscCall(RANKS_AGREE(coupler->comm, COPY_OF(movement)));
     coupler->drift += movement.distance / coupler->spec->grid.spacing;
-    if (unknowns == 0 || movement.distance < coupler->spec->coupling.tolerance) PetscFunctionReturn(0);
+    if (movement.distance < coupler->spec->coupling.tolerance) PetscFunctionReturn(0);
   }
   PetscFunctionReturn(failure_raise(
       FAILURE_NUMERICAL,
@@ -241,21 +270,40 @@ PetscErrorCode coupler_end_step(Coupler *coupler, Ambient end, Vec2 *impulses)
   PetscFunctionReturn(0);
 }
 
+PetscErrorCode coupler_agree_on_bodies(Coupler *coupler)
+{
+  int rank, ranks;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(coupler->comm, &rank));
+  PetscCallMPI(MPI_Comm_size(coupler->comm, &ranks));
+  if (ranks == 1 || structure_body_count(coupler->bodies) == 0) PetscFunctionReturn(0);
+  const size_t size = (size_t)structure_state_size(coupler->bodies);
+  double *state = ALLOCATE(size, double);
+  if (rank == 0) structure_save(coupler->bodies, state);
+  const PetscErrorCode code = ranks_agree(coupler->comm, state, size);
+  if (rank > 0) structure_load(coupler->bodies, state);
+  free(state);
+  PetscFunctionReturn(code);
+}
+
 const CouplerReport *coupler_report(const Coupler *coupler)
 {
   return &coupler->report;
 }
 
 /* A footprint is a curl, and the divergence of a force is the curl of that force turned by a right angle. */
-double *coupler_pressure_sources(Coupler *coupler, Vec2 origin, const Vec2 *impulses, double dt)
+PetscErrorCode coupler_pressure_sources(Coupler *coupler, Vec2 origin, const Vec2 *impulses, double dt, double *amounts)
 {
   Sites *sites = &coupler->solver.sites;
-  double *amounts = ALLOCATE(2 * sites->count, double);
-  sites_follow(sites, structure_markers(coupler->bodies), origin);
+  int stray;
+
+  PetscFunctionBeginUser;
+  PetscCall(sites_follow(sites, structure_markers(coupler->bodies), origin, &stray));
   for (int site = 0; site < sites->count; site++) {
     const Vec2 turned = vec2_perpendicular(vec2_scale(-1 / dt, impulses[sites->marker[site]]));
     amounts[2 * site] = turned.x;
     amounts[2 * site + 1] = turned.y;
   }
-  return amounts;
+  PetscFunctionReturn(0);
 }

@@ -61,20 +61,22 @@ void dense_apply_transpose(Dense a, const double *x, double *y)
   BLASgemv_("N", INT(a.columns), INT(a.rows), &unit, a.values, INT(a.stride), x, INT(1), &unit, y, INT(1));
 }
 
+bool dense_try_cholesky(Dense a, double least_shift, int attempt, Dense l)
+{
+  const double shift = attempt == 0 ? 0 : least_shift * pow(10, attempt - 1);
+  PetscBLASInt info;
+  for (int row = 0; row < a.rows; row++) {
+    memcpy(dense_row(l, row), dense_row(a, row), sizeof(double) * (size_t)(row + 1));
+    dense_row(l, row)[row] += shift;
+  }
+  LAPACKpotrf_("U", INT(l.rows), l.values, INT(l.stride), &info);
+  return info == 0;
+}
+
 bool dense_cholesky(Dense a, double least_shift, Dense l)
 {
-  enum { TRIES = 10 };
-  double shift = 0;
-  for (int attempt = 0; attempt < TRIES; attempt++) {
-    PetscBLASInt info;
-    for (int row = 0; row < a.rows; row++) {
-      memcpy(dense_row(l, row), dense_row(a, row), sizeof(double) * (size_t)(row + 1));
-      dense_row(l, row)[row] += shift;
-    }
-    LAPACKpotrf_("U", INT(l.rows), l.values, INT(l.stride), &info);
-    if (info == 0) return true;
-    shift = attempt == 0 ? least_shift : 10 * shift;
-  }
+  for (int attempt = 0; attempt < CHOLESKY_ATTEMPTS; attempt++)
+    if (dense_try_cholesky(a, least_shift, attempt, l)) return true;
   return false;
 }
 

@@ -37,6 +37,10 @@ void dense_apply_transpose(Dense a, const double *x, double *y);
 /* L Lᵀ = A + shift·I, for the first of the shifts 0, least_shift, 10·least_shift, … that has such an L. */
 bool dense_cholesky(Dense a, double least_shift, Dense l);
 
+/* The same for just one of those shifts, counted from 0. */
+enum { CHOLESKY_ATTEMPTS = 10 };
+bool dense_try_cholesky(Dense a, double least_shift, int attempt, Dense l);
+
 /* x ← (L Lᵀ)⁻¹ x. */
 void dense_cholesky_solve(Dense l, double *x);
 

@@ -1,6 +1,7 @@
 #include "alula/stiffness_filter.h"
 
 #include "alula/memory.h"
+#include "alula/ranks.h"
 #include "sparse.h"
 
 /* In cells: how thick a single curve acts. */
@@ -60,12 +61,13 @@ static double mobility(Region region, int nodes, double spacing, double alpha)
 PetscErrorCode stiffness_filter_create(const Transfer *transfer, int unknowns, const Triplets *tangent, double alpha,
                                        StiffnessFilter **created)
 {
-  const Region region = occupied_region(transfer);
+  Region region = occupied_region(transfer);
   const int nodes = unknowns / 2;
   Mat matrix;
 
   PetscFunctionBeginUser;
   *created = NULL;
+  PetscCall(RANKS_AGREE(transfer->comm, COPY_OF(region)));
   if (nodes <= region.area || thickness_of(region) <= 1.5 * CURVE_THICKNESS) PetscFunctionReturn(0);
   StiffnessFilter *filter = *created = ALLOCATE(1, StiffnessFilter);
   filter->leak = CURVE_THICKNESS / thickness_of(region);

@@ -1,5 +1,7 @@
 #include "alula/transfer.h"
 
+#include "alula/ranks.h"
+
 enum { WIDTH = 4 };
 
 /* How a field continues past a wall. With ψ odd, no marker can cross one. */
@@ -85,11 +87,7 @@ static inline Jet gather(const Transfer *transfer, int marker, Slab psi)
 
 static PetscErrorCode add_up(const Transfer *transfer, void *values, size_t bytes_each)
 {
-  const int count = transfer->count * (int)(bytes_each / sizeof(double));
-
-  PetscFunctionBeginUser;
-  if (count > 0) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, transfer->comm));
-  PetscFunctionReturn(0);
+  return ranks_sum(transfer->comm, values, (size_t)transfer->count * (bytes_each / sizeof(double)));
 }
 
 PetscErrorCode transfer_gather_jets(const Transfer *transfer, Slab psi, Jet *jets)

@@ -1,14 +1,19 @@
 #include "marker_solver.h"
 
 #include "alula/memory.h"
+#include "alula/ranks.h"
 
 PetscErrorCode marker_solver_create(MPI_Comm comm, const Case *spec, Fluid *fluid, const Structure *bodies,
                                     MarkerSolver *solver)
 {
   const int passes = spec->coupling.method == METHOD_EXPLICIT ? spec->coupling.passes : 0;
-  *solver = (MarkerSolver){.comm = comm, .spec = spec, .fluid = fluid, .sites = sites_create(spec, bodies)};
+
+  PetscFunctionBeginUser;
+  *solver = (MarkerSolver){.comm = comm, .spec = spec, .fluid = fluid};
+  PetscCall(sites_create(comm, spec, bodies, &solver->sites));
   solver->age.position = ALLOCATE(sites_moving(&solver->sites), Vec2);
-  return bordered_create(2 * solver->sites.count, structure_unknown_count(bodies), passes, &solver->bordered);
+  PetscCall(bordered_create(comm, 2 * solver->sites.count, structure_unknown_count(bodies), passes, &solver->bordered));
+  PetscFunctionReturn(0);
 }
 
 static PetscErrorCode discard(MarkerSolver *solver)
@@ -84,7 +89,12 @@ static PetscErrorCode rebuild(MarkerSolver *solver, Reach reach)
 PetscErrorCode marker_solver_precompute(MarkerSolver *solver)
 {
   const bool may_grow = sites_moving(&solver->sites) > 0 && !solver->spec->coupling.has_subdomain;
-  return rebuild(solver, tables_choose_reach(&solver->spec->grid, extent(solver), may_grow));
+  Reach reach = tables_choose_reach(&solver->spec->grid, extent(solver), may_grow);
+
+  PetscFunctionBeginUser;
+  PetscCall(RANKS_AGREE(solver->comm, COPY_OF(reach)));
+  PetscCall(rebuild(solver, reach));
+  PetscFunctionReturn(0);
 }
 
 static PetscErrorCode assemble(MarkerSolver *solver)

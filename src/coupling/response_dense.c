@@ -6,6 +6,7 @@
  * by its own share of the moving markers' rows. */
 #include "alula/failure.h"
 #include "alula/memory.h"
+#include "alula/ranks.h"
 #include "response.h"
 #include "shared_factor.h"
 
@@ -57,13 +58,6 @@ static PetscErrorCode gather_rows(const DenseResponse *k, const int *cuts, Dense
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode add_up(const DenseResponse *k, double *values, int count)
-{
-  PetscFunctionBeginUser;
-  if (count > 0) PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, k->comm));
-  PetscFunctionReturn(0);
-}
-
 /* Consecutive rows of K, from the unknown `first`, up to the diagonal. Neighbouring markers look up nearly the same
  * entries, so a few columns at a time keep those in the cache. */
 static void fill_rows(const DenseResponse *k, int first, Dense rows)
@@ -80,11 +74,17 @@ static void fill_rows(const DenseResponse *k, int first, Dense rows)
   for (int row = 0; row < rows.rows; row++) dense_row(rows, row)[first + row] += REGULARIZATION * k->tables->diagonal;
 }
 
+/* The ranks' factors are used as one, so all must have the same shift. */
 static PetscErrorCode find_cholesky(const DenseResponse *k, Dense matrix, Dense cholesky)
 {
-  if (dense_cholesky(matrix, REGULARIZATION * k->tables->diagonal, cholesky)) return 0;
-  return failure_raise(FAILURE_NUMERICAL, "the markers' system cannot be factored; use more grid.levels, or set "
-                                          "coupling.method to exact");
+  PetscFunctionBeginUser;
+  for (int attempt = 0; attempt < CHOLESKY_ATTEMPTS; attempt++) {
+    bool found = dense_try_cholesky(matrix, REGULARIZATION * k->tables->diagonal, attempt, cholesky);
+    PetscCall(ranks_all(k->comm, &found));
+    if (found) PetscFunctionReturn(0);
+  }
+  PetscFunctionReturn(failure_raise(FAILURE_NUMERICAL, "the markers' system cannot be factored; use more grid.levels, "
+                                                       "or set coupling.method to exact"));
 }
 
 static PetscErrorCode factor_still(DenseResponse *k)
@@ -115,7 +115,7 @@ static PetscErrorCode push_still(const DenseResponse *k, const double *impulse, 
 {
   memset(velocity, 0, sizeof(double) * (size_t)k->still);
   dense_apply_transpose(own_on_still(k), impulse + k->still + k->cuts[k->rank], velocity);
-  return add_up(k, velocity, k->moving > 0 ? k->still : 0);
+  return ranks_sum(k->comm, velocity, k->moving > 0 ? k->still : 0);
 }
 
 static PetscErrorCode assemble(Response *response)
@@ -157,7 +157,7 @@ static PetscErrorCode eliminate(Response *response, double *slip)
   PetscCall(shared_factor_solve(&k->still_factor, slip, held));
   PetscCall(PetscArrayzero(induced, k->moving));
   dense_apply(1, own_on_still(k), held, induced + k->cuts[k->rank]);
-  PetscCall(add_up(k, induced, k->moving));
+  PetscCall(ranks_sum(k->comm, induced, k->moving));
   dense_add_scaled(k->moving, -1, induced, slip + k->still);
   PetscFunctionReturn(0);
 }
@@ -190,7 +190,7 @@ static PetscErrorCode multiply(Response *response, const double *impulse, double
     y[r] += dense_dot(r + 1, row + k->still, x);
     dense_add_scaled(r, x[r], row + k->still, y);
   }
-  PetscCall(add_up(k, y, k->moving));
+  PetscCall(ranks_sum(k->comm, y, k->moving));
   PetscFunctionReturn(0);
 }
 

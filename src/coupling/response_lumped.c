@@ -1,6 +1,7 @@
 /* The simplified method of Wu, Du & Shu: K̃ is diagonal, with the row sums of E Eᵀ. That bounds K from above, so each
  * pass with it takes away some of the slip and never overshoots. Time and memory are linear in the markers. */
 #include "alula/memory.h"
+#include "alula/ranks.h"
 #include "response.h"
 
 typedef struct {
@@ -45,7 +46,7 @@ static PetscErrorCode factor(Response *response)
   PetscCall(PetscArrayzero(k->diagonal, size));
   for (int component = 0; component < AXIS_COUNT; component++)
     for (Visit visit = SPREAD; visit <= CLEAR; visit++) visit_faces(k, component, visit);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, k->diagonal, size, MPI_DOUBLE, MPI_SUM, k->comm));
+  PetscCall(ranks_sum(k->comm, k->diagonal, size));
   for (int n = 0; n < size; n++) mean += k->diagonal[n] / size;
   for (int n = 0; n < size; n++) k->diagonal[n] = (k->uniform ? mean : k->diagonal[n]) / area;
   PetscFunctionReturn(0);

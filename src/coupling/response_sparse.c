@@ -3,6 +3,7 @@
 #include <petscmat.h>
 
 #include "alula/memory.h"
+#include "alula/ranks.h"
 #include "neighbours.h"
 #include "response.h"
 
@@ -32,7 +33,7 @@ static PetscErrorCode find_values(const SparseResponse *k, Neighbours near, doub
     tables_fill_rows(k->tables, &sites->stencils[site], others, count, rows);
   }
   free(others);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, 4 * near.start[sites->count], MPI_DOUBLE, MPI_SUM, k->comm));
+  PetscCall(ranks_sum(k->comm, values, 4 * (size_t)near.start[sites->count]));
   PetscFunctionReturn(0);
 }
 

@@ -1,5 +1,7 @@
 #include "shared_factor.h"
 
+#include "alula/ranks.h"
+
 static SharedFactor share_out(MPI_Comm comm, int unknowns)
 {
   SharedFactor factor = {.comm = comm, .size = 1};
@@ -48,7 +50,7 @@ PetscErrorCode shared_factor_solve(const SharedFactor *factor, const double *b, 
     dense_apply(1, block, b, middle);
     dense_apply_transpose(block, middle, x);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, x, rows.columns, MPI_DOUBLE, MPI_SUM, factor->comm));
+  PetscCall(ranks_sum(factor->comm, x, rows.columns));
   PetscFunctionReturn(0);
 }
 
@@ -64,6 +66,6 @@ PetscErrorCode shared_factor_add_mass(const SharedFactor *factor, const Triplets
   if (factor->rank > 0) PetscCall(PetscArrayzero(mass.values, (size_t)mass.rows * (size_t)mass.stride));
   dense_add_product(1, z, z, mass);
   free(z.values);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, mass.values, mass.rows * mass.stride, MPI_DOUBLE, MPI_SUM, factor->comm));
+  PetscCall(ranks_sum(factor->comm, mass.values, (size_t)mass.rows * (size_t)mass.stride));
   PetscFunctionReturn(0);
 }

@@ -1,6 +1,7 @@
 #include "sites.h"
 
 #include "alula/memory.h"
+#include "alula/ranks.h"
 
 static void place(Sites *sites, int site, Vec2 position)
 {
@@ -23,26 +24,31 @@ static void add_sites(Sites *sites, const Case *spec, const Structure *bodies, b
     for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++) {
       sites->marker[sites->count] = m;
       sites->site[m] = sites->count;
-      place(sites, sites->count++, in_cells(sites, markers->position[m], spec->grid.origin));
+      sites->position[sites->count++] = in_cells(sites, markers->position[m], spec->grid.origin);
     }
   }
 }
 
-Sites sites_create(const Case *spec, const Structure *bodies)
+PetscErrorCode sites_create(MPI_Comm comm, const Case *spec, const Structure *bodies, Sites *sites)
 {
   const int most = structure_markers(bodies)->constrained;
-  Sites sites = {.grid = spec->grid,
-                 .kernel = {spec->coupling.kernel, spec->coupling.interpolation},
-                 .marker = ALLOCATE(most, int),
-                 .site = ALLOCATE(most, int),
-                 .position = ALLOCATE(most, Vec2),
-                 .stencils = ALLOCATE(most, Stencil),
-                 .footprints = {.items = ALLOCATE(2 * most, Footprint)}};
-  add_sites(&sites, spec, bodies, false);
-  sites.still = sites.count;
-  add_sites(&sites, spec, bodies, true);
-  sites.footprints.count = 2 * sites.count;
-  return sites;
+
+  PetscFunctionBeginUser;
+  *sites = (Sites){.comm = comm,
+                   .grid = spec->grid,
+                   .kernel = {spec->coupling.kernel, spec->coupling.interpolation},
+                   .marker = ALLOCATE(most, int),
+                   .site = ALLOCATE(most, int),
+                   .position = ALLOCATE(most, Vec2),
+                   .stencils = ALLOCATE(most, Stencil),
+                   .footprints = {.items = ALLOCATE(2 * most, Footprint)}};
+  add_sites(sites, spec, bodies, false);
+  sites->still = sites->count;
+  add_sites(sites, spec, bodies, true);
+  sites->footprints.count = 2 * sites->count;
+  PetscCall(RANKS_AGREE(comm, COPY_OF_ARRAY(sites->position, sites->count)));
+  for (int site = 0; site < sites->count; site++) place(sites, site, sites->position[site]);
+  PetscFunctionReturn(0);
 }
 
 void sites_destroy(Sites *sites)
@@ -63,15 +69,21 @@ static Box room(const Grid *grid)
   return box_grow(box, grid->boundary == BOUNDARY_PERIODIC ? far : -margin);
 }
 
-int sites_follow(Sites *sites, const Markers *markers, Vec2 origin)
+PetscErrorCode sites_follow(Sites *sites, const Markers *markers, Vec2 origin, int *stray)
 {
   const Box allowed = room(&sites->grid);
-  for (int site = sites->still; site < sites->count; site++) {
-    const Vec2 position = in_cells(sites, markers->position[sites->marker[site]], origin);
-    if (!box_contains(allowed, position)) return sites->marker[site];
-    place(sites, site, position);
-  }
-  return -1;
+
+  PetscFunctionBeginUser;
+  for (int site = sites->still; site < sites->count; site++)
+    sites->position[site] = in_cells(sites, markers->position[sites->marker[site]], origin);
+  PetscCall(ranks_agree(sites->comm, (double *)(sites->position + sites->still), 2 * (size_t)sites_moving(sites)));
+  *stray = -1;
+  for (int site = sites->still; site < sites->count && *stray < 0; site++)
+    if (box_contains(allowed, sites->position[site]))
+      place(sites, site, sites->position[site]);
+    else
+      *stray = sites->marker[site];
+  PetscFunctionReturn(0);
 }
 
 void sites_place(Sites *sites, const Vec2 *moving)

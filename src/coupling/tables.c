@@ -1,6 +1,7 @@
 #include "tables.h"
 
 #include "alula/memory.h"
+#include "alula/ranks.h"
 
 /* Unfold the quadrant. Face (i, j) of u lies at (i − ½, j + ½) from face (0, 0) of v. */
 static double entry(const Quadrant *quadrant, TableKind kind, int i, int j)
@@ -55,6 +56,7 @@ static PetscErrorCode load(MPI_Comm comm, const Case *spec, Reach reach, Tables 
   unfold(&quadrant, scale, 0, tables);
   tables->diagonal = find_diagonal(tables, spec->coupling.kernel);
   if (drop > 0) unfold(&quadrant, scale, drop * tables->diagonal, tables);
+  PetscCall(RANKS_AGREE(comm, COPY_OF(tables->radius)));
   tables->complete = drop > 0 && tables->radius + 2 * LOOKUP_MARGIN <= PetscMin(reach.x, reach.y);
   free(quadrant.values);
   PetscFunctionReturn(0);

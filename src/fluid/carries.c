@@ -5,6 +5,12 @@
 
 #include "alula/memory.h"
 
+/* The most that `pack` writes. */
+static int message_size(const Carries *carries)
+{
+  return EQUATION_COUNT + carries->size;
+}
+
 Carries carries_create(const Slabs *slabs, bool rank_independent)
 {
   /* Slabs are cut at multiples of 4 rows, so chunks of 4 are the same on any number of ranks. */
@@ -19,7 +25,7 @@ Carries carries_create(const Slabs *slabs, bool rank_independent)
     carries.leaving[d] = ALLOCATE(carries.size, double);
   }
   carries.at_walls = ALLOCATE(DIRECTION_COUNT * carries.size, double);
-  carries.spare = ALLOCATE(DIRECTION_COUNT * carries.size, double);
+  carries.spare = ALLOCATE(DIRECTION_COUNT * message_size(&carries), double);
   return carries;
 }
 
@@ -79,20 +85,24 @@ static PetscErrorCode relay(Carries *carries, LevelRecursion *level, Direction d
   PetscFunctionReturn(0);
 }
 
-/* Copy the modes that survive a decay into a message, and return its length. */
+/* Copy the modes that survive a decay into a message, and return its length. Their counts come first, since the
+ * receiver's pow might put the limit elsewhere. */
 static int pack(const Carries *carries, Decay decay, const double *values, double *message)
 {
-  int length = 0;
-  for (int e = 0; e < EQUATION_COUNT; e++)
+  int length = EQUATION_COUNT;
+  for (int e = 0; e < EQUATION_COUNT; e++) {
+    message[e] = decay.reach[e];
     for (int k = 0; k < decay.reach[e]; k++) message[length++] = values[e * carries->size / EQUATION_COUNT + k];
+  }
   return length;
 }
 
-static void unpack(const Carries *carries, Decay decay, const double *message, double *values)
+static void unpack(const Carries *carries, const double *message, double *values)
 {
   const int width = carries->size / EQUATION_COUNT;
+  const double *next = message + EQUATION_COUNT;
   for (int e = 0; e < EQUATION_COUNT; e++)
-    for (int k = 0; k < width; k++) values[e * width + k] = k < decay.reach[e] ? *message++ : 0;
+    for (int k = 0, reach = (int)message[e]; k < width; k++) values[e * width + k] = k < reach ? *next++ : 0;
 }
 
 /* Recursive doubling: after the round of `steps`, `leaving` holds the moments of the last 2·steps slabs. */
@@ -101,18 +111,18 @@ static PetscErrorCode scan_round(Carries *carries, LevelRecursion *level, Direct
   const Slabs *slabs = carries->slabs;
   const int to = rank_along(slabs, direction, steps), from = rank_along(slabs, direction, -steps);
   const int here = exit_row(slabs, direction, slabs->rank);
-  double *outgoing = carries->spare, *incoming = carries->spare + carries->size;
+  double *outgoing = carries->spare, *incoming = carries->spare + message_size(carries);
   int length = 0;
 
   PetscFunctionBeginUser;
   if (to != MPI_PROC_NULL)
     length = pack(carries, level_recursion_decay(level, abs(exit_row(slabs, direction, to) - here)),
                   carries->leaving[direction], outgoing);
-  PetscCallMPI(MPI_Sendrecv(outgoing, length, MPI_DOUBLE, to, 0, incoming, carries->size, MPI_DOUBLE, from, 0,
+  PetscCallMPI(MPI_Sendrecv(outgoing, length, MPI_DOUBLE, to, 0, incoming, message_size(carries), MPI_DOUBLE, from, 0,
                             slabs->comm, MPI_STATUS_IGNORE));
   if (from == MPI_PROC_NULL) PetscFunctionReturn(0);
   const Decay decay = level_recursion_decay(level, abs(exit_row(slabs, direction, from) - here));
-  unpack(carries, decay, incoming, outgoing);
+  unpack(carries, incoming, outgoing);
   for (int k = 0; k < carries->size; k++) carries->leaving[direction][k] += decay.factor[k] * outgoing[k];
   PetscFunctionReturn(0);
 }
@@ -161,9 +171,9 @@ static PetscErrorCode share_shortfall(Carries *carries, LevelRecursion *level, D
   PetscFunctionBeginUser;
   while (span < slabs->size && !(place & span)) span *= 2;
   if (place > 0) {
-    PetscCallMPI(MPI_Recv(carries->spare, carries->size, MPI_DOUBLE, rank_along(slabs, direction, -span), 0,
+    PetscCallMPI(MPI_Recv(carries->spare, message_size(carries), MPI_DOUBLE, rank_along(slabs, direction, -span), 0,
                           slabs->comm, MPI_STATUS_IGNORE));
-    unpack(carries, decay_from_wall(slabs, level, direction, slabs->rank), carries->spare, shortfall);
+    unpack(carries, carries->spare, shortfall);
   }
   for (int steps = span / 2; steps > 0; steps /= 2) {
     const int to = rank_along(slabs, direction, steps);

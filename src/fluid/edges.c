@@ -1,6 +1,7 @@
 #include "edges.h"
 
 #include "alula/memory.h"
+#include "alula/ranks.h"
 
 Edges edges_create(int nx, int ny)
 {
@@ -58,7 +59,7 @@ PetscErrorCode edges_join(const Slabs *slabs, Edges *edges)
       for (int n = 0; n < edges->length[side]; n++)
         if (!rows_contain(held, n)) edges->line[part][side][n] = 0;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, edges->values, edges->count, MPI_DOUBLE, MPI_SUM, slabs->comm));
+  PetscCall(ranks_sum(slabs->comm, edges->values, edges->count));
   PetscFunctionReturn(0);
 }
 

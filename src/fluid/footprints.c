@@ -1,5 +1,6 @@
 /* Between footprints and the finest level of a nest. */
 #include "alula/memory.h"
+#include "alula/ranks.h"
 #include "nest.h"
 #include "periodic.h"
 
@@ -87,8 +88,9 @@ static PetscErrorCode drive_mean_flow(Nest *nest, Footprints footprints, const d
     }
     momentum = vec2_add_scaled(momentum, amounts[n], moment);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &momentum, 2, MPI_DOUBLE, MPI_SUM, slabs->comm));
+  PetscCall(ranks_sum(slabs->comm, (double *)&momentum, 2));
   nest->mean_flow = vec2_add_scaled(nest->mean_flow, 1 / ((double)slabs->nx * slabs->ny), momentum);
+  PetscCall(RANKS_AGREE(slabs->comm, COPY_OF(nest->mean_flow)));
   PetscFunctionReturn(0);
 }
 
@@ -161,6 +163,6 @@ PetscErrorCode nest_gather(const Nest *nest, Footprints probes, double *values)
 {
   PetscFunctionBeginUser;
   for (int n = 0; n < probes.count; n++) values[n] = gather(nest, &probes.items[n]);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, probes.count, MPI_DOUBLE, MPI_SUM, nest->solver->slabs.comm));
+  PetscCall(ranks_sum(nest->solver->slabs.comm, values, probes.count));
   PetscFunctionReturn(0);
 }

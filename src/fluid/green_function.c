@@ -1,5 +1,6 @@
 /* One flow solve on a grid of its own, with arithmetic that does not depend on the number of ranks, so that a cached
  * result can stand in for a fresh one. */
+#include "alula/ranks.h"
 #include "nest.h"
 
 /* Fill this rank's rows of the block. */
@@ -26,7 +27,7 @@ static PetscErrorCode solve(MPI_Comm comm, const Grid *grid, double diffusion_nu
 PetscErrorCode fluid_green_function(MPI_Comm comm, const Grid *grid, double diffusion_number, Footprint source,
                                     Block block)
 {
-  const int count = rows_count(block.rows) * block.columns;
+  const size_t count = (size_t)rows_count(block.rows) * (size_t)block.columns;
   MPI_Comm solvers;
   int rank;
 
@@ -38,6 +39,6 @@ PetscErrorCode fluid_green_function(MPI_Comm comm, const Grid *grid, double diff
     PetscCall(solve(solvers, grid, diffusion_number, source, block));
     PetscCallMPI(MPI_Comm_free(&solvers));
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, block.values, count, MPI_DOUBLE, MPI_SUM, comm));
+  PetscCall(ranks_sum(comm, block.values, count));
   PetscFunctionReturn(0);
 }

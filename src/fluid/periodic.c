@@ -1,5 +1,7 @@
 #include "periodic.h"
 
+#include "alula/ranks.h"
+
 #include "alula/simd.h"
 
 VECTORIZED void periodic_add_mean_flow(const Slabs *slabs, Vec2 mean, Field *psi)
@@ -39,7 +41,7 @@ PetscErrorCode periodic_solve_row_means(const Slabs *slabs, const Field *source,
   PetscFunctionBeginUser;
   for (int j = 0; j < ny; j++)
     phi[j] = rows_contain(slabs->own, j) ? field_row(slabs, source, j)[0] / (2 * slabs->nx) : 0;
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, phi, ny, MPI_DOUBLE, MPI_SUM, slabs->comm));
+  PetscCall(ranks_sum(slabs->comm, phi, ny));
   remove_mean(ny, phi);
   for (int j = 1; j < ny; j++) phi[j] += phi[j - 1];
   remove_mean(ny, phi);

@@ -4,6 +4,7 @@
  *
  * No time derivative appears, so it holds as it stands for moving bodies and moving grids. In unbounded flow H → 0 far
  * away. On a wall ∂H/∂n = (u × ω − ν∇×ω)·n. In a box, the pressure's mean is zero. */
+#include "alula/ranks.h"
 #include "alula/simd.h"
 #include "fluid_state.h"
 
@@ -142,7 +143,7 @@ static PetscErrorCode remove_mean_pressure(Fluid *fluid, Vec2 stream)
   PetscFunctionBeginUser;
   for (int j = held.first; j < held.end; j++)
     for (int i = 0; i <= grid->nx; i++) sum += cell_share(grid, i, j) * vertex_pressure(fluid, 0, i, j, stream);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, fluid->solver.slabs.comm));
+  PetscCall(ranks_sum(fluid->solver.slabs.comm, &sum, 1));
   const double mean = sum / grid->nx / grid->ny;
   for (size_t n = field_size(&fluid->solver.slabs); n-- > 0;) head->values[n] -= mean;
   PetscFunctionReturn(0);

@@ -1,4 +1,5 @@
 /* How fast the flow is, for the CFL number, for telling where it blew up, and as kinetic energy. */
+#include "alula/ranks.h"
 #include "alula/simd.h"
 #include "fluid_state.h"
 
@@ -30,14 +31,15 @@ typedef struct {
   int j;
 } FastestRow;
 
-static PetscErrorCode find_fastest_row(Fluid *fluid, Vec2 stream, FastestRow *fastest)
+/* Or `least`, if no row is faster. A maximum is not rounded, so every rank gets the same. */
+static PetscErrorCode find_fastest_row(Fluid *fluid, Vec2 stream, double least, FastestRow *fastest)
 {
   const Slabs *slabs = &fluid->solver.slabs;
   const double width = 2 * fluid->grid.spacing;
   const Vec2 scaled = vec2_scale(width, slabs_orient(slabs, stream));
 
   PetscFunctionBeginUser;
-  *fastest = (FastestRow){-1, 1};
+  *fastest = (FastestRow){least, 1};
   for (int j = slabs_unknown_rows(slabs).first; j < slabs->own.end; j++) {
     const double *psi = field_row(slabs, &fluid->flow.level[0].psi, j);
     const double speed = largest_in_row(slabs_first_unknown(slabs), slabs->nx, slabs->stride, psi, scaled) / width;
@@ -50,14 +52,15 @@ static PetscErrorCode find_fastest_row(Fluid *fluid, Vec2 stream, FastestRow *fa
 PetscErrorCode fluid_speed(Fluid *fluid, Vec2 stream, double *speed)
 {
   FastestRow fastest;
+  double walls = 0;
 
   PetscFunctionBeginUser;
+  for (EdgeSide side = 0; side < EDGE_COUNT; side++)
+    walls = fmax(walls, fabs(fluid->flow.sliding[side]) / fluid->grid.spacing);
   fluid->seconds -= MPI_Wtime();
-  PetscCall(find_fastest_row(fluid, stream, &fastest));
+  PetscCall(find_fastest_row(fluid, stream, walls, &fastest));
   fluid->seconds += MPI_Wtime();
   *speed = fastest.speed;
-  for (EdgeSide side = 0; side < EDGE_COUNT; side++)
-    *speed = fmax(*speed, fabs(fluid->flow.sliding[side]) / fluid->grid.spacing);
   PetscFunctionReturn(0);
 }
 
@@ -68,7 +71,7 @@ PetscErrorCode fluid_fastest_vertex(Fluid *fluid, Vec2 stream, Vertex *vertex)
   FastestRow fastest;
 
   PetscFunctionBeginUser;
-  PetscCall(find_fastest_row(fluid, stream, &fastest));
+  PetscCall(find_fastest_row(fluid, stream, -1, &fastest));
   int i = 0;
   if (rows_contain(slabs->own, fastest.j)) {
     const double *psi = field_row(slabs, &fluid->flow.level[0].psi, fastest.j);
@@ -104,6 +107,6 @@ PetscErrorCode fluid_kinetic_energy(Fluid *fluid, Vec2 stream, double *energy)
     const double level = sum_of_squares(nx, below, below + 1, flux.y) + sum_of_squares(nx, above, above + 1, flux.y);
     *energy += (upright + level) / 4;
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, energy, 1, MPI_DOUBLE, MPI_SUM, slabs->comm));
+  PetscCall(ranks_sum(slabs->comm, energy, 1));
   PetscFunctionReturn(0);
 }

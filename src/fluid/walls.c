@@ -4,9 +4,9 @@
  * 1980, STAN-CS-80-834), so conjugate gradients soon reach rounding. */
 #include "walls.h"
 
-#include <petscksp.h>
-
 #include "alula/memory.h"
+#include "alula/ranks.h"
+#include "alula/root_solver.h"
 #include "poisson.h"
 
 PetscErrorCode walls_find_vorticity(const Slabs *slabs, const Field *psi, const double sliding[EDGE_COUNT],
@@ -25,7 +25,7 @@ PetscErrorCode walls_find_vorticity(const Slabs *slabs, const Field *psi, const 
     for (int i = 1; j == 1 && i < nx; i++) z[EDGE_BOTTOM][i] = 2 * alpha * (sliding[EDGE_BOTTOM] - row[i]);
     for (int i = 1; j == slabs->ny - 1 && i < nx; i++) z[EDGE_TOP][i] = 2 * alpha * (-sliding[EDGE_TOP] - row[i]);
   }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, z[0], count, MPI_DOUBLE, MPI_SUM, slabs->comm));
+  PetscCall(ranks_sum(slabs->comm, z[0], count));
   PetscFunctionReturn(0);
 }
 
@@ -44,9 +44,9 @@ struct Influence {
   int size;
   double alpha;
   double *table; /* 4α·A⁻¹ */
-  Mat matrix;
-  Vec right_side, solution;
-  KSP ksp;
+  double *modes;
+  Vec scaling; /* the inverse of the diagonal */
+  RootSolver solver;
 };
 
 static WallPair wall_pair_create(int n, int offset, EdgeSide first)
@@ -93,49 +93,49 @@ VECTORIZED static void multiply_row(const Influence *influence, int l, const dou
   for (int k = 0; k < LANE_COUNT; k++) out[reaching(&y, k) + l] += y_out[k];
 }
 
-static PetscErrorCode multiply(Mat matrix, Vec vector, Vec product)
+static PetscErrorCode multiply(void *context, const double *vector, double *product)
 {
-  Influence *influence;
-  const double *in;
-  double *out;
+  const Influence *influence = context;
+  const Rows rows = slabs_unknown_rows(influence->slabs);
 
   PetscFunctionBeginUser;
-  PetscCall(MatShellGetContext(matrix, &influence));
-  const Rows rows = slabs_unknown_rows(influence->slabs);
-  PetscCall(VecZeroEntries(product));
-  PetscCall(VecGetArrayRead(vector, &in));
-  PetscCall(VecGetArray(product, &out));
-  for (int l = rows.first; l < rows.end; l++) multiply_row(influence, l, in, out);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, out, influence->size, MPI_DOUBLE, MPI_SUM, influence->slabs->comm));
-  PetscCall(VecRestoreArray(product, &out));
-  PetscCall(VecRestoreArrayRead(vector, &in));
-  PetscCall(VecAXPY(product, 1, vector));
+  PetscCall(PetscArrayzero(product, influence->size));
+  for (int l = rows.first; l < rows.end; l++) multiply_row(influence, l, vector, product);
+  PetscCall(ranks_sum(influence->slabs->comm, product, influence->size));
+  for (int n = 0; n < influence->size; n++) product[n] += vector[n];
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode find_diagonal(Mat matrix, Vec diagonal)
+static PetscErrorCode find_scaling(Influence *influence)
 {
-  Influence *influence;
+  const WallPair x = influence->x, y = influence->y;
+  const Rows rows = slabs_unknown_rows(influence->slabs);
   double *out;
 
   PetscFunctionBeginUser;
-  PetscCall(MatShellGetContext(matrix, &influence));
-  const WallPair x = influence->x, y = influence->y;
-  const Rows rows = slabs_unknown_rows(influence->slabs);
-  PetscCall(VecZeroEntries(diagonal));
-  PetscCall(VecGetArray(diagonal, &out));
+  PetscCall(VecGetArrayWrite(influence->scaling, &out));
+  PetscCall(PetscArrayzero(out, influence->size));
   for (int l = rows.first; l < rows.end; l++)
     for (int k = 1; k < x.n; k++) {
       out[reaching(&x, l) + k] += table_row(influence, l)[k] * y.beside[l] * y.beside[l];
       out[reaching(&y, k) + l] += table_row(influence, l)[k] * x.beside[k] * x.beside[k];
     }
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, out, influence->size, MPI_DOUBLE, MPI_SUM, influence->slabs->comm));
-  PetscCall(VecRestoreArray(diagonal, &out));
-  PetscCall(VecShift(diagonal, 1));
+  PetscCall(ranks_sum(influence->slabs->comm, out, influence->size));
+  for (int n = 0; n < influence->size; n++) out[n] = 1 / (1 + out[n]);
+  PetscCall(VecRestoreArrayWrite(influence->scaling, &out));
   PetscFunctionReturn(0);
 }
 
-/* The vectors are as short as the walls, so every rank iterates on a copy of its own. */
+static PetscErrorCode scale_by_diagonal(PC preconditioner, Vec vector, Vec scaled)
+{
+  Influence *influence;
+
+  PetscFunctionBeginUser;
+  PetscCall(PCShellGetContext(preconditioner, &influence));
+  PetscCall(VecPointwiseMult(scaled, vector, influence->scaling));
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode influence_create(const Slabs *slabs, Influence **created)
 {
   const int size = 2 * (slabs->nx + slabs->ny);
@@ -147,16 +147,16 @@ PetscErrorCode influence_create(const Slabs *slabs, Influence **created)
                            .x = wall_pair_create(slabs->nx, 0, EDGE_BOTTOM),
                            .y = wall_pair_create(slabs->ny, 2 * slabs->nx, EDGE_LEFT),
                            .size = size,
+                           .modes = ALLOCATE(size, double),
                            .table = ALLOCATE((size_t)rows_count(slabs->own) * (size_t)slabs->nx, double)};
-  PetscCall(MatCreateShell(PETSC_COMM_SELF, size, size, size, size, influence, &influence->matrix));
-  PetscCall(MatShellSetOperation(influence->matrix, MATOP_MULT, (void (*)(void))multiply));
-  PetscCall(MatShellSetOperation(influence->matrix, MATOP_GET_DIAGONAL, (void (*)(void))find_diagonal));
-  PetscCall(MatCreateVecs(influence->matrix, &influence->solution, &influence->right_side));
-  PetscCall(KSPCreate(PETSC_COMM_SELF, &influence->ksp));
-  PetscCall(KSPSetType(influence->ksp, KSPCG));
-  PetscCall(KSPGetPC(influence->ksp, &preconditioner));
-  PetscCall(PCSetType(preconditioner, PCJACOBI));
-  PetscCall(KSPSetTolerances(influence->ksp, 1e-14, 0, PETSC_DEFAULT, 100));
+  PetscCall(VecCreateSeq(PETSC_COMM_SELF, size, &influence->scaling));
+  PetscCall(root_solver_create(slabs->comm, size, multiply, influence, &influence->solver));
+  PetscCall(KSPSetType(influence->solver.ksp, KSPCG));
+  PetscCall(KSPGetPC(influence->solver.ksp, &preconditioner));
+  PetscCall(PCSetType(preconditioner, PCSHELL));
+  PetscCall(PCShellSetContext(preconditioner, influence));
+  PetscCall(PCShellSetApply(preconditioner, scale_by_diagonal));
+  PetscCall(KSPSetTolerances(influence->solver.ksp, 1e-14, 0, PETSC_DEFAULT, 100));
   PetscFunctionReturn(0);
 }
 
@@ -166,10 +166,9 @@ PetscErrorCode influence_destroy(Influence **destroyed)
 
   PetscFunctionBeginUser;
   if (!influence) PetscFunctionReturn(0);
-  PetscCall(KSPDestroy(&influence->ksp));
-  PetscCall(MatDestroy(&influence->matrix));
-  PetscCall(VecDestroy(&influence->solution));
-  PetscCall(VecDestroy(&influence->right_side));
+  PetscCall(root_solver_destroy(&influence->solver));
+  PetscCall(VecDestroy(&influence->scaling));
+  free(influence->modes);
   wall_pair_destroy(&influence->x);
   wall_pair_destroy(&influence->y);
   free(influence->table);
@@ -190,8 +189,7 @@ static PetscErrorCode set_alpha(Influence *influence, double alpha)
       const double mu = influence->x.eigenvalues[k] + influence->y.eigenvalues[l];
       table_row(influence, l)[k] = 4 * alpha / (mu * (1 + alpha * mu));
     }
-  PetscCall(KSPReset(influence->ksp));
-  PetscCall(KSPSetOperators(influence->ksp, influence->matrix, influence->matrix));
+  PetscCall(find_scaling(influence));
   PetscFunctionReturn(0);
 }
 
@@ -207,35 +205,28 @@ static void reflect(const WallPair *pair, const double *const in[2], double *con
   }
 }
 
-/* Between the edges' z and a vector. The far wall is `a`. */
-static PetscErrorCode convert(const Influence *influence, Edges *edges, Vec vector, bool into_vector)
+/* Between the edges' z and `modes`. The far wall is `a`. */
+static void convert(const Influence *influence, Edges *edges, bool into_modes)
 {
   const WallPair *pairs[] = {&influence->x, &influence->y};
-  double *values;
-
-  PetscFunctionBeginUser;
-  PetscCall(VecGetArray(vector, &values));
   for (int n = 0; n < 2; n++) {
     double *const walls[] = {edges->line[PART_Z][pairs[n]->first + 1], edges->line[PART_Z][pairs[n]->first]};
-    double *const modes[] = {values + reaching(pairs[n], 0), values + reaching(pairs[n], 1)};
-    reflect(pairs[n], (const double *const *)(into_vector ? walls : modes), into_vector ? modes : walls);
+    double *const modes[] = {influence->modes + reaching(pairs[n], 0), influence->modes + reaching(pairs[n], 1)};
+    reflect(pairs[n], (const double *const *)(into_modes ? walls : modes), into_modes ? modes : walls);
   }
-  PetscCall(VecRestoreArray(vector, &values));
-  PetscFunctionReturn(0);
 }
 
 /* A flow that has blown up passes through, to be caught by its speed. */
 PetscErrorCode influence_solve(Influence *influence, double alpha, Edges *edges)
 {
-  KSPConvergedReason reason;
+  KrylovOutcome outcome;
 
   PetscFunctionBeginUser;
   PetscCall(set_alpha(influence, alpha));
-  PetscCall(convert(influence, edges, influence->right_side, true));
-  PetscCall(KSPSolve(influence->ksp, influence->right_side, influence->solution));
-  PetscCall(KSPGetConvergedReason(influence->ksp, &reason));
-  PetscCheck(reason != KSP_DIVERGED_ITS, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED,
+  convert(influence, edges, true);
+  PetscCall(root_solver_solve(&influence->solver, influence->modes, &outcome));
+  PetscCheck(outcome.reason != KSP_DIVERGED_ITS, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED,
              "The walls' vorticity did not converge");
-  PetscCall(convert(influence, edges, influence->solution, false));
+  convert(influence, edges, false);
   PetscFunctionReturn(0);
 }

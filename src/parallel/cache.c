@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "alula/memory.h"
+#include "alula/ranks.h"
 #include "cache_files.h"
 
 enum { DEFAULT_MEGABYTES = 4000, NO_LOCK = -1 };
@@ -105,16 +106,6 @@ static void store(CacheEntry entry)
   if (succeeded(entry.directory, cache_file_write(entry))) cache_trim(entry.directory, size_limit());
 }
 
-static PetscErrorCode share_values(MPI_Comm comm, CacheEntry entry)
-{
-  const size_t most = (size_t)1 << 27; /* MPI's counts are ints */
-
-  PetscFunctionBeginUser;
-  for (size_t done = 0; done < entry.count; done += most)
-    PetscCallMPI(MPI_Bcast(entry.values + done, (int)PetscMin(most, entry.count - done), MPI_DOUBLE, 0, comm));
-  PetscFunctionReturn(0);
-}
-
 PetscErrorCode cache_fetch(MPI_Comm comm, CacheEntry entry, PetscErrorCode (*compute)(void *context), void *context,
                            CacheOutcome *outcome)
 {
@@ -127,7 +118,7 @@ PetscErrorCode cache_fetch(MPI_Comm comm, CacheEntry entry, PetscErrorCode (*com
   PetscCallMPI(MPI_Bcast(&lookup.found, 1, MPI_INT, 0, comm));
   if (lookup.found) {
     *outcome = CACHE_HIT;
-    PetscCall(share_values(comm, entry));
+    PetscCall(ranks_agree(comm, entry.values, entry.count));
     PetscFunctionReturn(0);
   }
 

@@ -1,5 +1,6 @@
 /* The flow's fields as users see them: in the laboratory, with the stream included. */
 #include "alula/memory.h"
+#include "alula/ranks.h"
 #include "alula/transpose.h"
 #include "simulation_state.h"
 
@@ -14,7 +15,8 @@ static PetscErrorCode solve_pressure(Simulation *sim)
 {
   if (sim->pressure_step == sim->report.step) return 0;
   sim->pressure_step = sim->report.step;
-  double *amounts = coupler_pressure_sources(sim->coupler, sim->grid.origin, sim->impulses, sim->report.dt);
+  double *amounts = ALLOCATE(coupler_footprints(sim->coupler).count, double);
+  PetscCall(coupler_pressure_sources(sim->coupler, sim->grid.origin, sim->impulses, sim->report.dt, amounts));
   const Slab *carried =
       sim->implicit ? implicit_pressure_source(sim->implicit, sim->grid.origin, sim->impulses, sim->report.dt) : NULL;
   const PetscErrorCode code = fluid_solve_pressure(sim->fluid, simulation_relative_stream(sim),
@@ -110,6 +112,6 @@ PetscErrorCode simulation_sample(Simulation *sim, FieldKind kind, const Vec2 *po
   PetscFunctionBeginUser;
   PetscCall(open_view(sim, kind, &view));
   for (int n = 0; n < count; n++) values[n] = sample_own_share(sim, &view, points[n]);
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, MPI_SUM, sim->comm));
+  PetscCall(ranks_sum(sim->comm, values, count));
   PetscFunctionReturn(0);
 }

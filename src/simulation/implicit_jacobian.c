@@ -2,6 +2,7 @@
  * finite difference of one flow solve. */
 #include <float.h>
 
+#include "alula/ranks.h"
 #include "implicit_equations.h"
 
 /* How many cells a step the change in a finite difference amounts to. Φ is linear but for advection, whose error is of
@@ -14,7 +15,7 @@ static PetscErrorCode choose_difference(const Equations *equations, const double
 
   PetscFunctionBeginUser;
   for (int n = equations_local_size(equations); n-- > 0;) squares += change[n] * change[n];
-  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &squares, 1, MPI_DOUBLE, MPI_SUM, equations->transfer.comm));
+  PetscCall(ranks_sum(equations->transfer.comm, &squares, 1));
   *epsilon = PROBE_CFL * equations->transfer.grid.spacing / equations->dt * equations->layout.unit / sqrt(squares);
   PetscFunctionReturn(0);
 }

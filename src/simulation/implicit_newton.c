@@ -1,5 +1,7 @@
 #include "implicit_newton.h"
 
+#include "alula/ranks.h"
+
 enum { MOST_NEWTON_ITERATIONS = 40, MOST_KRYLOV_ITERATIONS = 150 };
 
 /* What each linear solve leaves of the residual. */
@@ -100,6 +102,36 @@ static PetscErrorCode test_convergence(SNES snes PETSC_UNUSED, PetscInt iteratio
     *reason = SNES_CONVERGED_FNORM_ABS;
   else if (newton->strategy != STRATEGY_PLAIN && change <= target)
     *reason = SNES_CONVERGED_SNORM_RELATIVE;
+  PetscCall(RANKS_AGREE(equations->transfer.comm, COPY_OF(*reason), COPY_OF(newton->change_cfl)));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode test_krylov(KSP krylov PETSC_UNUSED, PetscInt iteration PETSC_UNUSED, double residual,
+                                  KSPConvergedReason *reason, void *context)
+{
+  const Newton *newton = context;
+  *reason = residual < newton->krylov_target ? KSP_CONVERGED_ATOL : KSP_CONVERGED_ITERATING;
+  if (!isfinite(residual)) *reason = KSP_DIVERGED_NANORINF;
+  return RANKS_AGREE(newton->equations->transfer.comm, COPY_OF(*reason));
+}
+
+/* PETSc's norms and dot products need not be the same on every rank, so GMRES is left no test of its own on them:
+ * neither of whether to orthogonalise twice, nor of whether a restart has changed the residual. */
+static PetscErrorCode keep_ranks_together(Newton *newton, KSP krylov)
+{
+  int ranks;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(newton->equations->transfer.comm, &ranks));
+#if PETSC_VERSION_GE(3, 26, 0)
+  PetscCall(KSPOrthogonalizationSetCGSRefinementType(krylov, ranks > 1 ? KSP_ORTHOGONALIZATION_CGS_REFINE_ALWAYS
+                                                                       : KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
+#else
+  PetscCall(
+      KSPGMRESSetCGSRefinementType(krylov, ranks > 1 ? KSP_GMRES_CGS_REFINE_ALWAYS : KSP_GMRES_CGS_REFINE_IFNEEDED));
+#endif
+  PetscCall(KSPGMRESSetBreakdownTolerance(krylov, PETSC_INFINITY));
+  PetscCall(KSPSetConvergenceTest(krylov, test_krylov, newton, NULL));
   PetscFunctionReturn(0);
 }
 
@@ -112,11 +144,7 @@ static PetscErrorCode set_up_krylov(Newton *newton)
   PetscCall(SNESGetKSP(newton->snes, &krylov));
   PetscCall(KSPSetType(krylov, KSPGMRES));
   PetscCall(KSPGMRESSetRestart(krylov, MOST_KRYLOV_ITERATIONS));
-#if PETSC_VERSION_GE(3, 26, 0)
-  PetscCall(KSPOrthogonalizationSetCGSRefinementType(krylov, KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
-#else
-  PetscCall(KSPGMRESSetCGSRefinementType(krylov, KSP_GMRES_CGS_REFINE_IFNEEDED));
-#endif
+  PetscCall(keep_ranks_together(newton, krylov));
   PetscCall(KSPSetPCSide(krylov, PC_RIGHT));
   PetscCall(KSPGetPC(krylov, &preconditioner));
   PetscCall(PCSetType(preconditioner, PCSHELL));

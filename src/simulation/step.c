@@ -1,6 +1,7 @@
 /* One step: the block LU factorisation of Nair & Goza 2022, Eqs. 36–40. */
 #include "alula/failure.h"
 #include "alula/memory.h"
+#include "alula/ranks.h"
 #include "alula/time_step.h"
 #include "simulation_state.h"
 
@@ -58,11 +59,12 @@ static double time_after(const Simulation *sim, double dt)
 static PetscErrorCode take_step(Simulation *sim)
 {
   StepReport *report = &sim->report;
-  const double dt = choose_step(sim), time = time_after(sim, dt);
-  const Vec2 stream = simulation_relative_stream(sim);
-  const Ambient start = {sim->grid.origin, simulation_stream(sim, report->time)};
+  double dt = choose_step(sim), time = time_after(sim, dt);
 
   PetscFunctionBeginUser;
+  PetscCall(RANKS_AGREE(sim->comm, COPY_OF(dt), COPY_OF(time), COPY_OF(sim->grid)));
+  const Vec2 stream = simulation_relative_stream(sim);
+  const Ambient start = {sim->grid.origin, simulation_stream(sim, report->time)};
   fluid_set_step(sim->fluid, dt);
   if (report->step == 0) PetscCall(coupler_launch(sim->coupler, start));
   structure_begin_step(sim->bodies, report->time, dt);
@@ -78,6 +80,7 @@ static PetscErrorCode take_step(Simulation *sim)
 
   PetscCall(coupler_end_step(sim->coupler, end, sim->impulses));
   structure_end_step(sim->bodies, sim->impulses);
+  PetscCall(coupler_agree_on_bodies(sim->coupler));
   simulation_find_forces(sim);
   PetscCall(simulation_measure(sim));
   if (sim->implicit) PetscCall(fluid_kinetic_energy(sim->fluid, end.stream, &report->kinetic_energy));
