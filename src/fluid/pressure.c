@@ -3,7 +3,13 @@
  *     −∇²H = −∇·(u × ω) − ∇·f.
  *
  * No time derivative appears, so it holds as it stands for moving bodies and moving grids. In unbounded flow H → 0 far
- * away. On a wall ∂H/∂n = (u × ω − ν∇×ω)·n. In a box, the pressure's mean is zero. */
+ * away. On a wall ∂H/∂n = (u × ω − ν∇×ω)·n. In a box, the pressure's mean is zero.
+ *
+ * What passes to a coarser level is the flux u × ω, not its divergence. Otherwise vorticity that straddles a level's
+ * edge would leave a net source, whose logarithm shifts the pressure everywhere. Strictly inside the edge the two are
+ * the same, so the levels restrict the source as usual, and only the coarse vertices on the edge need a correction:
+ * refluxing (Berger & Colella 1989). The bodies keep clear of the edge, so f needs none. */
+#include "alula/memory.h"
 #include "alula/ranks.h"
 #include "alula/simd.h"
 #include "fluid_state.h"
@@ -13,6 +19,7 @@ typedef struct {
   Vec2 stream;
   const Slab *spread;
   VorticityWindow window;
+  double *restricted; /* the flux inward from the coarse vertices on each level's edge, as that level finds it */
 } HeadSource;
 
 /* h²·(u × ω) */
@@ -71,11 +78,71 @@ static void vortex_force_row(HeadSource *source, int level, int j, double *row)
   row[nx - 1] = head_source_at(source, level, nx - 1, j);
 }
 
+/* The flux from a vertex to the next one in a direction, in the source's units. */
+static double flux_along(const HeadSource *source, int level, Vertex from, Vertex direction)
+{
+  const Vec2 sum = vec2_add(vortex_force(source, level, from.i, from.j),
+                            vortex_force(source, level, from.i + direction.i, from.j + direction.j));
+  return (sum.x * direction.i + sum.y * direction.j) / (2 * grid_spacing(&source->fluid->grid, level));
+}
+
+static const Vertex inward[EDGE_COUNT] = {
+    [EDGE_BOTTOM] = {0, 1}, [EDGE_TOP] = {0, -1}, [EDGE_LEFT] = {1, 0}, [EDGE_RIGHT] = {-1, 0}};
+
+static size_t restricted_line_size(const Grid *grid)
+{
+  return (size_t)PetscMax(grid->nx, grid->ny) / 2 + 1;
+}
+
+/* Its entry n is for the coarse vertex that lies on the side's fine vertex 2n. */
+static double *restricted_line(const HeadSource *source, int level, EdgeSide side)
+{
+  return source->restricted + (size_t)(level * EDGE_COUNT + side) * restricted_line_size(&source->fluid->grid);
+}
+
+/* This rank's part of one side. The weights are (1, 1) along the flux, and (1, 2, 1)/4 across it. */
+static void restrict_flux(HeadSource *source, int level, EdgeSide side)
+{
+  const Slabs *slabs = &source->fluid->solver.slabs;
+  const bool is_upright = side > EDGE_TOP;
+  const Rows points =
+      rows_common(edges_beside(slabs, slabs_held(slabs), side), (Rows){1, is_upright ? slabs->ny : slabs->nx});
+  const Vertex in = inward[side];
+  double *line = restricted_line(source, level, side);
+  for (int n = points.first; n < points.end; n++) {
+    const Vertex on =
+        is_upright ? (Vertex){side == EDGE_LEFT ? 0 : slabs->nx, n} : (Vertex){n, side == EDGE_BOTTOM ? 0 : slabs->ny};
+    const double flux =
+        flux_along(source, level, on, in) + flux_along(source, level, (Vertex){on.i + in.i, on.j + in.j}, in);
+    line[n / 2] += flux / 4;
+    line[(n + 1) / 2] += flux / 4;
+  }
+}
+
+/* In a coarse row, let the vertices on the finer level's edge lose the flux that its inside gains. */
+static void reflux_row(const HeadSource *source, int level, int j, double *row)
+{
+  const Slabs *slabs = &source->fluid->solver.slabs;
+  const int left = slabs->nx / 4, right = 3 * left, bottom = slabs->ny / 4, top = 3 * bottom;
+  if (j == bottom || j == top) {
+    const EdgeSide side = j == bottom ? EDGE_BOTTOM : EDGE_TOP;
+    const double *line = restricted_line(source, level - 1, side);
+    for (int i = left + 1; i < right; i++)
+      row[i] += flux_along(source, level, (Vertex){i, j}, inward[side]) - line[i - left];
+  }
+  for (EdgeSide side = EDGE_LEFT; side <= EDGE_RIGHT && row_is_covered(slabs, level, j); side++) {
+    const int i = side == EDGE_LEFT ? left : right;
+    row[i] +=
+        flux_along(source, level, (Vertex){i, j}, inward[side]) - restricted_line(source, level - 1, side)[j - bottom];
+  }
+}
+
 static void head_row(void *context, int level, int j, double *row)
 {
   HeadSource *source = context;
   const Slabs *slabs = &source->fluid->solver.slabs;
   vortex_force_row(source, level, j, row);
+  if (level > 0) reflux_row(source, level, j, row);
   if (level > 0 || !source->spread) return;
   const double *spread = source->spread->values + (ptrdiff_t)(j - source->spread->first_row) * source->spread->columns;
   for (int i = slabs_first_unknown(slabs); i < slabs->nx; i++) row[i] += spread[i];
@@ -123,10 +190,17 @@ static PetscErrorCode solve_between_walls(HeadSource *source, Footprints sources
 
 static PetscErrorCode solve_on_levels(HeadSource *source, Footprints sources, const double *forces)
 {
+  const Grid *grid = &source->fluid->grid;
+  const size_t size = (size_t)(grid->levels - 1) * EDGE_COUNT * restricted_line_size(grid);
   Nest *head = &source->fluid->pressure;
 
   PetscFunctionBeginUser;
+  source->restricted = ALLOCATE(size, double);
+  for (int level = 0; level + 1 < grid->levels; level++)
+    for (EdgeSide side = 0; side < EDGE_COUNT; side++) restrict_flux(source, level, side);
+  PetscCall(ranks_sum(head->solver->slabs.comm, source->restricted, size));
   PetscCall(nest_set_source(head, head_row, source));
+  free(source->restricted);
   PetscCall(nest_add_source(head, sources, forces));
   head->mean_flow = (Vec2){0, 0}; /* a net force speeds up a periodic flow: no gradient opposes it */
   PetscCall(nest_solve(head, 0));
@@ -152,7 +226,7 @@ static PetscErrorCode remove_mean_pressure(Fluid *fluid, Vec2 stream)
 PetscErrorCode fluid_solve_pressure(Fluid *fluid, Vec2 stream, Footprints sources, const double *forces,
                                     const Slab *spread)
 {
-  HeadSource source = {fluid, slabs_orient(&fluid->solver.slabs, stream), spread, vorticity_window(fluid)};
+  HeadSource source = {fluid, slabs_orient(&fluid->solver.slabs, stream), spread, vorticity_window(fluid), NULL};
 
   PetscFunctionBeginUser;
   PetscCall(nest_create(&fluid->solver, &fluid->pressure));
