@@ -14,12 +14,13 @@ set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_OPTIMIZE_DEPENDENCIES ON) # a folder compiles without waiting for those that it uses
 add_compile_definitions(_GNU_SOURCE ALULA_VERSION="${PROJECT_VERSION}")
-add_compile_options(-Wall -Wextra -fno-math-errno $<$<BOOL:${ALULA_WERROR}>:-Werror>)
+add_compile_options(-Wall -Wextra $<$<BOOL:${ALULA_WERROR}>:-Werror>)
 if(ALULA_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+include(scripts/cmake/Arithmetic.cmake)
 include(scripts/cmake/Dependencies.cmake)
 
 # One library for each folder of src/, linked to what it may use.
@@ -37,7 +38,7 @@ endfunction()
 
 alula_library(base m)
 alula_library(parallel alula_base PkgConfig::PETSC MPI::MPI_C)
-alula_library(text alula_base PkgConfig::MUPARSER PkgConfig::JSON_C)
+alula_library(text alula_base PkgConfig::MUPARSER PkgConfig::JSON_C Alula::Iconv)
 alula_library(geometry alula_text)
 alula_library(case alula_geometry PkgConfig::YAML)
 alula_library(structure alula_geometry)

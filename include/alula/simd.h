@@ -4,12 +4,16 @@
 
 #include <limits.h> /* for __GLIBC__, whose loader makes the choice */
 
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) && defined(__GLIBC__) && !defined(__AVX2__)
-#if __GNUC__ >= 12
+/* GCC 12 and Clang 18 choose by the levels of x86-64, and an older GCC by FMA, which brings the 256-bit vectors with it.
+ * An older Clang renames such a function, so that other files cannot call it. A build for a processor with AVX2 needs
+ * one version only, and Intel's and NVIDIA's compilers have options of their own for making several. */
+#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__AVX2__) || defined(__INTEL_COMPILER) || \
+    defined(__INTEL_LLVM_COMPILER) || defined(__NVCOMPILER)
+#define VECTORIZED
+#elif __clang_major__ >= 18 || __GNUC__ >= 12
 #define VECTORIZED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#else
+#elif __GNUC__ >= 6
 #define VECTORIZED __attribute__((target_clones("fma", "default")))
-#endif
 #else
 #define VECTORIZED
 #endif

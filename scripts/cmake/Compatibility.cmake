@@ -39,6 +39,21 @@ int main(int argc, char **argv) { return MPI_Init(&argc, &argv) + name[argc]; }
   set(${result} "${name}" PARENT_SCOPE)
 endfunction()
 
+# The file of the first of `libraries`, which a package's own CMake files give as a target.
+function(library_file libraries result)
+  list(GET libraries 0 library)
+  if(TARGET ${library})
+    get_target_property(type ${library} TYPE)
+    if(type STREQUAL "INTERFACE_LIBRARY")
+      get_target_property(libraries ${library} INTERFACE_LINK_LIBRARIES)
+      library_file("${libraries}" library)
+    else()
+      get_target_property(library ${library} LOCATION)
+    endif()
+  endif()
+  set(${result} "${library}" PARENT_SCOPE)
+endfunction()
+
 # The sonames of the MPIs that a program or a shared library loads; none for a static library.
 function(loaded_mpis file result)
   execute_process(COMMAND ldd ${file} OUTPUT_VARIABLE loaded ERROR_QUIET)
@@ -88,11 +103,46 @@ int main(void) { return (int)PetscInitializeNoArguments(); }
   endif()
 endfunction()
 
+# The header is asked, since the variable by which CMake tells of a parallel HDF5 depends on the versions of both.
+function(check_hdf5 library)
+  build_probe(hdf5 [[
+#include <H5pubconf.h>
+#ifndef H5_HAVE_PARALLEL
+#error "is serial"
+#endif
+int main(void) { return 0; }
+]] failure Alula::HDF5)
+  if(failure MATCHES "#error \"is serial")
+    message(FATAL_ERROR "The HDF5 ${library} is serial, and Alula needs a parallel one (Debian: libhdf5-openmpi-dev).\n"
+                        "Set HDF5_ROOT to a parallel one, in a new build directory.")
+  elseif(failure)
+    message(FATAL_ERROR "The HDF5 ${library} cannot be used:\n${failure}")
+  endif()
+endfunction()
+
+function(check_lapack options)
+  build_probe(lapack [[
+#include <petscsys.h>
+#include <petscblaslapack.h>
+int main(void)
+{
+  PetscBLASInt one = 1, info;
+  double x = 1;
+  LAPACKpotrf_("U", &one, &x, &one, &info);
+  return (int)BLASdot_(&one, &x, &one, &x, &one);
+}
+]] failure PkgConfig::PETSC MPI::MPI_C Alula::LAPACK)
+  if(failure)
+    message(FATAL_ERROR "The BLAS and LAPACK that PETSc was built with (${options}) cannot be linked. Install them "
+                        "(Debian: libopenblas-dev), or load their module:\n${failure}")
+  endif()
+endfunction()
+
 # Another MPI's launcher starts N copies of a one-rank job. Only the tests use this one, so it is no error.
 function(check_launcher mpi_name)
   execute_process(COMMAND ${MPIEXEC_EXECUTABLE} --version OUTPUT_VARIABLE launcher ERROR_QUIET TIMEOUT 10)
   if((mpi_name MATCHES "^Open MPI" AND launcher MATCHES "HYDRA|Intel")
-     OR (mpi_name MATCHES "^(MPICH|Intel)" AND launcher MATCHES "OpenRTE|Open MPI"))
+     OR (mpi_name MATCHES "^(MPICH|Intel)" AND launcher MATCHES "OpenRTE|Open MPI|PRRTE"))
     message(WARNING "${MPIEXEC_EXECUTABLE} does not belong to ${mpi_name}; set MPIEXEC_EXECUTABLE to the one that does")
   endif()
 endfunction()
