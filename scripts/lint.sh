@@ -6,7 +6,8 @@ set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
-install_packages "${build_packages[@]}" "${lint_packages[@]}" libcmocka-dev
+install_packages "${lint_packages[@]}"
+provide_stack "${build_packages[@]}" libcmocka-dev
 require_commands git clang-format clang-tidy shellcheck flake8 mypy
 
 if (($# > 0)); then

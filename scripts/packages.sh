@@ -13,12 +13,28 @@ is_debian() {
   command -v apt-get >/dev/null && command -v dpkg-query >/dev/null
 }
 
+is_root() {
+  [[ $(id -u) == 0 ]]
+}
+
 is_installed() {
   [[ $(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null) == installed* ]]
 }
 
 # ParaView reads the XDMF files in the tests. Where it would displace an installed VTK, those tests are skipped.
 is_installed python3-vtk9 || test_packages+=(python3-paraview)
+
+# Whether Debian's packages can serve with no password asked: they are new enough, and installed or installable.
+packages_can_serve() {
+  local package version
+  is_debian || return
+  version=$(apt-cache show --no-all-versions libpetsc-real-dev 2>/dev/null | sed -n 's/^Version: //p')
+  [[ -z $version ]] || dpkg --compare-versions "$version" ge 3.18 || return
+  if is_root || sudo -n true 2>/dev/null; then return 0; fi
+  for package in "$@"; do
+    [[ $package == python3-paraview ]] || is_installed "$package" || return
+  done
+}
 
 # Install those of the packages that are missing. Where that cannot be done, say so and carry on: a site's own
 # libraries may serve, and CMake names any that do not. ALULA_INSTALL=no leaves the system alone.
@@ -33,7 +49,7 @@ install_packages() {
   done
   ((${#missing[@]} > 0)) || return 0
 
-  ((EUID == 0)) || as_root=(sudo)
+  is_root || as_root=(sudo)
   echo "Missing Debian packages: ${missing[*]}" >&2
   if [[ ${ALULA_INSTALL:-yes} == no ]] || ! "${as_root[@]}" true 2>/dev/null; then
     echo "Carrying on without them. To install them, run as root: apt-get install ${missing[*]}" >&2

@@ -6,6 +6,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 # run_study PACKAGE [ARGUMENT]...: run a package of scripts/python on $ALULA, by default the checkout's build.
 run_study() {
   local python
+  [[ -n ${ALULA:-} || $(configured_stack) != conda ]] || enter_environment
   export ALULA=${ALULA:-$build/alula} PYTHONPATH=$root/scripts/python PYTHONDONTWRITEBYTECODE=1
   if [[ ! -x $ALULA ]]; then
     echo "$ALULA: not found; build it with scripts/quickstart.sh, or set ALULA" >&2

@@ -4,10 +4,13 @@
 #   scripts/test.sh [CTEST OPTION]...              all tests; `-R fluid` picks by name
 #   scripts/test.sh --sanitize [CTEST OPTION]...   the quick tests under AddressSanitizer and UBSan
 #
-# $ALULA_BUILD names another build directory, and ALULA_WERROR=ON makes warnings errors.
+# $ALULA_BUILD names another build directory, and ALULA_WERROR=ON makes warnings errors. ALULA_STACK=conda takes the
+# libraries from conda-forge even where apt could install them.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
+
+provide_stack "${build_packages[@]}" "${plot_packages[@]}" "${test_packages[@]}"
 
 options=(-DBUILD_TESTING=ON -DALULA_REQUIRE_TESTS=ON "-DALULA_WERROR=${ALULA_WERROR:-OFF}")
 if [[ ${1:-} == --sanitize ]]; then
@@ -16,7 +19,6 @@ if [[ ${1:-} == --sanitize ]]; then
   set -- --label-regex quick "${@:2}"
 fi
 
-install_packages "${build_packages[@]}" "${plot_packages[@]}" "${test_packages[@]}"
 configure "${options[@]}"
 compile all
 cd "$build"

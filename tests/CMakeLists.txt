@@ -2,11 +2,9 @@
 # One named test_NAME_mpi.c runs on 1, 2, 3 and 7 ranks. These have the label `quick`.
 # tests/FOLDER/test_NAME.py is run by pytest, with the program in $ALULA and the MPI launcher in $MPIEXEC.
 
-# Open MPI must put up with root, with more ranks than cores and with other tests running beside it.
-set(test_environment
-    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
-    PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe OPENBLAS_NUM_THREADS=1 UBSAN_OPTIONS=print_stacktrace=1)
+file(STRINGS support/mpi.env test_environment REGEX "^[A-Z]")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS support/mpi.env)
+list(APPEND test_environment OPENBLAS_NUM_THREADS=1 UBSAN_OPTIONS=print_stacktrace=1)
 
 # MPI libraries leak by design, so LeakSanitizer watches only the folders that know no MPI.
 set(folders_without_mpi base text geometry case structure)

@@ -23,16 +23,9 @@ EXECUTABLE = str(Path(os.environ.get("ALULA", ROOT / "build" / "alula")).resolve
 MPIEXEC = shlex.split(os.environ.get("MPIEXEC", "mpiexec"))
 TIMEOUT = 300
 
-# Lets OpenMPI run more ranks than cores, as root, on one machine.
-MPI_ENVIRONMENT = {
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "OMPI_MCA_mpi_yield_when_idle": "1",
-    "OMPI_MCA_hwloc_base_binding_policy": "none",
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_btl": "self,vader",
-}
+# Lets Open MPI run more ranks than cores, as root, on one machine.
+MPI_ENVIRONMENT = dict(line.split("=", 1) for line in (ROOT / "tests" / "support" / "mpi.env").read_text().splitlines()
+                       if line[:1].isupper())
 
 
 def merged(case, changes):

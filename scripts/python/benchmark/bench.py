@@ -8,7 +8,9 @@ from typing import Any, Mapping, Sequence
 
 from validation.lab import CASES, Settings, command, execute, set_flags
 
-OVERSUBSCRIBED = {"OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_mpi_yield_when_idle": "1"}
+# Open MPI 4 reads the first setting, and Open MPI 5 the second.
+OVERSUBSCRIBED = {"OMPI_MCA_rmaps_base_oversubscribe": "1", "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+                  "OMPI_MCA_mpi_yield_when_idle": "1"}
 
 
 @dataclass(frozen=True)
