@@ -15,6 +15,10 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_OPTIMIZE_DEPENDENCIES ON) # a folder compiles without waiting for those that it uses
 add_compile_definitions(_GNU_SOURCE ALULA_VERSION="${PROJECT_VERSION}")
 add_compile_options(-Wall -Wextra $<$<BOOL:${ALULA_WERROR}>:-Werror>)
+# Newer GCCs take a vector that is filled lane by lane for one that is read before it is set.
+if(CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_C_COMPILER_VERSION VERSION_GREATER_EQUAL 13)
+  set_source_files_properties(src/coupling/lookup.c PROPERTIES COMPILE_OPTIONS -Wno-maybe-uninitialized)
+endif()
 if(ALULA_SANITIZE)
   add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
   add_link_options(-fsanitize=address,undefined)
