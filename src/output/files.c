@@ -14,8 +14,11 @@ static const char *remedy_for(int error)
 {
   switch (error) {
   case ENOSPC:
-  case EDQUOT:
     return "free some space, or move to another disk";
+  case EDQUOT:
+    return "free some space or files under your quota, or move to another disk";
+  case EMFILE:
+    return "raise the limit on open files (ulimit -n)";
   case EFBIG:
     return "raise the limit on a file's size (ulimit -f)";
   case EACCES:
@@ -23,7 +26,7 @@ static const char *remedy_for(int error)
   case EROFS:
     return "change the permissions, or choose another directory";
   case EIO:
-    return "check the disk and its free space";
+    return "check the disk, its free space and your quota";
   default:
     return "check the path";
   }
@@ -108,6 +111,7 @@ int write_fully(int descriptor, const void *bytes, size_t size, off_t offset)
   for (size_t done = 0; done < size;) {
     const ssize_t written = pwrite(descriptor, (const char *)bytes + done, size - done, offset + (off_t)done);
     if (written < 0 && errno != EINTR) return errno;
+    if (written == 0) return EIO;
     if (written > 0) done += (size_t)written;
   }
   return 0;
@@ -119,7 +123,7 @@ int sync_descriptor(int descriptor)
 }
 
 /* For file systems that cannot reserve. posix_fallocate would write zeros there, which may land after another node's
- * data. */
+ * data. A quota does not show here, so a write may still fail. */
 static int check_free_space(int descriptor, off_t size)
 {
   struct statvfs disk;

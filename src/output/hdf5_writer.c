@@ -1,5 +1,6 @@
 /* A write that fails inside parallel HDF5 can leave the other ranks waiting, or go unreported. So the first rank claims
- * disk space ahead of every write, and all ranks learn of a full disk before the library meets it. */
+ * disk space ahead of every write, and all ranks learn of a full disk before the library meets it. Where space cannot
+ * be claimed, mpi_file_guard.h catches the failed write. */
 #include "hdf5_writer.h"
 
 #include <errno.h>
@@ -7,9 +8,13 @@
 
 #include "alula/memory.h"
 #include "durable.h"
+#include "mpi_file_guard.h"
 
 /* Bytes: more than the library adds for any one object, and how far ahead of need space is claimed. */
 enum { OBJECT_OVERHEAD = 2048, RESERVE_AHEAD = 65536 };
+
+/* MPI counts bytes in an int, and HDF5 1.10 does not split a write that has more. */
+enum { LARGEST_WRITE = 1 << 30 };
 
 static int64_t checked(Hdf5Writer *writer, int64_t result)
 {
@@ -17,13 +22,20 @@ static int64_t checked(Hdf5Writer *writer, int64_t result)
   return result;
 }
 
+/* A rank that knows no more than that another has failed says EIO. It is below ENOSPC, EDQUOT and EFBIG. */
+static void agree_on_refusal(Hdf5Writer *writer, int error)
+{
+  MPI_Allreduce(&error, &writer->refusal, 1, MPI_INT, MPI_MAX, writer->comm);
+}
+
 static bool make_room(Hdf5Writer *writer, size_t bytes)
 {
   writer->needed += (off_t)bytes + OBJECT_OVERHEAD;
   if (!writer->refusal && writer->needed > writer->reserved) {
     writer->reserved = writer->needed + RESERVE_AHEAD;
-    if (writer->rank == 0) writer->refusal = reserve_space(writer->draft, writer->reserved);
-    MPI_Bcast(&writer->refusal, 1, MPI_INT, 0, writer->comm);
+    int error = mpi_file_guard_error();
+    if (!error && writer->rank == 0) error = reserve_space(writer->draft, writer->reserved);
+    agree_on_refusal(writer, error);
   }
   return !writer->refusal;
 }
@@ -64,6 +76,8 @@ PetscErrorCode hdf5_create(MPI_Comm comm, const char *directory, const char *nam
 {
   H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
   *writer = (Hdf5Writer){.comm = comm, .path = path_join(directory, name), .file = H5I_INVALID_HID};
+  writer->largest_write = LARGEST_WRITE;
+  mpi_file_guard_begin();
   MPI_Comm_rank(comm, &writer->rank);
   /* Open MPI guards a file with a semaphore named after it. Were the name used again, a job that was killed while
    * holding that would block every later job on its node. */
@@ -85,6 +99,8 @@ PetscErrorCode hdf5_finish(Hdf5Writer *writer, PetscErrorCode code)
     checked(writer, H5Fclose(writer->file));
   }
   H5Pclose(writer->link_options);
+  if (!writer->refusal) agree_on_refusal(writer, mpi_file_guard_error());
+  mpi_file_guard_end();
   if (!code) code = agree_on_trouble(writer);
   if (!code) {
     if (writer->rank == 0) writer->refusal = publish_draft(writer->draft, writer->path);
@@ -148,23 +164,31 @@ typedef struct {
   const void *values;
 } Share;
 
+static void write_share(Hdf5Writer *writer, hid_t dataset, hid_t whole, hsize_t columns, Share share)
+{
+  const size_t row_bytes = columns * H5Tget_size(share.type);
+  const hsize_t most_rows = PetscMax(1, writer->largest_write / row_bytes);
+  for (hsize_t done = 0; done < share.count; done += most_rows) {
+    const hsize_t start[2] = {share.first + done, 0}, extent[2] = {PetscMin(most_rows, share.count - done), columns};
+    const hid_t part = H5Screate_simple(columns == 1 ? 1 : 2, extent, NULL);
+    const char *values = (const char *)share.values + done * row_bytes;
+    H5Sselect_hyperslab(whole, H5S_SELECT_SET, start, NULL, extent, NULL);
+    checked(writer, H5Dwrite(dataset, share.type, part, whole, H5P_DEFAULT, values));
+    H5Sclose(part);
+  }
+}
+
 /* Each rank's rows are one run of bytes in the file, so the ranks write them independently. */
 static void add_dataset(Hdf5Writer *writer, const char *path, hid_t type, hsize_t rows, hsize_t columns, Share share)
 {
   if (!make_room(writer, rows * columns * H5Tget_size(type))) return;
-  const int dimensions = columns == 1 ? 1 : 2;
-  const hsize_t start[2] = {share.first, 0}, extent[2] = {share.count, columns};
-  const hid_t whole = H5Screate_simple(dimensions, (hsize_t[]){rows, columns}, NULL);
-  const hid_t part = H5Screate_simple(dimensions, extent, NULL), options = creation_options(H5P_DATASET_CREATE);
+  const hid_t whole = H5Screate_simple(columns == 1 ? 1 : 2, (hsize_t[]){rows, columns}, NULL);
+  const hid_t options = creation_options(H5P_DATASET_CREATE);
   H5Pset_fill_time(options, H5D_FILL_TIME_NEVER);
   const hid_t dataset = H5Dcreate2(writer->file, path, type, whole, writer->link_options, options, H5P_DEFAULT);
-  if (share.count > 0) {
-    H5Sselect_hyperslab(whole, H5S_SELECT_SET, start, NULL, extent, NULL);
-    checked(writer, H5Dwrite(dataset, share.type, part, whole, H5P_DEFAULT, share.values));
-  }
+  write_share(writer, dataset, whole, columns, share);
   checked(writer, H5Dclose(dataset));
   H5Pclose(options);
-  H5Sclose(part);
   H5Sclose(whole);
 }
 

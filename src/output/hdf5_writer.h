@@ -16,7 +16,8 @@ typedef struct {
   char *path, *draft;
   hid_t file, link_options;
   off_t needed, reserved; /* bytes */
-  int refusal;            /* the errno value with which space was refused; the same on every rank */
+  size_t largest_write;   /* bytes; more are written in parts */
+  int refusal;            /* the errno value with which space or a write was refused; the same on every rank */
   bool failed;            /* whether the library has failed on this rank */
 } Hdf5Writer;
 
