@@ -18,18 +18,47 @@ static const char tail[] = "</Grid>\n</Domain>\n</Xdmf>\n";
 /* Each level lies this many of its cells behind the plane z = 0, so that a viewer draws finer levels over coarser. */
 static const double LEVEL_DEPTH = 0.01;
 
+/* A snapshot keeps what only these indexes need under this group, by the paths of what it stands for. */
+#define VIEWER_GROUP "/xdmf"
+
+static const char *const axis_names[2] = {"x", "y"};
+
 /* A mesh that a body's group may hold, by the names of its datasets. */
 typedef struct {
   const char *label, *topology, *points, *cells;
-  const char *vectors[3]; /* at the points; ends with NULL */
-  const char *sided;      /* a dataset with a column for each side, or NULL */
+  const char *vectors[4]; /* at the points; ends with NULL */
 } BodyMesh;
 
 static const BodyMesh body_meshes[] = {
-    {"", "Polyline", "outline", "outline_segments", {NULL}, NULL},
-    {" surface", "Polyline", "surface_position", "surface_segments", {"traction", "surface_normal", NULL}, "cp"},
-    {" mesh", "Quadrilateral", "mesh_position", "mesh_cells", {"stress", NULL}, NULL},
+    {"", "Polyline", "outline", "outline_segments", {NULL}},
+    {" surface", "Polyline", "surface_position", "surface_segments", {"traction", "surface_normal", "cp", NULL}},
+    {" mesh", "Quadrilateral", "mesh_position", "mesh_cells", {"stress", NULL}},
 };
+
+void xdmf_store_axes(Hdf5Writer *writer, const Grid *grid, int level)
+{
+  const Vec2 low = grid_box(grid, level).low;
+  const double origin[2] = {low.x, low.y}, h = grid_spacing(grid, level);
+  const int counts[2] = {grid->nx + 1, grid->ny + 1};
+  for (int axis = 0; axis < 2; axis++) {
+    char *path = string_format(VIEWER_GROUP "%s", level_path(level, axis_names[axis]).text);
+    double *coordinates = ALLOCATE(counts[axis], double);
+    for (int i = 0; i < counts[axis]; i++) coordinates[i] = origin[axis] + i * h;
+    hdf5_add_array(writer, path, H5T_NATIVE_DOUBLE, (size_t)counts[axis], 1, coordinates);
+    free(coordinates);
+    free(path);
+  }
+}
+
+void xdmf_store_pairs(Hdf5Writer *writer, const char *group, const char *name, int count, const double *pairs)
+{
+  char *path = string_format(VIEWER_GROUP "%s/%s", group, name);
+  double *triples = ALLOCATE(3 * count, double);
+  for (int i = 0; i < count; i++) memcpy(triples + 3 * i, pairs + 2 * i, 2 * sizeof(double));
+  hdf5_add_array(writer, path, H5T_NATIVE_DOUBLE, (size_t)count, 3, triples);
+  free(triples);
+  free(path);
+}
 
 typedef struct {
   TextBuffer *xml;
@@ -59,9 +88,10 @@ static void add_data(Description about, const char *group, const char *name, con
 {
   DatasetShape shape = {0};
   find_dataset(about, group, name, &shape);
-  buffer_format(about.xml,
-                "<DataItem Format=\"HDF\" NumberType=\"%s\" Precision=\"%zu\" Dimensions=\"%s%zu %zu\">%s:", type,
-                shape.item_size, layers, shape.rows, shape.columns, about.snapshot);
+  buffer_format(about.xml, "<DataItem Format=\"HDF\" NumberType=\"%s\" Precision=\"%zu\" Dimensions=\"%s%zu", type,
+                shape.item_size, layers, shape.rows);
+  if (shape.columns > 1) buffer_format(about.xml, " %zu", shape.columns);
+  buffer_format(about.xml, "\">%s:", about.snapshot);
   add_escaped(about.xml, group);
   buffer_format(about.xml, "/%s</DataItem>", name);
 }
@@ -73,11 +103,33 @@ static void add_attribute(Description about, const char *group, const char *name
   buffer_add(about.xml, "</Attribute>\n");
 }
 
-/* XDMF lists z, y, x. */
-static void add_triple(TextBuffer *xml, double z, double y, double x)
+static void add_progression(TextBuffer *xml, double first, double step, size_t count)
 {
-  buffer_format(xml, "<DataItem Format=\"XML\" Precision=\"8\" Dimensions=\"3\">%s %s %s</DataItem>",
-                number_format(z).text, number_format(y).text, number_format(x).text);
+  buffer_format(xml, "<DataItem Format=\"XML\" NumberType=\"Float\" Precision=\"8\" Dimensions=\"%zu\">", count);
+  for (size_t i = 0; i < count; i++) buffer_format(xml, "%s%.17g", i > 0 ? " " : "", first + (double)i * step);
+  buffer_add(xml, "</DataItem>");
+}
+
+/* Viewers disagree on whether an origin and a spacing start with x or with z, so each axis is given in full. A snapshot
+ * of version 0.1.0 does not hold its axes. */
+static void add_axis(Description about, const char *group, const char *name, double origin, double h, size_t count)
+{
+  char *stored = string_format(VIEWER_GROUP "%s", group);
+  DatasetShape shape;
+  if (find_dataset(about, stored, name, &shape))
+    add_data(about, stored, name, "Float", "");
+  else
+    add_progression(about.xml, origin, h, count);
+  free(stored);
+}
+
+/* The copy with three components, if the snapshot has one. */
+static void add_vector(Description about, const char *group, const char *name)
+{
+  char *stored = string_format(VIEWER_GROUP "%s", group);
+  DatasetShape shape;
+  add_attribute(about, find_dataset(about, stored, name, &shape) ? stored : group, name, "Vector", "");
+  free(stored);
 }
 
 static bool describe_level(Description about, int level)
@@ -92,11 +144,12 @@ static bool describe_level(Description about, int level)
     return false;
 
   buffer_format(about.xml,
-                "  <Grid Name=\"level%d\">\n    <Topology TopologyType=\"3DCoRectMesh\" Dimensions=\"1 %zu %zu\"/>\n"
-                "    <Geometry GeometryType=\"ORIGIN_DXDYDZ\">",
+                "  <Grid Name=\"level%d\">\n    <Topology TopologyType=\"3DRectMesh\" Dimensions=\"1 %zu %zu\"/>\n"
+                "    <Geometry GeometryType=\"VXVYVZ\">",
                 level, shape.rows, shape.columns);
-  add_triple(about.xml, level > 0 ? -LEVEL_DEPTH * h : 0, origin[1], origin[0]);
-  add_triple(about.xml, h, h, h);
+  add_axis(about, group.text, axis_names[0], origin[0], h, shape.columns);
+  add_axis(about, group.text, axis_names[1], origin[1], h, shape.rows);
+  add_progression(about.xml, level > 0 ? -LEVEL_DEPTH * h : 0, 0, 1);
   buffer_add(about.xml, "</Geometry>\n");
   for (; kind < FIELD_COUNT; kind++)
     if (find_dataset(about, group.text, field_names[kind], &shape))
@@ -117,8 +170,7 @@ static void describe_mesh(Description about, const char *group, const char *body
   buffer_add(about.xml, "</Topology>\n    <Geometry GeometryType=\"XY\">");
   add_data(about, group, mesh->points, "Float", "");
   buffer_add(about.xml, "</Geometry>\n");
-  for (const char *const *name = mesh->vectors; *name; name++) add_attribute(about, group, *name, "Vector", "");
-  if (mesh->sided) add_attribute(about, group, mesh->sided, "Vector", "");
+  for (const char *const *name = mesh->vectors; *name; name++) add_vector(about, group, *name);
   buffer_add(about.xml, "  </Grid>\n");
 }
 
@@ -184,7 +236,7 @@ PetscErrorCode xdmf_append(const char *directory, const char *name, XdmfSubject 
     buffer_add(&xml, tail);
     error = replace_tail(descriptor, &xml);
     free(xml.text);
-    close(descriptor);
+    if (close(descriptor) != 0 && !error) error = errno;
   }
   const PetscErrorCode code = error ? file_failure(path, "write it", error) : 0;
   free(path);

@@ -1,8 +1,19 @@
 /* XDMF files that present snapshots as a time series. They name the snapshots by relative paths, and describe each from
- * its own contents. Used on one rank. */
+ * its own contents. */
 #pragma once
 
-#include "alula/failure.h"
+#include "hdf5_writer.h"
+
+/* What a snapshot holds only for the viewers' sake. Both are collective. */
+
+/* The coordinates of a level's columns and rows. */
+void xdmf_store_axes(Hdf5Writer *writer, const Grid *grid, int level);
+
+/* A copy of the dataset GROUP/NAME, shaped [count, 2], with a third column of zeros. ParaView's filters take only
+ * vectors of three components, and its XDMF 3 readers do not add the third. */
+void xdmf_store_pairs(Hdf5Writer *writer, const char *group, const char *name, int count, const double *pairs);
+
+/* The indexes are written on one rank. */
 
 typedef enum { XDMF_FLOW, XDMF_BODIES } XdmfSubject;
 

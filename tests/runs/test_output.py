@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harness import Results, cylinder, read_hdf5, vertices, vortex
+from harness import ROOT, Results, cylinder, read_hdf5, vertices, vortex
 
 ODD_NAME = "-a <b>&\"c\", 'é'|$(ls) 5%s"
 FIELDS = {"vorticity", "streamfunction", "u", "v", "pressure"}
@@ -111,6 +111,41 @@ def test_paraview_reads_flow_and_bodies_after_the_directory_has_moved(heaving, t
     assert disc.GetNumberOfCells() == disc.GetNumberOfPoints()
     assert plate.GetNumberOfCells() == plate.GetNumberOfPoints() - 1 > 0
     assert np.asarray(disc_surface.GetPointData().GetArray("cp"))[:, 0] == pytest.approx(stored["cp"][:, 0])
+    for name in ("traction", "surface_normal", "cp"):
+        vectors = np.asarray(disc_surface.GetPointData().GetArray(name))
+        assert np.array_equal(vectors[:, :2], stored[name], equal_nan=True)
+        assert vectors.shape[1] == 3 and not vectors[:, 2].any()
+
+
+@pytest.mark.parametrize("reader", ["vtkXdmfReader", "vtkXdmf3Reader"])
+def test_paraview_reads_a_series_that_the_first_release_began(alula, reader):
+    """Its levels are longer than they are high, and off centre, so x and y cannot be swapped unseen."""
+    results = Results(shutil.copytree(ROOT / "tests/released/0.1.0/results/rigid", alula.directory / "rigid"))
+    alula.command("run", "rigid/case.yaml", "-o", "rigid", "--resume", "--set", "time.end=0.2")
+    assert "ORIGIN" not in (results.directory / "flow.xdmf").read_text()  # which VisIt reads in the other order
+    for index, time in ((1, 0.16), (2, 0.2)):
+        stored = results.snapshot(index)
+        _, (level,) = read_xdmf(results.directory / "flow.xdmf", reader, time)
+        points = np.array([level.GetPoint(k) for k in range(level.GetNumberOfPoints())])
+        assert points[:, :2] == pytest.approx(np.stack(vertices(stored["level0"]), axis=-1).reshape(-1, 2))
+        assert np.array_equal(np.asarray(level.GetPointData().GetArray("u")), stored["level0"]["u"].ravel())
+        _, (_, flap, _, _) = read_xdmf(results.directory / "bodies.xdmf", reader, time)
+        traction = np.asarray(flap.GetPointData().GetArray("traction"))
+        assert np.array_equal(traction[:, :2], stored["bodies"]["flap"]["traction"])
+
+
+def test_a_snapshots_forces_and_stresses_grow_with_the_density(alula):
+    def body(density, solid):
+        case = cylinder(flow={"density": density}, time={"end": 0.04})
+        if solid:
+            case["bodies"]["cylinder"]["solid"] = {"c1": 2 * density, "clamp": "x < 0"}
+        return alula.run(case, "--overwrite").snapshot()["bodies"]["cylinder"]
+
+    for solid, factors in ((False, {"force": 1024, "traction": 1024, "cp": 1}), (True, {"stress": 1024})):
+        light, heavy = body(1, solid), body(1024, solid)
+        for name, factor in factors.items():
+            assert np.nanmax(np.abs(light[name])) > 0, name
+            assert heavy[name] == pytest.approx(factor * light[name], nan_ok=True), name
 
 
 def test_fields_levels_and_precision_can_be_chosen_and_means_are_means(alula):
