@@ -33,15 +33,40 @@ job_name() {
   fi
 }
 
-ask_slurm() {
-  squeue --noheader --jobs "$(job_name)" --format "$1"
+# A busy controller drops requests, so a command gets five tries in 15 seconds.
+with_retries() {
+  local pause
+  for pause in 1 2 4 8; do
+    "$@" && return
+    sleep "$pause"
+  done
+  "$@"
 }
 
-# Nothing if there is no limit.
+# Print squeue's answer to the format $1, and fail unless it matches the pattern $2. A user's SQUEUE_ variables could
+# hide the job.
+# shellcheck disable=SC2317 # called through with_retries
+ask_slurm() {
+  local answer
+  answer=$(
+    unset "${!SQUEUE_@}"
+    squeue --noheader --jobs "$(job_name)" --format "$1"
+  ) && [[ $answer =~ $2 ]] && echo "$answer"
+}
+
+# Nothing if there is no limit, or if it cannot be found.
 seconds_left() {
-  [[ $(ask_slurm %L) =~ ^(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)$ ]] || return 0
-  local part=("${BASH_REMATCH[@]}")
-  echo $((((10#0${part[2]} * 24 + 10#0${part[4]}) * 60 + 10#${part[5]}) * 60 + 10#${part[6]}))
+  local answer duration='(([0-9]+)-)?(([0-9]+):)?([0-9]+):([0-9]+)'
+  if answer=$(with_retries ask_slurm %L "^($duration|UNLIMITED|NOT_SET)\$"); then
+    [[ $answer =~ ^$duration$ ]] || return 0
+    local part=("${BASH_REMATCH[@]}")
+    echo $((((10#0${part[2]} * 24 + 10#0${part[4]}) * 60 + 10#${part[5]}) * 60 + 10#${part[6]}))
+  elif [[ ${SLURM_JOB_END_TIME:-} =~ ^[0-9]+$ ]] && ((SLURM_JOB_END_TIME > $(date +%s))); then
+    echo $((SLURM_JOB_END_TIME - $(date +%s))) # set from Slurm 23.02 on
+  else
+    echo "slurm-job.sh: squeue does not tell the time limit, so the job may reach it without being requeued;" \
+      "if it does, submit it again to carry on" >&2
+  fi
 }
 
 # The limit as HH:MM:SS, less the margin or half of it, whichever is smaller.
@@ -77,7 +102,7 @@ launch() {
   "${launcher[@]}" "${ALULA:-alula}" "${arguments[@]}" &
   child=$!
   trap 'interrupted=yes; kill -USR1 "$child"' USR1
-  trap 'interrupted=yes; [[ $limit ]] && ((SECONDS + 1 >= limit)) && timed_out=yes' TERM
+  trap 'interrupted=yes; terminated=yes; [[ $limit ]] && ((SECONDS + 1 >= limit)) && timed_out=yes' TERM
   while [[ $interrupted ]]; do
     interrupted=
     wait "$child"
@@ -87,16 +112,23 @@ launch() {
 }
 
 # A job that was cancelled or preempted also stops with a checkpoint, but is no longer RUNNING. One that overran its
-# limit all the same may have any status, and carries on from its last checkpoint.
+# limit all the same may have any status, and carries on from its last checkpoint. If squeue does not answer, SIGTERM
+# tells that the job was cancelled.
 should_carry_on() {
   ((status != 0)) && [[ $timed_out ]] && return
-  ((status == EXIT_STOPPED)) && [[ $(ask_slurm %T) == RUNNING ]]
+  ((status == EXIT_STOPPED)) || return
+  local state
+  if state=$(with_retries ask_slurm %T '^[A-Z_]+$'); then
+    [[ $state == RUNNING ]]
+  else
+    [[ ! $terminated ]]
+  fi
 }
 
 requeue() {
   if ((restarts >= ${ALULA_MAX_REQUEUES:-100})); then
     echo "slurm-job.sh: still unfinished after $restarts requeues; submit the job again to carry on" >&2
-  elif ! scontrol requeue "$(job_name)"; then
+  elif ! with_retries scontrol requeue "$(job_name)"; then
     echo "slurm-job.sh: Slurm would not requeue the job; submit it again to carry on" >&2
   fi
 }
@@ -107,7 +139,9 @@ arguments=("$@")
 is_given --gather && exec "${ALULA:-alula}" "$@"
 
 limit=$(seconds_left)
+SECONDS=0
 timed_out=
+terminated=
 complete_arguments
 launch
 status=$?

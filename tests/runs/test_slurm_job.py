@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -11,7 +12,14 @@ from harness import ROOT
 STAND_IN = f"""#!{sys.executable} -S
 import json, os, sys, time
 name = os.path.basename(sys.argv[0])
-if name == "squeue":
+if name != "alula":
+    with open(sys.argv[0] + ".calls", "a") as calls:
+        calls.write("x")
+        if str(calls.tell()) in os.environ.get(name + "_fails", "").split():
+            sys.exit("Socket timed out on send/recv operation")
+if name == "squeue" and "SQUEUE_PARTITION" in os.environ:
+    pass
+elif name == "squeue":
     print(os.environ["LEFT" if sys.argv[-1] == "%L" else "STATE"])
 else:
     print(json.dumps([name, *sys.argv[1:]]))
@@ -28,12 +36,17 @@ def job(tmp_path):
     for name in ("alula", "squeue", "scontrol"):
         (tmp_path / name).write_text(STAND_IN)
         (tmp_path / name).chmod(0o755)
+    (tmp_path / "sleep").write_text("#!/bin/sh\n")
+    (tmp_path / "sleep").chmod(0o755)
 
     def run(*arguments, **changes):
         environment = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "ALULA_LAUNCHER": "env", "SLURM_JOB_ID": "7",
                        "LEFT": "UNLIMITED", "STATE": "RUNNING", "STATUS": "75", **changes}
         process = subprocess.run([ROOT / "scripts" / "slurm-job.sh", *arguments], env=environment, text=True,
                                  capture_output=True)
+        for calls in tmp_path.glob("*.calls"):
+            calls.unlink()
+        run.stderr = process.stderr
         assert process.returncode == int(environment["STATUS"])
         return [json.loads(line) for line in process.stdout.splitlines()]
 
@@ -59,6 +72,27 @@ def test_sigterm_requeues_only_at_the_time_limit(job):
     killed = {"SIGNAL": "15", "STATUS": "1", "STATE": "COMPLETING"}
     assert [call[0] for call in job("run", "a.yaml", LEFT="0:01", **killed)] == ["alula", "scontrol"]
     assert [call[0] for call in job("run", "a.yaml", LEFT="59:00", **killed)] == ["alula"]
+
+
+ALWAYS = " ".join(map(str, range(1, 11)))
+
+
+@pytest.mark.parametrize("trouble", [{"squeue_fails": "1"}, {"squeue_fails": "2"}, {"squeue_fails": "1 2 3 4 6 7"},
+                                     {"scontrol_fails": "1 2"}, {"SQUEUE_PARTITION": "other"}])
+def test_a_failed_request_to_slurm_loses_neither_the_limit_nor_the_requeue(job, trouble):
+    assert job("run", "a.yaml", LEFT="1:08:09", **trouble) == [
+        ["alula", "run", "a.yaml", "--resume", "--walltime", "01:07:09"], ["scontrol", "requeue", "7"]]
+
+
+def test_without_squeue_the_limit_comes_from_the_environment_or_is_missed_aloud(job):
+    run, requeue = job("run", "a.yaml", squeue_fails=ALWAYS, SLURM_JOB_END_TIME=str(int(time.time()) + 9000))
+    assert run[-2] == "--walltime" and run[-1].startswith("02:2") and requeue[0] == "scontrol"
+    assert job("run", "a.yaml", squeue_fails=ALWAYS)[0] == ["alula", "run", "a.yaml", "--resume"]
+    assert "does not tell the time limit" in job.stderr
+
+
+def test_without_squeue_a_cancelled_job_is_not_requeued(job):
+    assert [call[0] for call in job("run", "a.yaml", squeue_fails=ALWAYS, SIGNAL="15")] == ["alula"]
 
 
 def test_only_the_first_attempt_overwrites(job):
