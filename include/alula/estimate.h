@@ -4,6 +4,9 @@
 #include "alula/case.h"
 #include "alula/failure.h"
 
+/* What the libraries and MPI's buffers occupy in each rank. It is part of `repeated_bytes`. */
+#define ESTIMATE_PROGRAM_BYTES 55e6
+
 typedef struct {
   int markers;
   double speed;     /* a first guess at the largest |u| + |v| */
@@ -29,8 +32,8 @@ double estimate_seconds(const Estimate *estimate, int ranks);
 void estimate_advise(const Case *spec, const Estimate *estimate, Diagnostics *found);
 
 /* FAILURE_INPUT if any rank or node has less memory than it needs. A node has its physical memory, or its control
- * group's limit, or $ALULA_MEMORY_MEGABYTES if that is set. Each rank gives its own need, and `subject` starts the
- * message: "FILE: the run". Collective. */
+ * group's limit, or $ALULA_MEMORY_MEGABYTES if that is set. A rank has what its ulimit leaves. Each rank gives its own
+ * need, and `subject` starts the message: "FILE: the run". Collective. */
 PetscErrorCode memory_require(MPI_Comm comm, double rank_bytes, const char *subject);
 
 /* Whether one rank alone would need more than this node has. Not collective. */

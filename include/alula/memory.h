@@ -12,6 +12,18 @@ void *allocate(size_t count, size_t size);
 /* Like realloc: the new part is not zeroed, and the alignment is malloc's. */
 void *reallocate(void *memory, size_t count, size_t size);
 
+/* Have `end_job` called with the exit status when memory has run out, to end the job's other processes too. */
+void memory_on_exhaustion(void (*end_job)(int status));
+
+/* Of ulimit -v and ulimit -d, the one that leaves this process less room. They count the bytes that are mapped, which
+ * for libraries is several times what they use. The limit is infinite if there is neither. */
+typedef struct {
+  double limit, used;
+  const char *name; /* "ulimit -v" */
+} ProcessLimit;
+
+ProcessLimit memory_process_limit(void);
+
 #define LENGTH_OF(array) (sizeof(array) / sizeof *(array))
 
 char *string_copy(const char *text);

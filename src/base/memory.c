@@ -1,15 +1,58 @@
 #include "alula/memory.h"
 
+#include <math.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 enum { CACHE_LINE = 64, EXIT_SYSTEM_FAILURE = 4 };
 
+static void (*end_whole_job)(int status);
+
+void memory_on_exhaustion(void (*end_job)(int status))
+{
+  end_whole_job = end_job;
+}
+
+static double soft_limit(int resource)
+{
+  struct rlimit limit;
+  return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? (double)limit.rlim_cur : INFINITY;
+}
+
+/* A column of /proc/self/statm, in bytes; 0 if it cannot be read. */
+static double mapped_bytes(int column)
+{
+  FILE *file = fopen("/proc/self/statm", "re");
+  if (!file) return 0;
+  char line[256];
+  double pages = 0;
+  char *cursor = fgets(line, sizeof line, file);
+  for (int c = 0; cursor && c <= column; c++) pages = (double)strtol(cursor, &cursor, 10);
+  (void)fclose(file);
+  return pages * (double)sysconf(_SC_PAGESIZE);
+}
+
+ProcessLimit memory_process_limit(void)
+{
+  enum { ALL_PAGES = 0, DATA_PAGES = 5 };
+  const ProcessLimit all = {soft_limit(RLIMIT_AS), mapped_bytes(ALL_PAGES), "ulimit -v"};
+  const ProcessLimit data = {soft_limit(RLIMIT_DATA), mapped_bytes(DATA_PAGES), "ulimit -d"};
+  return data.limit - data.used < all.limit - all.used ? data : all;
+}
+
 static _Noreturn void run_out(size_t count, size_t size)
 {
-  (void)fprintf(stderr, "alula: out of memory asking for %.3g GB; use a smaller case or more nodes\n",
-                1e-9 * (double)count * (double)size);
+  const ProcessLimit process = memory_process_limit();
+  const double gigabytes = 1e-9 * (double)count * (double)size;
+  if (process.limit < INFINITY)
+    (void)fprintf(stderr, "alula: out of memory asking for %.3g GB; raise %s from %.3g GB, or use more ranks\n",
+                  gigabytes, process.name, 1e-9 * process.limit);
+  else
+    (void)fprintf(stderr, "alula: out of memory asking for %.3g GB; use a smaller case or more nodes\n", gigabytes);
+  if (end_whole_job) end_whole_job(EXIT_SYSTEM_FAILURE);
   _Exit(EXIT_SYSTEM_FAILURE);
 }
 

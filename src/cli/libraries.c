@@ -4,9 +4,13 @@
 #include <fftw3.h>
 #include <hdf5.h>
 #include <link.h>
+#include <malloc.h>
+#include <sched.h>
 #include <unistd.h>
 
+#include "alula/estimate.h"
 #include "alula/memory.h"
+#include "launcher.h"
 
 #ifdef OPEN_MPI
 static const bool built_with_open_mpi = true;
@@ -71,6 +75,29 @@ PetscErrorCode libraries_check_mpi(void)
   return 0;
 }
 
+static cpu_set_t allowed_processors;
+static bool is_pinned;
+
+/* As it is loaded, OpenBLAS starts a thread for each processor that it may use. Each takes over 128 MiB of address
+ * space, and under a ulimit tries for ever to get it. So the process has one processor while its libraries load. */
+static void pin_to_one_processor(void)
+{
+  cpu_set_t one;
+  const int current = sched_getcpu();
+  if (current < 0 || sched_getaffinity(0, sizeof allowed_processors, &allowed_processors) != 0) return;
+  CPU_ZERO(&one);
+  CPU_SET(current, &one);
+  is_pinned = sched_setaffinity(0, sizeof one, &one) == 0;
+}
+
+/* The loader calls this before the libraries' constructors, and the program's own after them. */
+__attribute__((section(".preinit_array"), used)) static void (*before_libraries)(void) = pin_to_one_processor;
+
+__attribute__((constructor)) static void unpin(void)
+{
+  if (is_pinned) (void)sched_setaffinity(0, sizeof allowed_processors, &allowed_processors);
+}
+
 /* Threads would fight the ranks for cores, and make sums depend on the machine. A BLAS reads its environment as it is
  * loaded, which is too early for us, so it is told directly. */
 static void hold_blas_to_one_thread(void)
@@ -83,23 +110,28 @@ static void hold_blas_to_one_thread(void)
   setenv("BLIS_NUM_THREADS", "1", true);
 }
 
-static int first_variable(const char *const *names, int otherwise)
-{
-  for (; *names; names++) {
-    const char *text = getenv(*names);
-    if (text) return (int)strtol(text, NULL, 10);
-  }
-  return otherwise;
-}
+/* Address space: OpenBLAS's work buffer, and more than Open MPI maps as it starts a few ranks on a node. */
+static const double BLAS_BUFFER_BYTES = 135e6, MPI_START_BYTES = 100e6;
 
-int launcher_rank(void)
+PetscErrorCode libraries_claim_memory(void)
 {
-  return first_variable((const char *[]){"OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", NULL}, 0);
-}
-
-int launcher_size(void)
-{
-  return first_variable((const char *[]){"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", NULL}, 1);
+  const ProcessLimit process = memory_process_limit();
+  if (process.limit == INFINITY) return 0;
+  void *(*take_buffer)(int) = (void *(*)(int))dlsym(RTLD_DEFAULT, "blas_memory_alloc");
+  void (*return_buffer)(void *) = (void (*)(void *))dlsym(RTLD_DEFAULT, "blas_memory_free");
+  const bool has_buffer = take_buffer && return_buffer;
+  const double needed = process.used + MPI_START_BYTES + (has_buffer ? BLAS_BUFFER_BYTES : 0);
+  if (needed > process.limit)
+    return failure_raise(FAILURE_INPUT,
+                         "alula: needs about %s of memory for its libraries alone, in a process that is limited to %s; "
+                         "raise the limit with %s",
+                         describe_bytes(needed).text, describe_bytes(process.limit).text, process.name);
+#ifdef M_ARENA_MAX
+  (void)mallopt(M_ARENA_MAX, 1); /* else each of MPI's threads maps 64 MiB for a heap of its own */
+#endif
+  /* OpenBLAS maps its buffer at the first use, and keeps it. If it cannot, it tries for ever. */
+  if (has_buffer) return_buffer(take_buffer(0));
+  return 0;
 }
 
 /* Run alone, Open MPI 4 starts a daemon, which doubles the time to start. Without one, all lone processes would share a
@@ -118,8 +150,8 @@ static void start_without_daemon(void)
 void libraries_configure(void)
 {
   hold_blas_to_one_thread();
-  /* This part of Open MPI 4.1, which HDF5 has no use for, crashes on a long path. */
-  setenv("OMPI_MCA_sharedfp", "^lockedfile", false);
-  const char *const launched[] = {"OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "SLURM_STEP_ID", NULL};
-  if (built_with_open_mpi && first_variable(launched, -1) == -1) start_without_daemon();
+  /* HDF5 has no use for Open MPI's shared file pointers. Of their components, lockedfile crashes on a long path, and
+   * individual makes two files a rank for every file. The third stays, since Open MPI needs one to be there. */
+  setenv("OMPI_MCA_sharedfp", "^lockedfile,individual", false);
+  if (built_with_open_mpi && !launcher_find().is_present) start_without_daemon();
 }

@@ -1,4 +1,4 @@
-/* The libraries that this process has loaded, and the launcher that started it. All of it works before MPI starts. */
+/* The libraries that this process has loaded. All of it works before MPI starts. */
 #pragma once
 
 #include "alula/failure.h"
@@ -9,9 +9,9 @@ void libraries_print_versions(void);
 /* FAILURE_SYSTEM if the MPI that is loaded is not the one built against, or not the only one. */
 PetscErrorCode libraries_check_mpi(void);
 
+/* Under a ulimit on memory, take what the libraries would otherwise ask for later, when they cannot report a refusal.
+ * FAILURE_INPUT if the limit is too low for them. */
+PetscErrorCode libraries_claim_memory(void);
+
 /* Settings that must precede MPI_Init. */
 void libraries_configure(void);
-
-/* This process's place in the job, as mpirun's environment tells it: rank 0 of 1 if there is none. */
-int launcher_rank(void);
-int launcher_size(void);

@@ -1,8 +1,11 @@
 /* The alula command: find the command that is asked for, run it, and report a failure once. */
 #include <signal.h>
+#include <unistd.h>
 
 #include "alula/text.h"
 #include "help.h"
+#include "job.h"
+#include "launcher.h"
 #include "libraries.h"
 
 static const Command *const commands[] = {
@@ -12,7 +15,17 @@ static const Command *const commands[] = {
  * might kill the first before it had spoken. */
 static int report_without_mpi(PetscErrorCode code)
 {
-  if (!code || launcher_rank() != 0) return 0;
+  if (!code || launcher_find().rank != 0) return 0;
+  (void)fprintf(stderr, "%s\n", failure_message());
+  return failure_exit_status(code);
+}
+
+/* For trouble that this rank may have alone, while the others wait for it in MPI. It must not end with 0. If the first
+ * rank has the same trouble, the launcher ends the job during the pause, and the message is printed once. */
+static int report_own_failure(PetscErrorCode code)
+{
+  enum { PAUSE_SECONDS = 5 };
+  if (launcher_find().rank != 0) sleep(PAUSE_SECONDS);
   (void)fprintf(stderr, "%s\n", failure_message());
   return failure_exit_status(code);
 }
@@ -29,18 +42,6 @@ static bool can_stop_cleanly(const Command *command)
   return false;
 }
 
-/* Another MPI's launcher starts many copies of a one-rank job. */
-static PetscErrorCode check_launcher(void)
-{
-  int size;
-  MPI_Comm_size(PETSC_COMM_WORLD, &size);
-  if (size > 1 || launcher_size() == 1) return 0;
-  return failure_raise(FAILURE_SYSTEM,
-                       "alula: was started as %d ranks that cannot see each other; use the mpirun of the MPI that "
-                       "alula --version names",
-                       launcher_size());
-}
-
 static int run_on_all_ranks(const Command *command, const Arguments *arguments)
 {
   int rank, status = 0;
@@ -55,8 +56,9 @@ static int run_on_all_ranks(const Command *command, const Arguments *arguments)
 
 static int run_parallel(const Command *command, Arguments *arguments)
 {
-  const PetscErrorCode mismatch = libraries_check_mpi();
-  if (mismatch) return report_without_mpi(mismatch);
+  PetscErrorCode code = libraries_check_mpi();
+  if (!code) code = libraries_claim_memory();
+  if (code) return report_own_failure(code);
   libraries_configure();
   /* A closed pipe must not end a run, and a limit on file size is reported like a full disk. */
   (void)signal(SIGPIPE, SIG_IGN);
@@ -65,10 +67,12 @@ static int run_parallel(const Command *command, Arguments *arguments)
 
   (void)PetscOptionsSetValue(NULL, "-no_signal_handler", NULL);
   if (arguments->petsc_word_count > 1) (void)PetscOptionsSetValue(NULL, "-options_left", NULL);
-  if (PetscInitialize(&arguments->petsc_word_count, &arguments->petsc_words, NULL, NULL) || failure_install_handler())
-    return report_without_mpi(failure_raise(FAILURE_SYSTEM, "alula: PETSc could not start; check its options"));
-  const PetscErrorCode stranger = check_launcher();
-  const int status = stranger ? report_without_mpi(stranger) : run_on_all_ranks(command, arguments);
+  code = job_start(&arguments->petsc_word_count, &arguments->petsc_words);
+  if (code) return report_without_mpi(code);
+  code = job_check_launcher();
+  /* If the launcher does not tell the job's size, the first rank cannot know of a mismatch. */
+  int (*report)(PetscErrorCode) = launcher_find().size > 0 ? report_without_mpi : report_own_failure;
+  const int status = code ? report(code) : run_on_all_ranks(command, arguments);
   (void)PetscFinalize();
   return status;
 }
@@ -77,14 +81,14 @@ static int run_command(const Command *command, int argc, char **argv)
 {
   for (int i = 2; i < argc; i++)
     if (is_help(argv[i])) {
-      if (launcher_rank() == 0) help_print_command(command);
+      if (launcher_find().rank == 0) help_print_command(command);
       return 0;
     }
   Arguments arguments;
   const PetscErrorCode code = arguments_parse(command, argc, argv, &arguments);
   int status = report_without_mpi(code);
   if (!code && command->parallel) status = run_parallel(command, &arguments);
-  if (!code && command->serial && launcher_rank() == 0) status = command->serial(&arguments);
+  if (!code && command->serial && launcher_find().rank == 0) status = command->serial(&arguments);
   arguments_destroy(&arguments);
   return status;
 }
@@ -94,7 +98,7 @@ int main(int argc, char **argv)
   const char *word = argc > 1 ? argv[1] : "";
   for (const Command *const *command = commands; *command; command++)
     if (strcmp(word, (*command)->name) == 0) return run_command(*command, argc, argv);
-  if (launcher_rank() != 0) return 0;
+  if (launcher_find().rank != 0) return 0;
 
   if (strcmp(word, "--version") == 0) {
     libraries_print_versions();

@@ -5,7 +5,6 @@
 #include "alula/time_step.h"
 
 /* Measured as docs/clusters.md describes. */
-static const double PROGRAM_BYTES = 55e6; /* the libraries and MPI's buffers */
 static const double BYTES_PER_MARKER = 2000;
 static const double SECONDS_PER_CELL = 30e-9; /* for each level, in a plain step */
 static const double SECONDS_PER_MARKER_PAIR = 150e-9;
@@ -107,7 +106,7 @@ Estimate estimate_run(const Case *spec)
   Structure *structure = preflight_structure(spec);
   Estimate estimate = {.markers = structure_markers(structure)->count,
                        .speed = preflight_speed(spec),
-                       .repeated_bytes = PROGRAM_BYTES,
+                       .repeated_bytes = ESTIMATE_PROGRAM_BYTES,
                        .most_ranks = grid_most_ranks(&spec->grid)};
   estimate.time_step = time_step_choose(spec, 0, 0, estimate.speed);
   estimate.steps = fmax(1, round(spec->time.end / estimate.time_step));
@@ -120,7 +119,7 @@ Estimate estimate_run(const Case *spec)
 
 Estimate estimate_flow_memory(const Case *spec)
 {
-  Estimate estimate = {.repeated_bytes = PROGRAM_BYTES, .most_ranks = grid_most_ranks(&spec->grid)};
+  Estimate estimate = {.repeated_bytes = ESTIMATE_PROGRAM_BYTES, .most_ranks = grid_most_ranks(&spec->grid)};
   add_flow(spec, (Surface){0}, &estimate);
   return estimate;
 }

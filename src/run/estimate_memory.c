@@ -1,5 +1,4 @@
 /* The memory that a job may use, and the refusal of a run that needs more. */
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include "alula/estimate.h"
@@ -67,15 +66,13 @@ static PetscErrorCode find_node_bytes(double *bytes)
   return 0;
 }
 
-static double process_limit(int resource)
-{
-  struct rlimit limit;
-  return getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? (double)limit.rlim_cur : INFINITY;
-}
+/* A ulimit is a hard edge, so a run must keep clear of it by the estimate's error, and by the buffers for output. */
+static const double ESTIMATE_MARGIN = 1.15, OUTPUT_BYTES = 16e6;
 
 static PetscErrorCode compare_with_limits(double rank_bytes, double node_bytes, const char *subject)
 {
-  const double process_has = fmin(process_limit(RLIMIT_AS), process_limit(RLIMIT_DATA));
+  const ProcessLimit process = memory_process_limit();
+  const double mapped = process.used + ESTIMATE_MARGIN * (rank_bytes - ESTIMATE_PROGRAM_BYTES) + OUTPUT_BYTES;
   double node_has = 0;
 
   PetscFunctionBeginUser;
@@ -85,11 +82,11 @@ static PetscErrorCode compare_with_limits(double rank_bytes, double node_bytes, 
                             "%s needs about %s of memory on a node that has %s; coarsen grid.spacing, shrink the grid "
                             "or use more nodes (ALULA_MEMORY_MEGABYTES overrides what a node has)",
                             subject, describe_bytes(node_bytes).text, describe_bytes(node_has).text));
-  if (rank_bytes > process_has)
+  if (mapped > process.limit)
     PetscCall(failure_raise(FAILURE_INPUT,
                             "%s needs about %s of memory in a process that is limited to %s; coarsen grid.spacing, "
-                            "use more ranks or raise the limit with ulimit",
-                            subject, describe_bytes(rank_bytes).text, describe_bytes(process_has).text));
+                            "use more ranks or raise the limit with %s",
+                            subject, describe_bytes(mapped).text, describe_bytes(process.limit).text, process.name));
   PetscFunctionReturn(0);
 }
 

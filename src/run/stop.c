@@ -41,6 +41,7 @@ void stop_catch_signals(void)
   sigaction(SIGTERM, &action, NULL);
   sigaction(SIGINT, &action, NULL);
   sigaction(SIGUSR1, &action, NULL);
+  sigaction(SIGXCPU, &action, NULL);
 }
 
 bool stop_is_requested(double deadline)
