@@ -6,6 +6,7 @@ channels:
 dependencies:
   # Building. PETSc, HDF5 and FFTW must share one MPI.
   - c-compiler
+  - gcc=15
   - binutils
   - cmake
   - make

@@ -4,10 +4,10 @@
 
 #include <limits.h> /* for __GLIBC__, whose loader makes the choice */
 
-/* GCC 12 and Clang 18 choose by the levels of x86-64, and an older GCC by FMA, which brings the 256-bit vectors with it.
- * An older Clang renames such a function, so that other files cannot call it. A build for a processor with AVX2 needs
- * one version only, and Intel's and NVIDIA's compilers have options of their own for making several. */
-#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__AVX2__) || defined(__INTEL_COMPILER) || \
+/* GCC 12 and Clang 18 choose by the levels of x86-64, and an older GCC by FMA, which brings the 256-bit vectors with
+ * it. An older Clang renames such a function, so that other files cannot call it. A build for a processor with AVX2
+ * needs one version only, and Intel's and NVIDIA's compilers have options of their own for making several. */
+#if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__AVX2__) || defined(__INTEL_COMPILER) ||                   \
     defined(__INTEL_LLVM_COMPILER) || defined(__NVCOMPILER)
 #define VECTORIZED
 #elif __clang_major__ >= 18 || __GNUC__ >= 12

@@ -117,7 +117,7 @@ check_petsc()
 check_lapack("${lapack_options}")
 check_launcher("${mpi_name}")
 
-# iconv is part of the C library, but a prefix that holds muparser or json-c may also hold GNU libiconv. Its iconv.h then
+# iconv is part of the C library, but the prefix of muparser or json-c may also hold GNU libiconv. Its iconv.h then
 # comes first and renames the functions, so its library is needed too.
 add_library(Alula::Iconv INTERFACE IMPORTED)
 build_probe(iconv [[
