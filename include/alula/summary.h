@@ -9,6 +9,8 @@ typedef enum {
   STATISTIC_MAX,
   STATISTIC_RMS,
   STATISTIC_FREQUENCY,
+  STATISTIC_CYCLE_MEAN,
+  STATISTIC_AMPLITUDE,
   STATISTIC_COUNT
 } Statistic;
 
@@ -28,6 +30,9 @@ typedef struct {
   char *cache;     /* "hit", "miss" or "none" */
   long steps;
   double time;
+  double period, cycles; /* NaN where there is none, as in the summary of an earlier version */
+  char **warnings;       /* NULL in the summary of an earlier version */
+  int warning_count;
   ColumnStatistics *columns; /* in the history's order; none if the run ended before output.average_from */
   int column_count;
 } Summary;

@@ -1,5 +1,6 @@
 /* The highest peak of the Hann-windowed spectrum, refined by a least-squares fit of a + b·cos ωt + c·sin ωt. The fit is
- * exact for a sinusoid even over two or three cycles, where the peak itself is pulled aside by its mirror image. */
+ * exact for a sinusoid even over two or three cycles, where the peak itself is pulled aside by its mirror image.
+ * scripts/python/alula/signals.py does the same for a run that has no summary yet, and a test compares the two. */
 #include "frequency.h"
 
 #include <complex.h>
@@ -20,15 +21,14 @@ typedef struct {
   double *value, *weight;
 } Record;
 
-static void resample(const double *times, const double *values, Record record)
+void resample_evenly(const double *times, const double *values, int count, double *even)
 {
-  const int last = record.count - 1;
+  const int last = count - 1;
   for (int k = 0, before = 0; k <= last; k++) {
     const double time = times[0] + (times[last] - times[0]) * k / last;
     while (before + 1 < last && times[before + 1] < time) before++;
     const double fraction = (time - times[before]) / (times[before + 1] - times[before]);
-    record.value[k] = values[before] + fraction * (values[before + 1] - values[before]);
-    record.weight[k] = (1 - cos(2 * M_PI * (k + 0.5) / record.count)) / record.count;
+    even[k] = values[before] + fraction * (values[before + 1] - values[before]);
   }
 }
 
@@ -104,7 +104,8 @@ double dominant_frequency(const double *times, const double *values, int count)
 {
   if (count < FEWEST_SAMPLES) return 0;
   const Record record = {count, ALLOCATE(count, double), ALLOCATE(count, double)};
-  resample(times, values, record);
+  resample_evenly(times, values, count, record.value);
+  for (int k = 0; k < count; k++) record.weight[k] = (1 - cos(2 * M_PI * (k + 0.5) / count)) / count;
   const double cycles = remove_mean(record) ? refine(record, spectral_peak(record)) : 0;
   free(record.weight);
   free(record.value);

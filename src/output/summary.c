@@ -9,7 +9,8 @@
 #include "statistics.h"
 #include "summary_writer.h"
 
-const char *const statistic_names[STATISTIC_COUNT] = {"mean", "min", "max", "rms", "frequency"};
+const char *const statistic_names[STATISTIC_COUNT] = {"mean",      "min",        "max",      "rms",
+                                                      "frequency", "cycle_mean", "amplitude"};
 static const char *const seconds_names[SECONDS_COUNT] = {"setup", "precompute", "stepping",
                                                          "fluid", "coupling",   "output"};
 static const char *const cache_names[] = {[CACHE_NONE] = "none", [CACHE_MISS] = "miss", [CACHE_HIT] = "hit"};
@@ -27,19 +28,47 @@ double peak_memory_bytes(void)
 }
 
 /* A message may quote a path in any encoding, and JSON must be UTF-8. */
-static void add_message(json_object *root, const char *message)
+static json_object *new_message(const char *message)
 {
   Diagnostics ignored = {0};
   char *text = text_decode("", message, strlen(message), &ignored);
-  if (text) json_add_text(root, "message", text);
+  json_object *string = json_object_new_string(text ? text : "(a message that is not text)");
   diagnostics_clear(&ignored);
   free(text);
+  return string;
 }
 
-static void add_statistics(json_object *root, const Case *spec, const History *history, long steps)
+static const char *motion_name(const Motion *motion)
 {
+  if (motion->kind != MOTION_SPRUNG) return motion->kind == MOTION_FIXED ? "fixed" : "prescribed";
+  return motion->stiffness > 0 ? "sprung" : "free";
+}
+
+/* What a reader needs to add up the thrust and the input power of bodies that are joined. */
+static void add_bodies(json_object *root, const Case *spec)
+{
+  static const char *const coordinates[COORDINATE_COUNT] = {"x", "y", "angle"};
+  json_object *bodies = json_add_object(root, "bodies");
+  for (const BodySpec *body = spec->bodies; body < spec->bodies + spec->body_count; body++) {
+    json_object *item = json_add_object(bodies, body->name);
+    if (body->parent >= 0) json_add_text(item, "parent", spec->bodies[body->parent].name);
+    bool is_loaded = false;
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+      json_add_text(item, coordinates[c], motion_name(&body->motion[c]));
+      is_loaded |= body->motion[c].load && !waveform_is_constant(body->motion[c].load);
+    }
+    json_object_object_add(item, "varying_load", json_object_new_boolean(is_loaded));
+  }
+}
+
+static void add_statistics(json_object *root, const Case *spec, const History *history, const StepReport *report)
+{
+  const HistoryStatistics statistics = history_statistics(history, spec, report->step, report->time);
+  json_add_number(root, "period", statistics.period);
+  json_add_number(root, "cycles", (double)statistics.cycles);
+  json_add_numbers(root, "mean_freestream", (const double[]){statistics.freestream.x, statistics.freestream.y}, 2);
   json_object *all = json_add_object(root, "statistics");
-  ColumnStatistics *columns = history_statistics(history, spec, steps);
+  ColumnStatistics *columns = statistics.columns;
   for (int c = 0; columns && c < history->columns.count; c++) {
     json_object *column = json_add_object(all, columns[c].name);
     for (Statistic s = 0; s < STATISTIC_COUNT; s++) json_add_number(column, statistic_names[s], columns[c].values[s]);
@@ -56,7 +85,9 @@ PetscErrorCode summary_write(const char *directory, const Case *spec, const Simu
   json_add_text(root, "version", ALULA_VERSION);
   json_add_text(root, "status", ending.status);
   json_add_number(root, "exit_status", ending.exit_status);
-  if (ending.message) add_message(root, ending.message);
+  if (ending.message) json_object_object_add(root, "message", new_message(ending.message));
+  json_object *warnings = json_add_array(root, "warnings");
+  for (int w = 0; w < ending.warning_count; w++) json_object_array_add(warnings, new_message(ending.warnings[w]));
   json_add_number(root, "steps", (double)report->step);
   json_add_number(root, "time", report->time);
   json_add_number(root, "ranks", ending.ranks);
@@ -72,8 +103,10 @@ PetscErrorCode summary_write(const char *directory, const Case *spec, const Simu
   json_add_number(root, "reference_length", spec->reference_length);
   json_add_number(root, "reference_velocity", spec->reference_velocity);
   json_add_number(root, "viscosity", spec->flow.viscosity);
+  json_add_number(root, "density", spec->flow.density);
+  add_bodies(root, spec);
   json_add_number(root, "average_from", spec->output.average_from);
-  add_statistics(root, spec, history, report->step);
+  add_statistics(root, spec, history, report);
 
   char *text = json_finish(root);
   const PetscErrorCode code = file_replace(directory, SUMMARY_FILE, text);
@@ -101,6 +134,18 @@ static void read_statistics(json_object *all, Summary *summary)
   }
 }
 
+static void read_warnings(const json_object *all, Summary *summary)
+{
+  if (!all) return;
+  const size_t count = json_object_array_length(all);
+  summary->warnings = ALLOCATE(count, char *);
+  for (size_t w = 0; w < count; w++) {
+    json_object *item = json_object_array_get_idx(all, w);
+    if (json_object_is_type(item, json_type_string))
+      summary->warnings[summary->warning_count++] = string_copy(json_object_get_string(item));
+  }
+}
+
 bool summary_read(const char *directory, Summary *summary)
 {
   char *text = file_read(directory, SUMMARY_FILE);
@@ -109,13 +154,16 @@ bool summary_read(const char *directory, Summary *summary)
   *summary = (Summary){.status = copy_text(root, "status"),
                        .message = copy_text(root, "message"),
                        .cache = copy_text(root, "cache"),
-                       .time = json_member_number(root, "time")};
+                       .time = json_member_number(root, "time"),
+                       .period = json_member_number(root, "period"),
+                       .cycles = json_member_number(root, "cycles")};
   const bool readable = json_member_number(root, "format") == SUMMARY_FORMAT && summary->status && summary->cache &&
                         fabs(exit_status) <= UCHAR_MAX && fabs(steps) < (double)LONG_MAX;
   if (readable) {
     summary->exit_status = (int)exit_status;
     summary->steps = (long)steps;
     read_statistics(json_member(root, "statistics", json_type_object), summary);
+    read_warnings(json_member(root, "warnings", json_type_array), summary);
   } else {
     summary_destroy(summary);
   }
@@ -128,6 +176,8 @@ void summary_destroy(Summary *summary)
 {
   for (int c = 0; c < summary->column_count; c++) free(summary->columns[c].name);
   free(summary->columns);
+  for (int w = 0; w < summary->warning_count; w++) free(summary->warnings[w]);
+  free(summary->warnings);
   free(summary->cache);
   free(summary->message);
   free(summary->status);

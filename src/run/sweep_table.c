@@ -59,6 +59,12 @@ static void write_text_cell(FILE *table, const char *text)
   free(cell);
 }
 
+static void write_number_cell(FILE *table, double value)
+{
+  (void)fprintf(table, ",%s", isnan(value) ? "" : number_format(value).text);
+}
+
+/* The figures of a whole run come last, since readers take the columns before the first statistic for the keys. */
 static void write_header(FILE *table, const SweepPlan *plan, Columns columns)
 {
   (void)fputs("run,status", table);
@@ -69,7 +75,7 @@ static void write_header(FILE *table, const SweepPlan *plan, Columns columns)
       write_text_cell(table, name);
       free(name);
     }
-  (void)fputc('\n', table);
+  (void)fputs(columns.count > 0 ? ",period,cycles,warnings\n" : "\n", table);
 }
 
 static void write_row(FILE *table, const Sweep *sweep, int run, const Summary *summary, Columns columns)
@@ -78,8 +84,12 @@ static void write_row(FILE *table, const Sweep *sweep, int run, const Summary *s
   for (int k = 0; k < sweep->plan->key_count; k++) write_text_cell(table, sweep_value(sweep->plan, run, k));
   for (int c = 0; c < columns.count; c++) {
     const double *values = find_statistics(summary, columns.names[c], c);
-    for (int s = 0; s < STATISTIC_COUNT; s++)
-      (void)fprintf(table, ",%s", values && !isnan(values[s]) ? number_format(values[s]).text : "");
+    for (int s = 0; s < STATISTIC_COUNT; s++) write_number_cell(table, values ? values[s] : NAN);
+  }
+  if (columns.count > 0) {
+    write_number_cell(table, summary->status ? summary->period : NAN);
+    write_number_cell(table, summary->status ? summary->cycles : NAN);
+    write_number_cell(table, summary->warnings ? (double)summary->warning_count : NAN);
   }
   (void)fputc('\n', table);
 }
