@@ -13,6 +13,14 @@
 #define NEEDED "Python 3.9 with h5py 3.5 and Matplotlib 3.6, or newer"
 
 static const Flag flag_movie = {.name = "--movie", .help = "animate the snapshots too"};
+static const Flag flag_view = {
+    .name = "--view", .value = "XMIN,XMAX,YMIN,YMAX", .help = "the part of the flow to draw, in the case's units"};
+static const Flag flag_limits = {.name = "--limits",
+                                 .value = "[FIELD=]LOW,HIGH",
+                                 .help = "the range of a field's colours; by default the vorticity's",
+                                 .repeats = true};
+static const Flag flag_format = {
+    .name = "--format", .value = "pdf|svg", .help = "write each figure in this format as well as PNG", .repeats = true};
 
 /* Whether this interpreter starts and imports everything that the script needs. */
 static bool can_plot(const char *python, const char *script)
@@ -61,17 +69,23 @@ static PetscErrorCode find_python(const char *script, char **python)
                                        "python3-h5py python3-matplotlib), or set ALULA_PYTHON to one that is");
 }
 
-/* Returns only if it fails. */
+/* Returns only if it fails. The script checks the flags' values. */
 static PetscErrorCode become_python(const char *script, const Arguments *arguments)
 {
   char *python = NULL;
   PetscErrorCode code = find_python(script, &python);
   if (!code) {
-    const char *directory = arguments->operands[0];
-    const char *still[] = {python, script, "--", directory, NULL};
-    const char *moving[] = {python, script, "--movie", "--", directory, NULL};
-    execvp(python, (char *const *)(arguments_have(arguments, &flag_movie) ? moving : still));
+    char **words = ALLOCATE(arguments->given_count + 5, char *), **next = words;
+    *next++ = string_copy(python);
+    *next++ = string_copy(script);
+    for (const GivenFlag *given = arguments->given; given < arguments->given + arguments->given_count; given++)
+      *next++ = given->value ? string_format("%s=%s", given->flag->name, given->value) : string_copy(given->flag->name);
+    *next++ = string_copy("--");
+    *next++ = string_copy(arguments->operands[0]);
+    execvp(python, words);
     code = file_failure(python, "start", errno);
+    while (next > words) free(*--next);
+    free(words);
   }
   free(python);
   return code;
@@ -92,9 +106,11 @@ const Command command_plot = {
     .operands = "DIR",
     .fewest_operands = 1,
     .most_operands = 1,
-    .flags = (const Flag *const[]){&flag_movie, NULL},
+    .flags = (const Flag *const[]){&flag_movie, &flag_view, &flag_limits, &flag_format, NULL},
     .details = "Writes DIR/report.html and DIR/plots/. The run may still be going, and no display is needed.\n"
+               "FIELD is vorticity, pressure, speed, u, v, streamfunction or stress. Limits are in the units of the\n"
+               "colour bar, and one number N stands for -N,N, or for 0,N in speed and stress.\n"
                "It uses the first python3 on PATH that has h5py and Matplotlib, or the one in $ALULA_PYTHON.\n",
-    .example = "alula plot airfoil-flap.out --movie",
+    .example = "alula plot airfoil-flap.out --view -0.5,2,-0.8,0.5 --limits 20 --limits pressure=-2,1 --format pdf",
     .serial = plot,
 };

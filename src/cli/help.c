@@ -2,6 +2,8 @@
 
 #include "alula/memory.h"
 
+enum { USAGE_WIDTH = 22 };
+
 void help_print_overview(FILE *stream, const Command *const *commands)
 {
   (void)fputs("Alula simulates two-dimensional flow around rigid and flexible bodies.\n\n"
@@ -20,7 +22,9 @@ static void print_flag(const Flag *flag)
 {
   char *usage = string_format("%s%s%s %s", flag->alias ? flag->alias : "", flag->alias ? ", " : "", flag->name,
                               flag->value ? flag->value : "");
-  printf("  %-22s %s%s\n", usage, flag->help, flag->repeats ? " (repeatable)" : "");
+  const bool fits = strlen(usage) <= USAGE_WIDTH;
+  if (!fits) printf("  %s\n", usage);
+  printf("  %-*s %s%s\n", USAGE_WIDTH, fits ? usage : "", flag->help, flag->repeats ? " (repeatable)" : "");
   free(usage);
 }
 

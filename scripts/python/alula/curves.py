@@ -15,13 +15,15 @@ COEFFICIENTS = {"cd": "$C_D$", "cl": "$C_L$"}
 LOADS = {"fx": "$F_x$", "fy": "$F_y$", "torque": "torque", "power": "power"}
 COORDINATES = {"x": "$x$", "y": "$y$", "angle": "angle (°)", "tip_x": "tip $x$", "tip_y": "tip $y$",
                "center_x": "centre $x$", "center_y": "centre $y$"}
+RATES = {"x_rate": r"$\dot{x}$", "y_rate": r"$\dot{y}$", "angle_rate": "angle's rate (°/time)"}
+DRIVES = {"x_drive": "force along $x$", "y_drive": "force along $y$", "angle_drive": "torque"}
 READINGS = {"elastic_energy": "elastic energy", "kinetic_energy": "kinetic energy", "area": "area"}
 PROBED = {"u": "$u$", "v": "$v$", "vorticity": r"$\omega$", "pressure": "$p$"}
 HEALTH = {"cfl": "CFL", "slip": "slip", "iterations": "iterations"}
 
 START_FRACTION = 0.02  # of the run: the impulsive start, whose force is unbounded, does not set an axis
 MOST_SPECTRA = 6
-FEWEST_CYCLES = 1.5  # a slower peak is only a drift
+RATE_ERROR = 1e-7  # a prescribed rate comes from differences, so a steady one varies by up to this fraction
 
 
 class Panel(NamedTuple):
@@ -74,9 +76,13 @@ def against_time(name: str, caption: str, time: Array, contents: list[Panel], sp
 
 def coefficients_picture(run: Run) -> Picture:
     caption = "Drag and lift coefficients of all the bodies together. Statistics are taken over the shaded time."
+    if run.cycles:
+        caption += " Its whole periods start at the dotted line."
     picture = against_time("coefficients", caption, run.history["time"], plain_panels(run.history, COEFFICIENTS))
     for axes in picture.figure.axes:
         axes.axvspan(run.average_from, run.history["time"][-1], color="0.94", linewidth=0, zorder=0)
+        if run.period and run.cycles:
+            axes.axvline(run.history["time"][-1] - run.cycles * run.period, color="0.4", linewidth=0.7, linestyle=":")
     return picture
 
 
@@ -95,25 +101,45 @@ def solver_picture(run: Run) -> Picture:
 
 
 def spectra_pictures(run: Run) -> Iterator[Picture]:
-    contents = plain_panels(run.history, COEFFICIENTS) + owner_panels(run.history, COORDINATES)
-    signals = [(f"{literal(owner)} {panel.label}".strip(), values)
-               for panel in contents for owner, values in panel.curves.items() if varies(values)]
-    spectra = [(label, *spectrum(run.history["time"], values, run.average_from)) for label, values in signals]
+    labels = {name: label for name, label in COEFFICIENTS.items() if name in run.history}
+    labels.update({f"{body}.{name}": f"{literal(body)} {label}" for name, label in COORDINATES.items()
+                   for body in run.bodies if f"{body}.{name}" in run.history})
+    spectra = [(name, *spectrum(run.history["time"], run.history[name], run.average_from))
+               for name in labels if varies(run.history[name])]
     spectra = [entry for entry in spectra if entry[2].max(initial=0) > 0][:MOST_SPECTRA]
     if not spectra:
         return
     figure, grid = panels(len(spectra), columns=3 if len(spectra) % 3 == 0 else 2, height=2, share_x=False)
-    for axes, (label, frequency, amplitude) in zip(grid, spectra):
+    for axes, (name, frequency, amplitude) in zip(grid, spectra):
         peak = int(amplitude.argmax())
         axes.semilogy(frequency, amplitude)
         highest = min(frequency[-1], 6 * frequency[peak] + 40 * frequency[0])
-        axes.set(xlabel="$f$", xlim=(0, highest), ylim=(1e-4 * amplitude[peak], 8 * amplitude[peak]), title=label)
+        axes.set(xlabel="$f$", xlim=(0, highest), ylim=(1e-4 * amplitude[peak], 8 * amplitude[peak]),
+                 title=labels[name])
         axes.locator_params(axis="x", nbins=5, min_n_ticks=3)
-        if frequency[peak] * (run.history["time"][-1] - run.average_from) >= FEWEST_CYCLES:
-            axes.text(0.95, 0.93, f"peak at {frequency[peak]:.3g}", transform=axes.transAxes, ha="right", va="top",
-                      size=10)
+        if (dominant := run.statistics(name)["frequency"]) > 0:
+            axes.axvline(dominant, ymax=0.82, color="0.4", linewidth=0.7, linestyle=":")
+            axes.text(0.95, 0.93, f"peak at {dominant:.3g}", transform=axes.transAxes, ha="right", va="top", size=10)
     grid[0].set_ylabel("amplitude")
-    yield Picture("spectra", figure, f"Amplitude spectra over t > {run.average_from:.4g}, under a Hann window.")
+    yield Picture("spectra", figure, f"Amplitude spectra over t > {run.average_from:.4g}, under a Hann window. The "
+                  "dotted line is the frequency in the statistics.")
+
+
+def rate_pictures(run: Run) -> Iterator[Picture]:
+    changing = {name: values for name, values in run.history.items()
+                if name.endswith("_rate") and varies(values, RATE_ERROR)}
+    if rates := owner_panels(changing, RATES):
+        yield against_time("rates", "The rates of the coordinates, where they change.", run.history["time"], rates,
+                           spiked=False)
+
+
+def drive_pictures(run: Run) -> Iterator[Picture]:
+    """Only a coordinate that moves is shown: the drive of one that is held is a reaction, which does no work."""
+    moving = {name: values for name, values in run.history.items()
+              if name.endswith("_drive") and varies(run.history[name.removesuffix("_drive")])}
+    if drives := owner_panels(moving, DRIVES):
+        yield against_time("drives", "The force or torque that drives each prescribed coordinate, with all that hangs "
+                           "from its body.", run.history["time"], drives)
 
 
 def history_pictures(run: Run) -> Iterator[Picture]:
@@ -125,8 +151,10 @@ def history_pictures(run: Run) -> Iterator[Picture]:
     if motion := owner_panels(run.history, COORDINATES):
         yield against_time("motion", "The coordinates that change. x, y and angle are displacements from a body's "
                            "placement; a tip's position is in the laboratory.", time, motion, spiked=False)
+    yield from rate_pictures(run)
     if loads := owner_panels(run.history, LOADS):
         yield against_time("loads", "Loads of the fluid on each body; torque is about its frame's origin.", time, loads)
+    yield from drive_pictures(run)
     if readings := owner_panels(run.history, READINGS):
         yield against_time("deformation", "The energy and area of each elastic body.", time, readings, spiked=False)
     yield from spectra_pictures(run)

@@ -29,6 +29,7 @@ th:first-child, td:first-child { text-align: left; }
 tbody tr:nth-child(even), pre { background: #f5f5f5; }
 pre { padding: 0.8rem; font-size: 0.8rem; }
 .note { padding: 0.5rem 0.8rem; border-left: 4px solid #e69f00; background: #fdf6e7; white-space: pre-wrap; }
+.warning { border-color: #d55e00; background: #fdeee4; overflow-wrap: anywhere; }
 """
 
 
@@ -51,6 +52,12 @@ class Page:
 
     def note(self, text: str) -> None:
         self.parts.append(f'<p class="note">{escape(text)}</p>')
+
+    def warning(self, lead: str, text: str) -> None:
+        self.parts.append(f'<p class="note warning"><strong>{escape(lead)}</strong> {escape(text)}</p>')
+
+    def paragraph(self, text: str) -> None:
+        self.parts.append(f"<p>{escape(text)}</p>")
 
     def facts(self, facts: dict[str, str]) -> None:
         items = (f"<div><dt>{escape(name)}</dt><dd>{escape(value)}</dd></div>" for name, value in facts.items())

@@ -9,22 +9,26 @@ from itertools import chain
 from pathlib import Path
 from typing import Iterable, Iterator
 
-from PIL import Image
+import numpy as np
 
 from .curves import history_pictures
-from .fields import field_pictures, mean_pictures
+from .fields import check_options, field_pictures, mean_pictures
 from .movie import make_movie
+from .options import FORMATS, Options
 from .page import Link, Page
-from .results import Run, Sweep, is_sweep, run_name
-from .signals import statistics
+from .results import Run, Sweep, is_sweep, run_name, summary_warnings
 from .snapshots import Snapshot
 from .stress import stress_pictures
 from .style import Picture, paper_style
 from .surface import surface_pictures
-from .sweeps import shown_results, sweep_pictures
-from .tables import ResultsError, number
+from .sweeps import Result, has_values, means_note, shown_results, sweep_pictures
+from .tables import ResultsError
+from .thrust import propulsion
 
-STATISTICS = ("mean", "rms", "min", "max", "frequency")
+STATISTICS = ("cycle_mean", "amplitude", "mean", "rms", "min", "max", "frequency")
+PROPULSION = {"thrust_coefficient": "thrust coefficient", "power_coefficient": "power coefficient",
+              "efficiency": "efficiency", "thrust": "thrust", "input_power": "input power", "speed": "speed"}
+MOST_WARNINGS = 12  # whose text a sweep's page gives
 SIGNATURE = "alula plot: "
 
 
@@ -45,18 +49,28 @@ def replace_file(path: Path, data: bytes) -> None:
 def is_our_picture(path: Path) -> bool:
     """A picture carries its own name, so a copy that a user keeps under another is not ours."""
     try:
-        with Image.open(path) as image:
-            return bool(image.info.get("Software") == SIGNATURE + path.name)
+        return path.suffix[1:] in FORMATS and os.fsencode(SIGNATURE + path.name) in path.read_bytes()
     except OSError:
         return False
+
+
+def encode(picture: Picture, extension: str) -> bytes:
+    """Signed with the file's name, and with no date, so that the same results give the same bytes."""
+    signature = f"{SIGNATURE}{picture.name}.{extension}"
+    metadata = {"png": {"Software": signature}, "pdf": {"Creator": signature, "CreationDate": None},
+                "svg": {"Creator": signature, "Date": None}}
+    data = io.BytesIO()
+    picture.figure.savefig(data, format=extension, metadata=metadata[extension])
+    return data.getvalue()
 
 
 class Report(Page):
     """A page that also saves each of its figures in plots/, and removes those of an earlier page that it lacks."""
 
-    def __init__(self, directory: Path) -> None:
+    def __init__(self, directory: Path, formats: tuple[str, ...] = ()) -> None:
         super().__init__(directory.resolve().name)
         self.directory = directory
+        self.formats = formats
         self.files: set[Path] = set()
 
     def warn(self, text: str) -> None:
@@ -74,15 +88,16 @@ class Report(Page):
         for index, picture in enumerate(pictures):
             if index == 0:
                 self.heading(heading)
-            name, data = f"{picture.name}.png", io.BytesIO()
-            picture.figure.savefig(data, format="png", metadata={"Software": SIGNATURE + name})
-            self.add_file(name, data.getvalue(), picture.caption)
+            path = self.add_file(f"{picture.name}.png", encode(picture, "png"), picture.caption)
+            for extension in self.formats:
+                replace_file(path.with_suffix(f".{extension}"), encode(picture, extension))
 
     def save(self) -> Path:
         path = self.directory / "report.html"
         replace_file(path, self.html().encode(errors="replace"))
-        for stale in filter(is_our_picture, set(self.directory.glob("plots/*.png")) - self.files):
-            stale.unlink(missing_ok=True)
+        for picture in list(self.directory.glob("plots/*")):
+            if picture.with_suffix(".png") not in self.files and is_our_picture(picture):
+                picture.unlink(missing_ok=True)
         return path
 
 
@@ -92,8 +107,10 @@ def short(value: float | None) -> str:
 
 def run_facts(run: Run) -> dict[str, str]:
     time, summary = run.history["time"], run.summary
-    facts = {"status": str(summary.get("status", "not finished")), "time": short(time.max(initial=0)),
-             "steps": str(len(time))}
+    facts = {"status": str(summary.get("status", "not finished")),
+             "time": short(summary.get("time", time.max(initial=0))), "steps": str(summary.get("steps", len(time)))}
+    if run.period:
+        facts.update({"period": short(run.period), "whole periods averaged": str(run.cycles)})
     if "cells" in summary:
         facts["cells"] = " × ".join(map(str, summary["cells"]))
     facts.update({name: str(summary[name]) for name in ("levels", "markers", "ranks") if name in summary})
@@ -104,18 +121,37 @@ def run_facts(run: Run) -> dict[str, str]:
     return facts
 
 
+def add_figures(report: Report, names: dict[str, str], rows: dict[str, dict[str, float]]) -> None:
+    """A table without the columns that no row has a value for."""
+    shown = [name for name in names if any(short(row[name]) for row in rows.values())]
+    report.table(["", *(names[name] for name in shown)],
+                 ([label, *(short(row[name]) for name in shown)] for label, row in rows.items()))
+
+
 def add_statistics(report: Report, run: Run) -> None:
-    """The summary's own figures if it has them, so that the two never disagree."""
-    rows = []
-    for name, values in run.history.items():
-        if (name in ("cd", "cl") or "." in name) and values.any():
-            found = run.summary.get("statistics", {}).get(name) or {}
-            if found.get("mean") is None:
-                found = statistics(run.history["time"], values, run.average_from)
-            rows.append([name, *(short(found.get(statistic)) for statistic in STATISTICS)])
-    if rows:
-        report.heading(f"Statistics over t > {run.average_from:.4g}")
-        report.table(["", *STATISTICS], rows)
+    rows = {name: run.statistics(name) for name, values in run.history.items()
+            if (name in ("cd", "cl") or "." in name) and np.any(np.abs(values) > 0)}
+    if not rows:
+        return
+    report.heading(f"Statistics over t > {run.average_from:.4g}")
+    if run.cycles:
+        report.paragraph(f"cycle_mean and amplitude are over the last {run.cycles} × {short(run.period)} of that time, "
+                         "a whole number of periods. Quote cycle_mean: mean also counts any part of a period.")
+    elif run.period:
+        report.note(f"That time is shorter than one period, {short(run.period)}, so the means are not the flow's. "
+                    "Raise time.end, or lower output.average_from.")
+    add_figures(report, {name: name for name in STATISTICS}, rows)
+
+
+def add_propulsion(report: Report, run: Run) -> None:
+    if not (found := propulsion(run)):
+        return
+    report.heading("Propulsion")
+    add_figures(report, PROPULSION, {body: figures._asdict() for body, figures in found.items()})
+    report.paragraph("Means over whole periods, of each body with all that hangs from it. The speed is the stream's, "
+                     "relative to the body. Coefficients are on ½ρU²L and ½ρU³L, with the reference scales. A body "
+                     "that hovers or swims freely has no thrust along a stream, and one that makes drag or draws "
+                     "power from the flow has no propulsive efficiency.")
 
 
 def readable(report: Report, paths: Iterable[Path]) -> Iterator[Snapshot]:
@@ -126,33 +162,37 @@ def readable(report: Report, paths: Iterable[Path]) -> Iterator[Snapshot]:
             report.warn(f"{error}. It is left out.")
 
 
-def add_movie(report: Report, snapshots: list[Snapshot]) -> list[Path]:
+def add_movie(report: Report, snapshots: list[Snapshot], options: Options) -> list[Path]:
     snapshots = [snapshot for snapshot in snapshots if snapshot.fields and snapshot.fields == snapshots[-1].fields]
     if len(snapshots) < 2:
         report.warn(f"{report.directory}: a movie needs two snapshots or more; set output.snapshot_interval")
         return []
     report.heading("Movie")
     caption = f"{len(snapshots)} snapshots, from t = {snapshots[0].time:.4g} to {snapshots[-1].time:.4g}."
-    return [report.add_file(*make_movie(snapshots), caption)]
+    return [report.add_file(*make_movie(snapshots, options), caption)]
 
 
-def report_run(run: Run, movie: bool) -> list[Path]:
-    report = Report(run.directory)
+def report_run(run: Run, movie: bool, options: Options = Options()) -> list[Path]:
+    report = Report(run.directory, options.formats)
     report.facts(run_facts(run))
     if not run.summary:
         report.note("This run is still going, or was killed. The page shows what it has written so far.")
     elif run.summary.get("message"):
         report.note(str(run.summary["message"]))
+    for text in run.warnings:
+        report.warning("Warning", text)
     newest_first = readable(report, reversed(run.snapshot_paths))
     last = next(newest_first, None)
+    add_propulsion(report, run)
     if last:
-        report.section("Flow", chain(field_pictures(last), stress_pictures(last)))
+        check_options(last, options)
+        report.section("Flow", chain(field_pictures(last, options), stress_pictures(last, options)))
         report.section("Surface pressure", surface_pictures(last))
-    movies = add_movie(report, [last, *newest_first][::-1] if last else []) if movie else []
+    movies = add_movie(report, [last, *newest_first][::-1] if last else [], options) if movie else []
     report.section("History", history_pictures(run))
     add_statistics(report, run)
     for mean in readable(report, run.directory.glob("mean.h5")):
-        report.section("Mean flow", mean_pictures(mean))
+        report.section("Mean flow", mean_pictures(mean, options))
     for case in run.directory.glob("case.yaml"):
         report.heading("The case as run")
         report.listing(case.read_text(encoding="utf-8", errors="replace"))
@@ -164,25 +204,52 @@ def run_link(sweep: Sweep, run: str) -> str | Link:
     return Link(run, path) if (sweep.directory / path).is_file() else run
 
 
-def report_sweep(sweep: Sweep, movie: bool) -> list[Path]:
-    """With `movie`, each run gets a report and a movie of its own."""
+def add_sweep_warnings(report: Report, sweep: Sweep) -> None:
+    """Each text once, with the runs that gave it."""
+    runs: dict[str, list[str]] = {}
+    for row, summary in zip(sweep.rows, sweep.summaries):
+        for text in summary_warnings(summary):
+            runs.setdefault(text, []).append(row["run"])
+    for text, numbers in list(runs.items())[:MOST_WARNINGS]:
+        report.warning(f"Warning in run{'s' * (len(numbers) > 1)} {', '.join(numbers)}", text)
+    if len(runs) > MOST_WARNINGS:
+        report.note(f"There are {len(runs) - MOST_WARNINGS} more warnings. The table of runs counts them all, and each "
+                    "run's summary.json has their text.")
+
+
+def add_runs(report: Report, sweep: Sweep, results: dict[str, Result]) -> None:
+    columns = {name: [row[name] for row in sweep.rows] for name in ("status", *sweep.keys)}
+    if any(counts := [len(summary_warnings(summary)) for summary in sweep.summaries]):
+        columns = {"status": columns["status"], "warnings": [str(count or "") for count in counts], **columns}
+    if has_values(sweep, "period").any():
+        columns.update({name: [short(value) for value in sweep.column(name)] for name in ("period", "cycles")})
+    columns.update({name: [short(value) for value in result.values] for name, result in results.items()})
+    report.heading("Runs")
+    if note := means_note(sweep):
+        report.paragraph(note)
+    report.table(["run", *columns],
+                 ([run_link(sweep, row["run"]), *cells] for row, *cells in zip(sweep.rows, *columns.values())))
+
+
+def report_sweep(sweep: Sweep, movie: bool, options: Options = Options()) -> list[Path]:
+    """A movie, a view and limits are of the flow, so with any of them each run gets a report of its own."""
     written = []
-    if movie:
+    if movie or options.view or options.limits:
         for history in sorted(sweep.directory.glob("run-*/history.csv")):
-            written += report_run(Run(history.parent), movie)
-    report = Report(sweep.directory)
+            written += report_run(Run(history.parent), movie, options)
+    report = Report(sweep.directory, options.formats)
     statuses = [row["status"] for row in sweep.rows]
     report.facts({"runs": str(len(statuses)), **{status: str(statuses.count(status)) for status in statuses}})
-    report.section("Results", sweep_pictures(sweep))
-    report.heading("Runs")
-    keys, results = sweep.keys, list(shown_results(sweep))
-    report.table(["run", "status", *keys, *results],
-                 ([run_link(sweep, row["run"]), row["status"], *(row[key] for key in keys),
-                   *(short(number(row.get(name, ""))) for name in results)] for row in sweep.rows))
+    add_sweep_warnings(report, sweep)
+    results = shown_results(sweep)
+    report.section("Results", sweep_pictures(sweep, results))
+    add_runs(report, sweep, results)
     return [*written, report.save()]
 
 
-def write_report(directory: Path, movie: bool = False) -> list[Path]:
+def write_report(directory: Path, movie: bool = False, options: Options = Options()) -> list[Path]:
     """Write the report and the plots of a run or a sweep. Returns the paths of the movies and the reports."""
     with paper_style():
-        return report_sweep(Sweep(directory), movie) if is_sweep(directory) else report_run(Run(directory), movie)
+        if is_sweep(directory):
+            return report_sweep(Sweep(directory), movie, options)
+        return report_run(Run(directory), movie, options)

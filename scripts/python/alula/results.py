@@ -9,10 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from .signals import ROUNDING, dominant_frequency, statistics
 from .snapshots import Snapshot
 from .tables import Array, Columns, ResultsError, number, read_columns, read_rows
 
 SUMMARY_FORMAT = 1
+STATISTICS = ("mean", "min", "max", "rms", "frequency", "cycle_mean", "amplitude")
 
 
 def read_summary(directory: Path) -> dict[str, Any]:
@@ -26,6 +28,10 @@ def read_summary(directory: Path) -> dict[str, Any]:
     if summary.get("format", SUMMARY_FORMAT) != SUMMARY_FORMAT:
         raise ResultsError(f"{path}: has format {summary['format']}; plot it with the Alula that wrote it")
     return summary
+
+
+def summary_warnings(summary: dict[str, Any]) -> list[str]:
+    return [str(text) for text in summary.get("warnings", [])]
 
 
 class Run:
@@ -64,8 +70,41 @@ class Run:
     def average_from(self) -> float:
         """Where statistics start: at the summary's time if the run has passed it, else halfway."""
         end = float(self.history["time"].max(initial=0))
-        start = float(self.summary.get("average_from", end))
-        return start if start < end else end / 2
+        start = float(self.summary.get("average_from", np.inf))
+        return start if start * (1 - ROUNDING) <= end else end / 2
+
+    @property
+    def density(self) -> float:
+        """The fluid's, from the summary or else from the last snapshot. It is 1 in results that do not state it."""
+        if not self.summary and self.snapshot_paths:
+            return self.snapshot().density
+        return float(self.summary.get("density", 1))
+
+    @property
+    def period(self) -> float | None:
+        """The flow's, if the run has ended and has one."""
+        period = self.summary.get("period")
+        return float(period) if period else None
+
+    @property
+    def cycles(self) -> int:
+        """How many whole periods lie in the averaging window."""
+        return int(self.summary.get("cycles", 0))
+
+    @property
+    def warnings(self) -> list[str]:
+        return summary_warnings(self.summary)
+
+    def statistics(self, column: str) -> dict[str, float]:
+        """A history column's statistics, with NaN for any that it lacks.
+
+        They are the summary's own if it has them, so that a report never disagrees with it.
+        """
+        found = self.summary.get("statistics", {}).get(column) or {}
+        if found.get("mean") is None:
+            signal = self.history["time"], self.history[column], self.average_from
+            found = {**statistics(*signal), "frequency": dominant_frequency(*signal)}
+        return {name: np.nan if found.get(name) is None else float(found[name]) for name in STATISTICS}
 
     @property
     def snapshot_paths(self) -> list[Path]:
@@ -109,14 +148,39 @@ class Sweep:
         summary = read_summary(self.directory / run_name(row["run"]))
         row["status"] = summary.get("status", row["status"])
         if row["status"] == "finished":
-            for column, statistics in summary.get("statistics", {}).items():
-                row.update({f"{column}.{name}": str(value) for name, value in statistics.items()})
+            for column, found in summary.get("statistics", {}).items():
+                row.update({f"{column}.{name}": str(value) for name, value in found.items()})
+            row.update({name: str(summary[name]) for name in ("period", "cycles") if name in summary})
+            if "warnings" in summary:
+                row["warnings"] = str(len(summary["warnings"]))
+
+    @cached_property
+    def summaries(self) -> list[dict[str, Any]]:
+        """Each run's summary.json; empty if it has none that can be read."""
+        summaries = []
+        for row in self.rows:
+            try:
+                summaries.append(read_summary(self.directory / run_name(row["run"])))
+            except ResultsError:
+                summaries.append({})
+        return summaries
 
     def column(self, name: str) -> Array:
         """A column as numbers, with NaN where a run has none."""
         if name not in self.names:
             raise KeyError(name)
         return np.array([number(row.get(name, "")) for row in self.rows])
+
+    def means(self, column: str) -> Array:
+        """Each run's `cycle_mean` of a history column, or its `mean` where it has none."""
+        means = self.column(f"{column}.mean")
+        if f"{column}.cycle_mean" not in self.names:
+            return means
+        cycle_means = self.column(f"{column}.cycle_mean")
+        return np.where(np.isnan(cycle_means), means, cycle_means)
+
+    def has_history(self, index: int) -> bool:
+        return (self.directory / run_name(index) / "history.csv").is_file()
 
     def run(self, index: int) -> Run:
         return Run(self.directory / run_name(index))

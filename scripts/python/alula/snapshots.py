@@ -96,6 +96,7 @@ class Snapshot:
             self.reference_length = float(file.attrs["reference_length"])
             self.reference_velocity = float(file.attrs["reference_velocity"])
             self.viscosity = float(file.attrs["viscosity"])
+            self.density = float(file.attrs.get("density", 1))
             self.freestream: Array = np.asarray(file.attrs["freestream"], dtype=float)
             count = sum(name.startswith("level") for name in file)
             self.levels = [read_level(file[f"level{index}"]) for index in range(count)]

@@ -29,6 +29,8 @@ PAPER = {
     "lines.linewidth": 1.2, "lines.markersize": 4, "legend.frameon": False, "legend.fontsize": 10,
     "xtick.direction": "in", "ytick.direction": "in", "xtick.top": True, "ytick.right": True,
     "xtick.labelsize": 10, "ytick.labelsize": 10, "agg.path.chunksize": 20000,
+    # Journals refuse Type 3 fonts, and a fixed salt gives the same SVG for the same results.
+    "pdf.fonttype": 42, "svg.hashsalt": "alula",
 }
 
 

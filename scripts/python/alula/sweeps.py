@@ -1,20 +1,33 @@
 """Figures of a sweep: the runs' statistics against each varied key."""
 from __future__ import annotations
 
-from typing import Iterator
+from typing import Iterator, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 from .curves import COEFFICIENTS, COORDINATES
 from .results import Sweep
 from .style import LINES, Picture, add_legend, line_style, literal, panels
-from .tables import Array
+from .tables import Array, number
+from .thrust import sweep_propulsion
 
+PROPULSION = {"speed": "speed", "thrust_coefficient": "thrust $C_T$", "power_coefficient": "input power $C_P$",
+              "efficiency": r"efficiency $\eta$"}
 MOST_PANELS = 12
 ROUNDING = 1e-10
 MOST_CURVES = len(LINES) // 2
 WIDE_RANGE = 50  # positive values that span more than this ratio get a logarithmic axis
+
+
+def are_finished(sweep: Sweep) -> NDArray[np.bool_]:
+    return np.array([row["status"] == "finished" for row in sweep.rows])
+
+
+def has_values(sweep: Sweep, name: str) -> NDArray[np.bool_]:
+    """For each run. A table that an earlier version wrote lacks some columns."""
+    return np.array([np.isfinite(number(row.get(name, ""))) for row in sweep.rows])
 
 
 def is_measured(sweep: Sweep, name: str) -> bool:
@@ -23,19 +36,60 @@ def is_measured(sweep: Sweep, name: str) -> bool:
     return all(column in sweep.names and np.any(np.abs(sweep.column(column)) > ROUNDING) for column in (name, signal))
 
 
-def shown_results(sweep: Sweep) -> dict[str, str]:
-    """The columns worth a panel, with their labels: the coefficients, and the coordinates that move."""
-    present = [name for name in sweep.names if name not in sweep.keys and is_measured(sweep, name)]
-    labels = {f"{name}.{statistic}": f"{word} {label}" for statistic, word in (("mean", "mean"), ("rms", "r.m.s."))
-              for name, label in COEFFICIENTS.items()}
-    labels["cl.frequency"] = f"frequency of {COEFFICIENTS['cl']}"
-    for name in present:
+class Result(NamedTuple):
+    label: str
+    values: Array  # for each run
+
+
+def statistic_result(sweep: Sweep, column: str, statistic: str, label: str) -> dict[str, Result]:
+    """Empty if it is only rounding. A mean is over whole periods in the runs that have them."""
+    name = f"{column}.{statistic}"
+    if name in sweep.keys or not is_measured(sweep, name):
+        return {}
+    if statistic == "mean" and has_values(sweep, f"{column}.cycle_mean").any():
+        return {f"{column}.cycle_mean": Result(label, sweep.means(column))}
+    return {name: Result(label, sweep.column(name))}
+
+
+def propulsion_results(sweep: Sweep) -> dict[str, Result]:
+    """The speed is a result only for a body that swims, which has no thrust."""
+    columns = sweep_propulsion(sweep)
+    results = {}
+    for name, values in columns.items():
+        body, _, figure = name.rpartition(".")
+        is_given = figure == "speed" and np.isfinite(columns[f"{body}.thrust"]).any()
+        if figure in PROPULSION and not is_given and np.any(np.abs(values) > 0):
+            results[name] = Result(f"{literal(body)}\n{PROPULSION[figure]}", values)
+    return results
+
+
+def shown_results(sweep: Sweep) -> dict[str, Result]:
+    """What is worth a panel, by name: propulsion, the coefficients, and the coordinates that move."""
+    results = propulsion_results(sweep)
+    for statistic, word in (("mean", "mean"), ("rms", "r.m.s.")):
+        for column, label in COEFFICIENTS.items():
+            results.update(statistic_result(sweep, column, statistic, f"{word} {label}"))
+    results.update(statistic_result(sweep, "cl", "frequency", f"frequency of {COEFFICIENTS['cl']}"))
+    for name in sweep.names:
         column, _, statistic = name.rpartition(".")
         body, _, coordinate = column.rpartition(".")
-        if statistic == "rms" and coordinate in COORDINATES:
-            labels[f"{column}.mean"] = f"{literal(body)}\nmean {COORDINATES[coordinate]}"
-            labels[name] = f"{literal(body)}\nr.m.s. {COORDINATES[coordinate]}"
-    return dict([(name, label) for name, label in labels.items() if name in present][:MOST_PANELS])
+        if statistic == "rms" and coordinate in COORDINATES and is_measured(sweep, name):
+            all_periodic = has_values(sweep, f"{column}.amplitude")[are_finished(sweep)].all()
+            swing = ("amplitude", "amplitude of") if all_periodic else ("rms", "r.m.s.")
+            for statistic, word in (("mean", "mean"), swing):
+                label = f"{literal(body)}\n{word} {COORDINATES[coordinate]}"
+                results.update(statistic_result(sweep, column, statistic, label))
+    return dict(list(results.items())[:MOST_PANELS])
+
+
+def means_note(sweep: Sweep) -> str:
+    """Which runs' means are over whole periods."""
+    periodic, finished = has_values(sweep, "cd.cycle_mean"), are_finished(sweep)
+    others = [row["run"] for row, is_other in zip(sweep.rows, finished & ~periodic) if is_other]
+    if not (periodic & finished).any():
+        return ""
+    exception = f", except in runs that have none: {', '.join(others)}" if others else ""
+    return f"Means are over whole periods{exception}."
 
 
 def key_values(sweep: Sweep, key: str) -> list[str]:
@@ -64,28 +118,27 @@ def group_runs(sweep: Sweep, others: list[str]) -> dict[str, list[int]]:
     return groups if len(groups) <= MOST_CURVES else {"": list(range(len(sweep.rows)))}
 
 
-def key_picture(sweep: Sweep, key: str, name: str, results: dict[str, str]) -> Picture:
+def key_picture(sweep: Sweep, key: str, name: str, results: dict[str, Result]) -> Picture:
     others = [other for other in sweep.keys if other != key and len(key_values(sweep, other)) > 1]
     groups = group_runs(sweep, others)
     joined = np.isfinite(sweep.column(key)).all() and (len(groups) > 1 or not others)
-    finished = np.array([row["status"] == "finished" for row in sweep.rows])
     figure, grid = panels(len(results), columns=2, height=2, share_x=False)
-    for axes, (column, label) in zip(grid, results.items()):
+    for axes, result in zip(grid, results.values()):
         places = lay_out_axis(axes, sweep, key)
-        values = np.where(finished, sweep.column(column), np.nan)
+        values = np.where(are_finished(sweep), result.values, np.nan)
         for index, (group, runs) in enumerate(groups.items()):
             runs = sorted(runs, key=places.__getitem__)
             style = {**line_style(index), **({} if joined else {"linestyle": "none"})}
             axes.plot(places[runs], values[runs], marker="osD^v"[index % 5], label=literal(group), **style)
-        axes.set_ylabel(label)
+        axes.set_ylabel(result.label)
     if len(groups) > 1:
         add_legend(figure, grid[0].get_lines(), title=", ".join(map(literal, others)))
-    return Picture(name, figure, f"Statistics of the finished runs against {key}.")
+    return Picture(name, figure, f"Statistics of the finished runs against {key}. {means_note(sweep)}".strip())
 
 
-def sweep_pictures(sweep: Sweep) -> Iterator[Picture]:
-    results = shown_results(sweep)
-    if results and any(row["status"] == "finished" for row in sweep.rows):
+def sweep_pictures(sweep: Sweep, results: dict[str, Result] | None = None) -> Iterator[Picture]:
+    results = results or shown_results(sweep)
+    if results and are_finished(sweep).any():
         varied = [key for key in sweep.keys if len(key_values(sweep, key)) > 1] or sweep.keys
         for index, key in enumerate(varied):
             yield key_picture(sweep, key, f"sweep-{index}", results)
