@@ -113,3 +113,17 @@ def test_a_sweep_has_one_curve_for_each_value_of_the_other_key(tmp_path):
     np.testing.assert_array_equal(yang.get_xydata(), [[10, 20], [100, 40], [1000, 0]])
     np.testing.assert_array_equal(roma.get_ydata(), [np.nan, 50, 10])
     assert [label.get_text() for label in by_kernel.get_xticklabels()] == ["yang3", "roma3"]
+
+
+def test_the_pressure_coefficient_is_divided_by_the_density(tmp_path):
+    def corner(**attributes):
+        path = synthetic.write_snapshot(tmp_path / "0.h5", fields=["pressure"], reference_velocity=2, **attributes)
+        return alula.draw_field(new_figure(2).subplots(), alula.Snapshot(path), "pressure", (1, 2, 1, 2)).get_array()
+
+    assert [corner()[-1, -1], corner(density=1000)[-1, -1]] == pytest.approx([2, 0.002], rel=1e-3)
+
+
+def test_zero_keeps_its_colour_between_uneven_limits(snapshot):
+    even, uneven = (alula.draw_field(new_figure(2).subplots(), snapshot, limit=limit) for limit in (4, (-4, 1)))
+    assert uneven.get_clim() == (-4, 1)
+    assert uneven.to_rgba(np.array([-4, 0, 1])) == pytest.approx(even.to_rgba(np.array([-4, 0, 1])), abs=0.02)

@@ -55,3 +55,9 @@ def test_a_directory_without_results_is_bad_input(alula):
 def test_a_chosen_python_that_cannot_plot_is_named(alula, python):
     message = alula.command("plot", ".", status=4, environment={"ALULA_PYTHON": python}).stderr
     assert f"ALULA_PYTHON={python}" in message and "h5py" in message
+
+
+@pytest.mark.parametrize("flag, value", [("--view", "-1,-2,0,1"), ("--limits", "-3"), ("--format", "jpeg")])
+def test_a_bad_value_is_bad_input(alula, flag, value):
+    message = alula.command("plot", ".", flag, value, status=2, environment=THIS_PYTHON).stderr
+    assert message.startswith(f"alula plot: {flag} is '{value}'; give") and message.count("\n") == 1
