@@ -11,7 +11,7 @@ from harness import merged
 WAVE = "2*pi*t/0.8"
 FOIL = {
     "flow": {"reynolds": 100, "freestream": [1, 0]},
-    "grid": {"x": [-1.5, 1.5], "y": [-1.5, 1.5], "spacing": 0.0625, "levels": 3},
+    "grid": {"x": [-1.5, 1.5], "y": [-1.5, 1.5], "spacing": 0.0625, "levels": 3, "follow": "foil"},
     "time": {"step": 0.005, "end": 2.4},
     "bodies": {"foil": {"shape": {"type": "plate", "length": 1, "offset": [-0.25, 0]}, "mass": 0.5, "inertia": 0.1,
                         "motion": {"y": f"0.25*sin({WAVE})", "angle": f"-30*cos({WAVE})"}}},
@@ -48,10 +48,8 @@ def test_the_coefficients_are_the_same_in_other_units_and_with_the_stream_upward
 
 
 def test_a_towed_foil_is_like_one_in_a_stream(alula, foil):
-    """They differ by the error of so coarse a grid, through which only one of them moves."""
-    case = merged(FOIL, {"flow": {"freestream": [0, 0]}, "grid": {"follow": "foil"},
-                         "bodies": {"foil": {"motion": {"x": "-t"}}}})
-    assert list(figures(alula.run(case))) == pytest.approx(list(figures(foil)), rel=0.1)
+    case = merged(FOIL, {"flow": {"freestream": [0, 0]}, "bodies": {"foil": {"motion": {"x": "-t"}}}})
+    assert list(figures(alula.run(case))) == pytest.approx(list(figures(foil)), rel=1e-4)
 
 
 def test_python_finds_the_summarys_statistics_without_it(alula):

@@ -17,6 +17,7 @@ PROPULSION = {"speed": "speed", "thrust_coefficient": "thrust $C_T$", "power_coe
               "efficiency": r"efficiency $\eta$"}
 MOST_PANELS = 12
 ROUNDING = 1e-10
+PERIOD_ERROR = 1e-5  # the error of a period leaves this much of an oscillation in its cycle mean
 MOST_CURVES = len(LINES) // 2
 WIDE_RANGE = 50  # positive values that span more than this ratio get a logarithmic axis
 
@@ -47,7 +48,8 @@ def statistic_result(sweep: Sweep, column: str, statistic: str, label: str) -> d
     if name in sweep.keys or not is_measured(sweep, name):
         return {}
     if statistic == "mean" and has_values(sweep, f"{column}.cycle_mean").any():
-        return {f"{column}.cycle_mean": Result(label, sweep.means(column))}
+        means, swings = sweep.means(column), sweep.column(f"{column}.rms") if f"{column}.rms" in sweep.names else 0
+        return {f"{column}.cycle_mean": Result(label, means)} if np.any(np.abs(means) > PERIOD_ERROR * swings) else {}
     return {name: Result(label, sweep.column(name))}
 
 
@@ -63,8 +65,14 @@ def propulsion_results(sweep: Sweep) -> dict[str, Result]:
     return results
 
 
+def is_prescribed(sweep: Sweep, body: str, coordinate: str) -> bool:
+    """In every run that tells. Such a coordinate is an input, not a result."""
+    motions = {summary["bodies"].get(body, {}).get(coordinate) for summary in sweep.summaries if "bodies" in summary}
+    return "prescribed" in motions and not motions & {"sprung", "free"}
+
+
 def shown_results(sweep: Sweep) -> dict[str, Result]:
-    """What is worth a panel, by name: propulsion, the coefficients, and the coordinates that move."""
+    """What is worth a panel, by name: propulsion, the coefficients, and the coordinates that the flow moves."""
     results = propulsion_results(sweep)
     for statistic, word in (("mean", "mean"), ("rms", "r.m.s.")):
         for column, label in COEFFICIENTS.items():
@@ -73,7 +81,9 @@ def shown_results(sweep: Sweep) -> dict[str, Result]:
     for name in sweep.names:
         column, _, statistic = name.rpartition(".")
         body, _, coordinate = column.rpartition(".")
-        if statistic == "rms" and coordinate in COORDINATES and is_measured(sweep, name):
+        if statistic != "rms" or coordinate not in COORDINATES:
+            continue
+        if is_measured(sweep, name) and not is_prescribed(sweep, body, coordinate):
             all_periodic = has_values(sweep, f"{column}.amplitude")[are_finished(sweep)].all()
             swing = ("amplitude", "amplitude of") if all_periodic else ("rms", "r.m.s.")
             for statistic, word in (("mean", "mean"), swing):
