@@ -63,6 +63,18 @@ Waveform *waveform_from_expression(const char *text, double scale, ExpressionCon
 Waveform *waveform_from_table(const Table *table, const char *column, bool periodic, double scale,
                               ExpressionContext context);
 
+/* What a case says of a table's units. */
+typedef struct {
+  bool is_angle, is_in_radians;
+  bool has_units, has_scale, has_time_scale; /* whether it gives these keys */
+} TableUnits;
+
+/* Warn if the headings of a table that waveform_from_table took name units that the case has not converted. */
+void waveform_check_units(const Table *table, const char *column, TableUnits given, ExpressionContext context);
+
+/* Multiply a table's times by a positive factor. */
+void waveform_stretch(Waveform *waveform, double factor);
+
 /* Returns false, with the cause, if the waveform is a table that does not reach from time 0 to `end`, rounding aside.
  * Past its ends a table carries on in a straight line, so a last step that overshoots `end` does no harm. */
 bool waveform_check_covers(const Waveform *waveform, double end, ExpressionContext context);

@@ -1,17 +1,38 @@
 /* A body's `motion`. Users write angles in degrees, and stiffness, damping and torque per radian. */
+#include <string.h>
+
 #include "alula/memory.h"
 #include "reader.h"
 
+static TableUnits read_units(Reader *reader, const Node *node)
+{
+  const TableUnits units = {.is_angle = !strcmp(node->name, "angle"),
+                            .is_in_radians = choice_of(node, "units") == 1,
+                            .has_units = node_find(node, "units"),
+                            .has_scale = node_find(node, "scale"),
+                            .has_time_scale = node_find(node, "time_scale")};
+  if (!units.is_angle && usable(node, "units"))
+    refuse(reader, usable(node, "units"), "is for angles; remove it, and convert lengths with scale");
+  return units;
+}
+
 static Waveform *read_table(Reader *reader, const Node *node, double unit)
 {
+  const TableUnits units = read_units(reader, node);
+  const double scale = (units.is_in_radians ? 1 : unit) * number_or(node, "scale", 1);
+  const double time_scale = number_or(node, "time_scale", 1);
   Table *table = table_of(reader, usable(node, "table"));
   if (!table) return NULL;
   const Node *column = usable(node, "column");
   const ExpressionContext context = context_of(reader, node);
-  const bool is_complete = usable(node, "periodic") && (column || !node_find(node, "column"));
+  const bool is_complete = usable(node, "periodic") && (column || !node_find(node, "column")) && time_scale > 0;
   Waveform *path = NULL;
   if (is_complete)
-    path = waveform_from_table(table, column ? column->text : NULL, choice_of(node, "periodic"), unit, context);
+    path = waveform_from_table(table, column ? column->text : NULL, choice_of(node, "periodic"), scale, context);
+  if (path) {
+    waveform_stretch(path, time_scale);
+    waveform_check_units(table, column ? column->text : NULL, units, context);
+  }
   if (path && !isnan(reader->spec->time.end)) waveform_check_covers(path, reader->spec->time.end, context);
   free((char *)context.key);
   table_destroy(table);

@@ -72,21 +72,54 @@ typedef struct {
   int line;
 } Mark;
 
-static void weigh_mark(const char *cell, char sign, int line, Mark *mark)
+static bool may_group_thousands(const char *cell, char sign)
 {
-  const char *place = strchr(cell, sign);
-  if (!place || !number_is_spelt(cell, sign)) return;
-  const char *digits = cell + strcspn(cell, "0123456789");
-  const bool may_group =
-      digits < place && place - digits <= 3 && *digits != '0' && strspn(place + 1, "0123456789") == 3 && !place[4];
-  if (!may_group) mark->is_decimal = true;
-  if (may_group && !mark->doubtful) *mark = (Mark){mark->is_decimal, cell, line};
+  const char *place = strchr(cell, sign), *digits = cell + strcspn(cell, "0123456789");
+  return place && digits < place && place - digits <= 3 && *digits != '0' && strspn(place + 1, "0123456789") == 3 &&
+         !place[4];
 }
 
-static bool check_marks(const Table *table, Diagnostics *found)
+static void weigh_mark(const char *cell, char sign, int line, Mark *mark)
+{
+  if (!strchr(cell, sign) || !number_is_spelt(cell, sign)) return;
+  if (!may_group_thousands(cell, sign))
+    mark->is_decimal = true;
+  else if (!mark->doubtful)
+    *mark = (Mark){mark->is_decimal, cell, line};
+}
+
+/* The rows from `first` up to `end`. */
+typedef struct {
+  const TableRow *first, *end;
+} Rows;
+
+static bool starts_with_two_numbers(const TableRow *row)
+{
+  return row->count > 1 && cell_is_number(row->cells[0]) && cell_is_number(row->cells[1]);
+}
+
+static bool is_like_the_row_above(const TableRow *row)
+{
+  return !row->after_gap && row->count == row[-1].count;
+}
+
+/* The rows of numbers, and any like them at either end. Titles and notes lie outside. A table of text is all body. */
+static Rows find_body(const Table *table)
+{
+  const Rows all = {table->rows, table->rows + table->count};
+  Rows body = all;
+  while (body.first < body.end && !starts_with_two_numbers(body.first)) body.first++;
+  if (body.first == body.end) return all;
+  while (!starts_with_two_numbers(body.end - 1)) body.end--;
+  while (body.first > all.first && is_like_the_row_above(body.first)) body.first--;
+  while (body.end < all.end && is_like_the_row_above(body.end)) body.end++;
+  return body;
+}
+
+static bool check_marks(const Table *table, Rows body, Diagnostics *found, bool *commas_are_decimal)
 {
   Mark point = {0}, comma = {0};
-  for (const TableRow *row = table->rows; row < table->rows + table->count; row++) {
+  for (const TableRow *row = body.first; row < body.end; row++) {
     const bool is_prose = table->separator == ' ' && !cell_is_number(row->cells[0]);
     for (int i = 0; i < row->count && !is_prose; i++) {
       weigh_mark(row->cells[i], '.', row->line, &point);
@@ -94,6 +127,7 @@ static bool check_marks(const Table *table, Diagnostics *found)
     }
   }
   const bool commas_expected = table->separator == ';' && !point.is_decimal && !point.doubtful;
+  *commas_are_decimal = comma.is_decimal || commas_expected;
   const Mark *unsure = NULL;
   if (point.doubtful && !point.is_decimal && comma.is_decimal) unsure = &point;
   if (comma.doubtful && !comma.is_decimal && !commas_expected) unsure = &comma;
@@ -105,11 +139,14 @@ static bool check_marks(const Table *table, Diagnostics *found)
   return !unsure;
 }
 
+/* A 90,000 that is still in doubt, as in a note, stays text, so that no reader can take it for 90. */
 bool table_respell_numbers(Table *table, Diagnostics *found)
 {
-  if (!check_marks(table, found)) return false;
+  bool commas_are_decimal = false;
+  if (!check_marks(table, find_body(table), found, &commas_are_decimal)) return false;
   for (const TableRow *row = table->rows; row < table->rows + table->count; row++)
     for (int i = 0; i < row->count; i++)
-      if (cell_is_number(row->cells[i])) number_respell(row->cells[i]);
+      if (cell_is_number(row->cells[i]) && (commas_are_decimal || !may_group_thousands(row->cells[i], ',')))
+        number_respell(row->cells[i]);
   return true;
 }

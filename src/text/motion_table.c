@@ -6,6 +6,7 @@
 #include "alula/memory.h"
 #include "alula/text.h"
 #include "expression.h"
+#include "table_units.h"
 
 /* The ends of a period may differ by rounding: this much of the column's range. */
 static const double PERIOD_MISMATCH = 1e-3;
@@ -47,11 +48,19 @@ static bool is_damaged_first(const Table *table, const TableRow *row)
          (is_under_header ? row->count <= row[1].count : row->count == row[1].count && is_number(row->cells[0]));
 }
 
+/* A note such as "2 to 5 Hz" has a word where the data has its first value. */
+static bool is_prose(const TableRow *row, const TableRow *usual)
+{
+  const char *second = row->cells[1];
+  return is_number(table_cell(usual, 1)) && *second >= 'a' && *second <= 'z' && strcmp(second, "nan") != 0;
+}
+
 static Data find_data(const Table *table)
 {
   int first = 0, end = table->count;
   while (first < end && !is_data(&table->rows[first])) first++;
-  while (first < end && !is_data(&table->rows[end - 1])) end--;
+  const TableRow *top = &table->rows[first];
+  while (first < end && (!is_data(&table->rows[end - 1]) || is_prose(&table->rows[end - 1], top))) end--;
   if (first > 0 && first < end && is_damaged_first(table, &table->rows[first - 1])) first--;
   /* A row straight after the data that starts with a time is a damaged one, not a note. */
   while (end < table->count && !table->rows[end].after_gap && is_number(table->rows[end].cells[0])) end++;
@@ -212,6 +221,44 @@ static bool fit(Data data, bool periodic, Diagnostics *found, Spline *spline)
     return false;
   }
   return true;
+}
+
+/* The cells of a row above the data that head one column, or all of them for −1, joined by spaces. The caller frees
+ * it. */
+static char *heading_in(Data data, const TableRow *row, int column)
+{
+  enum { LONGEST = 400 };
+  char *heading = string_copy("");
+  for (int i = 0; i < row->count && i < LONGEST && strlen(heading) < LONGEST; i++) {
+    if (column >= 0 && column != (row->count == data.width ? i : columns_before(data, row, i + 1) - 1)) continue;
+    char *longer = string_format("%s%s%s", heading, *heading ? " " : "", row->cells[i]);
+    free(heading);
+    heading = longer;
+  }
+  return heading;
+}
+
+/* A row that does not head the columns one by one is a title, which may still say that the angles are in radians. */
+static void check_units_in(Data data, const TableRow *row, int column, TableUnits given, ExpressionContext context)
+{
+  const bool is_title = row->count != data.width && columns_before(data, row, row->count) != data.width &&
+                        (data.table->separator == ' ' || row->count == 1);
+  const Location where = table_locate(data.table, row);
+  char *time = heading_in(data, row, 0), *values = heading_in(data, row, is_title ? -1 : column);
+  if (!is_title) units_check_heading(time, true, given, context.key, where, context.found);
+  if (!is_title || (given.is_angle && units_mention_radians(values)))
+    units_check_heading(values, false, given, context.key, where, context.found);
+  free(values);
+  free(time);
+}
+
+void waveform_check_units(const Table *table, const char *column, TableUnits given, ExpressionContext context)
+{
+  const Data data = find_data(table);
+  const int index = choose_column(data, column, context), warnings = context.found->warnings;
+  for (const TableRow *row = data.rows; row > table->rows && context.found->warnings == warnings;)
+    check_units_in(data, --row, index, given, context);
+  if (context.found->warnings == warnings) check_units_in(data, &table->remark, index, given, context);
 }
 
 bool motion_table_fit(const Table *table, const char *column, bool periodic, ExpressionContext context, Spline *spline)

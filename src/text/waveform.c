@@ -55,16 +55,25 @@ Waveform *waveform_from_table(const Table *table, const char *column, bool perio
   return create((Waveform){.scale = scale, .spline = spline, .periodic = periodic});
 }
 
+void waveform_stretch(Waveform *waveform, double factor)
+{
+  for (int i = 0; i < waveform->spline.count; i++) {
+    waveform->spline.knot[i] *= factor;
+    waveform->spline.slope[i] /= factor;
+  }
+}
+
 bool waveform_check_covers(const Waveform *waveform, double end, ExpressionContext context)
 {
   if (!waveform || waveform->spline.count == 0 || waveform->periodic) return true;
   const double first = waveform->spline.knot[0], last = waveform->spline.knot[waveform->spline.count - 1];
   const double slack = COVERAGE_ROUNDING * fmin(last - first, end);
   if (first <= slack && last >= end - slack) return true;
-  context_error(context,
-                "the table covers times %s to %s, but the run goes from 0 to %s; extend the table, shorten "
-                "time.end, or set `periodic: true`",
-                number_format(first).text, number_format(last).text, number_format(end).text);
+  context_error(
+      context,
+      "the table covers times %s to %s, but the run goes from 0 to %s; %s, or set `periodic: true` if it is one period",
+      number_format(first).text, number_format(last).text, number_format(end).text,
+      first > slack ? "start its times at 0" : "extend the table, shorten time.end");
   return false;
 }
 

@@ -46,7 +46,7 @@ TEST(text_cells_stay_as_written)
 
 TEST(punctuation_in_titles_does_not_choose_the_separator)
 {
-  expect_cells("a, b; c\nRe 100,000\n1 0\n0 1\n", "a,|b;|c/Re|100.000/1|0/0|1/");
+  expect_cells("a, b; c\nRe 100,000\n1 0\n0 1\n", "a,|b;|c/Re|100,000/1|0/0|1/");
   expect_cells("A long title\nand one more\ntime (s)\tx\n0\t1\n1\t2\n",
                "A long title/and one more/time (s)|x/0|1/1|2/");
 }

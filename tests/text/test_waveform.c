@@ -129,6 +129,19 @@ TEST(a_table_must_cover_the_run)
   waveform_destroy(late);
 }
 
+TEST(numbers_in_notes_are_no_data)
+{
+  const char *const notes[] = {"\n2 to 5 Hz\n", "\nAt Reynolds numbers from\n20,000 to 90,000\n", "\n1,500 samples\n"};
+  for (size_t i = 0; i < LENGTH_OF(notes); i++) {
+    char *text = string_format("t y\n0 0\n0.5 1\n1 2\n%s", notes[i]);
+    Waveform *waveform = from_text(text, NULL, false);
+    expect_silence(&found);
+    assert_int_equal(waveform_knots(waveform).count, 3);
+    waveform_destroy(waveform);
+    free(text);
+  }
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
@@ -139,6 +152,7 @@ int main(void)
       cmocka_unit_test(the_column_is_found_however_it_is_headed),
       cmocka_unit_test(faulty_tables_are_refused_by_line),
       cmocka_unit_test(a_table_must_cover_the_run),
+      cmocka_unit_test(numbers_in_notes_are_no_data),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
