@@ -126,8 +126,9 @@ bool outline_from_table(const Table *table, bool closed, double chord, Diagnosti
   Trace trace = trace_create(&(Trace){.closed = closed, .path = table->path, .found = found}, table->count);
   Layout layout = {0};
   double scale = 1;
-  const bool read = trace_read_rows(table, &trace, &layout) && trace_arrange(&trace, &layout) && check_range(&trace) &&
-                    mend(&trace) && find_scale(&trace, chord, &scale);
+  const bool read = trace_read_rows(table, &trace, &layout) && trace_check_not_filled(&trace) &&
+                    trace_arrange(&trace, &layout) && check_range(&trace) && mend(&trace) &&
+                    find_scale(&trace, chord, &scale);
   if (read) {
     smooth(&trace);
     *outline = outline_create(trace.count, closed);

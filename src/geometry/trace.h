@@ -58,6 +58,9 @@ bool trace_arrange(Trace *trace, const Layout *layout);
 /* Undo crossings that are only rounding, as at a sharp trailing edge, and refuse any other. */
 bool trace_untangle(Trace *trace);
 
+/* Refuse points that fill an area row by row. */
+bool trace_check_not_filled(const Trace *trace);
+
 /* Warn of a closed trace whose ends lie far apart; and of points that look mistyped. */
 void trace_check_ends(const Trace *trace);
 void trace_check_spikes(const Trace *trace);

@@ -88,7 +88,7 @@ bool trace_untangle(Trace *trace)
       const int a = trace_locate(trace, crossing.first).line, b = trace_locate(trace, crossing.second).line;
       diagnose_error(trace->found, (Location){trace->path, a < b ? a : b},
                      "the outline crosses itself between here and line %d; check the points there, and that all are "
-                     "in order along one curve",
+                     "in order along one curve, with none that fill the inside",
                      a < b ? b : a);
       return false;
     }
@@ -98,6 +98,45 @@ bool trace_untangle(Trace *trace)
     diagnose_error(trace->found, (Location){trace->path, 0},
                    "the outline folds back on itself too often to be checked; smooth it or thin it out");
   return pairs < MOST_PAIRS;
+}
+
+/* The step from the end of one straight row back to the start of the next. No outline has several. */
+static bool returns_to_next_row(const Trace *trace, int i)
+{
+  const double leaving = trace_turn(trace, i), arriving = trace_turn(trace, i + 1);
+  return leaving * arriving < 0 && fmin(fabs(leaving), fabs(arriving)) > 95 * DEGREE &&
+         fmax(fabs(trace_turn(trace, i - 1)), fabs(trace_turn(trace, i + 2))) < 20 * DEGREE &&
+         trace_step(trace, i) > 1.5 * fmax(trace_step(trace, i - 1), trace_step(trace, i + 1));
+}
+
+/* The short step between two straight rows that run opposite ways, as the sides of a comb's tooth also do. */
+static bool turns_into_next_row(const Trace *trace, int i)
+{
+  return fabs(trace_turn(trace, i) + trace_turn(trace, i + 1)) > 175 * DEGREE &&
+         fmax(fabs(trace_turn(trace, i - 1)), fabs(trace_turn(trace, i + 2))) < 5 * DEGREE;
+}
+
+/* Rows that run to and fro are a comb if a back joins its ends, and a filling if one step must. */
+bool trace_check_not_filled(const Trace *trace)
+{
+  enum { FEWEST_ROWS = 3 };
+  int returns = 0, turns = 0, first = -1;
+  for (int i = 2; trace->closed && i + 3 < trace->count; i++) {
+    const bool returns_here = returns_to_next_row(trace, i), turns_here = turns_into_next_row(trace, i);
+    returns += returns_here;
+    turns += turns_here;
+    if (first < 0 && (returns_here || turns_here)) first = i;
+  }
+  const char *advice = "keep only the points of its boundary, in order";
+  if (returns >= FEWEST_ROWS)
+    diagnose_error(trace->found, trace_locate(trace, first),
+                   "the points fill the body row by row, and a row ends here, so they are no outline; %s", advice);
+  else if (turns >= FEWEST_ROWS && trace_step(trace, -1) > FEWEST_ROWS * trace_step(trace, 0))
+    diagnose_warning(trace->found, trace_locate(trace, first),
+                     "the points run to and fro in rows, and are read as a comb; if they fill the body, %s; if not, "
+                     "repeat the first point at the end",
+                     advice);
+  return returns < FEWEST_ROWS;
 }
 
 /* A polygon's last side may be its longest, and a blunt trailing edge is an upright base: neither is a fault. */

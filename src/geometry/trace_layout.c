@@ -84,7 +84,8 @@ static bool check_one_outline(const Trace *trace, const Layout *layout, int skip
     const bool jumps = here && i > 1 && (text || trace_step(trace, i - 1) > 3 * trace_step(trace, i - 2));
     if (!split && has_travelled && starts_another(trace, i, before, jumps ? 0.05 : 0)) {
       diagnose_error(trace->found, text ? (Location){trace->path, text->line} : trace_locate(trace, i),
-                     "a second outline starts here; give each outline a file and a body of its own");
+                     "a second outline starts here; give each outline a file and a body of its own, and leave out any "
+                     "that fill the inside");
       return false;
     }
     if (text && ((i != split && i != 0) || row_numbers(text).count > 0)) {

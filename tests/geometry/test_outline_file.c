@@ -69,6 +69,9 @@ TEST(titles_counts_notes_and_layouts_change_nothing)
                          "Foil\n-2.0 3.0 -2.5 3.5\n" SELIG,
                          SELIG "\nchanged 0.9 -> 1.0\n0.05 0.041 -> 0.05 0.04\n2 3 more to come\n",
                          SELIG "0.05 0.041 -> 0.05 0.04\n",
+                         SELIG "\nFor Reynolds numbers from 20,000 to\n90,000 or so.\n",
+                         SELIG "60,000 is the design Reynolds number\n\n250,000\n",
+                         "100,000 series, thinned\n" SELIG,
                          "1 0 trailing edge\n" UPPER_FORWARD "0 0 nose\n" LOWER_AFT "1 0 end\n",
                          "1 0\n" UPPER_FORWARD "0 0\n\n0 0\n" LOWER_AFT,
                          "Foil\n9. 10.\n\n" SURFACES("\n"),
@@ -96,6 +99,49 @@ TEST(columns_are_found_in_exports)
     expect_silence(&found);
     free(text);
   }
+}
+
+/* A lattice that fills |x| ≤ half_width + slope·y, row by row. */
+static char *lattice(int half_width, int slope, double row_gap, bool to_and_fro)
+{
+  char *text = NULL;
+  for (int row = 0; row < 8; row++)
+    for (int half = half_width + slope * row, n = -half; n <= half; n++)
+      append(&text, "%g %g\n", to_and_fro && row % 2 ? -0.1 * n : 0.1 * n, row_gap * row);
+  return text;
+}
+
+TEST(points_that_fill_a_body_are_no_outline)
+{
+  const struct {
+    int half_width, slope;
+    double row_gap;
+  } bodies[] = {{0, 2, 0.1}, {0, 1, 0.25}, {5, 0, 0.1}, {1, 0, 0.1}, {7, -1, 0.03}};
+  for (size_t i = 0; i < 2 * LENGTH_OF(bodies); i++) {
+    char *text = lattice(bodies[i / 2].half_width, bodies[i / 2].slope, bodies[i / 2].row_gap, i % 2);
+    Outline outline = read_as(text, true, 0);
+    expect_message(&found, i % 2 == 0, "fill the body");
+    outline_destroy(&outline);
+    free(text);
+  }
+}
+
+TEST(outlines_with_teeth_are_not_taken_for_fillings)
+{
+  char *tree = NULL, *comb = NULL;
+  for (int n = 0; n < 10; n++)
+    append(&tree, "%d %d\n%d %d\n", n < 5 ? 4 : -1, 3 * (n < 5 ? n : 9 - n), n < 5 ? 1 : -4,
+           3 * (n < 5 ? n + 1 : 9 - n));
+  for (int tooth = 0; tooth < 8; tooth++)
+    for (int n = 0; n <= 10; n++) append(&comb, "%d %d\n", tooth, tooth % 2 ? 10 - n : n);
+  for (int n = 7; n >= 0; n--) append(&comb, "%d -1\n", n);
+  int corners;
+  assert_near(measure(comb, true, &corners).area, 47, 0.01);
+  expect_silence(&found);
+  assert_above(measure(tree, true, &corners).area, 0);
+  expect_silence(&found);
+  free(comb);
+  free(tree);
 }
 
 TEST(percent_of_chord_is_recognised_and_scaled)
@@ -270,6 +316,8 @@ int main(void)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(titles_counts_notes_and_layouts_change_nothing),
       cmocka_unit_test(columns_are_found_in_exports),
+      cmocka_unit_test(points_that_fill_a_body_are_no_outline),
+      cmocka_unit_test(outlines_with_teeth_are_not_taken_for_fillings),
       cmocka_unit_test(percent_of_chord_is_recognised_and_scaled),
       cmocka_unit_test(doubtful_files_are_read_with_a_warning_at_the_place),
       cmocka_unit_test(faulty_files_are_refused_by_line),
