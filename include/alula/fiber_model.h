@@ -100,3 +100,10 @@ typedef struct {
 
 /* Returns NULL if, and only if, `found` gained an error. */
 FiberModel *fiber_model_from_files(const FiberFiles *files, Diagnostics *found);
+
+/* The same, with one stiffness for every link in a file, wherever `uniform` is not 0. */
+FiberModel *fiber_model_with_stiffness(const FiberFiles *files, const double uniform[FIBER_FILE_COUNT],
+                                       Diagnostics *found);
+
+/* As users spell the keys that give those. */
+extern const char *const fiber_stiffness_names[FIBER_FILE_COUNT];

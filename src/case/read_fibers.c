@@ -26,23 +26,26 @@ static const Key curve_keys[] = {
   {0}};
 
 const Key fiber_keys[] = {
-  {"curve",           SECTION,  .forms = "curves", .keys = curve_keys},
-  {"count",           INTEGER,  .forms = "curves", .most = FIBER_MAX_POINTS},
-  {"points",          INTEGER,  .forms = "curves", .most = FIBER_MAX_POINTS},
-  {"stiffness",       FUNCTION, .forms = "curves", .required = true},
-  {"cubic_stiffness", FUNCTION, .forms = "curves", .fallback = "0"},
-  {"rest_length",     FUNCTION, .forms = "curves", .fallback = "1"},
-  {"bending",         FUNCTION, .forms = "curves", .fallback = "0"},
-  {"rest_shape",      CHOICE,   .forms = "curves", .choices = rest_shapes, .fallback = "straight"},
-  {"mass",            FUNCTION, .forms = "curves", .fallback = "0"},
-  {"tether",          FUNCTION, .forms = "curves", .fallback = "0"},
-  {"end_tethers",     NUMBER,   .forms = "curves", .arity = PAIR, .sign = NOT_NEGATIVE, .fallback = "[0, 0]"},
-  {"dialect",         CHOICE,   .forms = "files", .choices = dialects, .required = true},
-  {"vertex",          PATH,     .forms = "files", .required = true},
-  {"spring",          PATH,     .forms = "files"},
-  {"beam",            PATH,     .forms = "files"},
-  {"target",          PATH,     .forms = "files"},
-  {"ib2d_spacing",    NUMBER,   .forms = "files", .sign = POSITIVE},
+  {"curve",            SECTION,  .forms = "curves", .keys = curve_keys},
+  {"count",            INTEGER,  .forms = "curves", .most = FIBER_MAX_POINTS},
+  {"points",           INTEGER,  .forms = "curves", .most = FIBER_MAX_POINTS},
+  {"stiffness",        FUNCTION, .forms = "curves", .required = true},
+  {"cubic_stiffness",  FUNCTION, .forms = "curves", .fallback = "0"},
+  {"rest_length",      FUNCTION, .forms = "curves", .fallback = "1"},
+  {"bending",          FUNCTION, .forms = "curves", .fallback = "0"},
+  {"rest_shape",       CHOICE,   .forms = "curves", .choices = rest_shapes, .fallback = "straight"},
+  {"mass",             FUNCTION, .forms = "curves", .fallback = "0"},
+  {"tether",           FUNCTION, .forms = "curves", .fallback = "0"},
+  {"end_tethers",      NUMBER,   .forms = "curves", .arity = PAIR, .sign = NOT_NEGATIVE, .fallback = "[0, 0]"},
+  {"dialect",          CHOICE,   .forms = "files", .choices = dialects, .required = true},
+  {"vertex",           PATH,     .forms = "files", .required = true},
+  {"spring",           PATH,     .forms = "files"},
+  {"beam",             PATH,     .forms = "files"},
+  {"target",           PATH,     .forms = "files"},
+  {"spring_stiffness", NUMBER,   .forms = "files", .sign = POSITIVE},
+  {"beam_stiffness",   NUMBER,   .forms = "files", .sign = POSITIVE},
+  {"target_stiffness", NUMBER,   .forms = "files", .sign = POSITIVE},
+  {"ib2d_spacing",     NUMBER,   .forms = "files", .sign = POSITIVE},
   {0}};
 // clang-format on
 
@@ -104,14 +107,72 @@ static FiberModel *read_family(Reader *reader, Node *fibers, const BodySpec *bod
   return model;
 }
 
-/* Both codes find a model's files by their endings, so one that is not named is easily forgotten. */
-static void look_beside(Reader *reader, const Node *vertex, const char *ending)
+/* The path of a file beside the vertices, for the caller to free, or NULL if there is none. A name that starts with a
+ * dot is an ending to their own name. */
+static char *find_beside(const Node *vertex, const char *name)
 {
-  const char *dot = strrchr(vertex->path, '.');
-  char *path = string_format("%.*s.%s", dot ? (int)(dot - vertex->path) : 0, vertex->path, ending);
-  if (dot && access(path, F_OK) == 0)
-    warn(reader, vertex, "has %s beside it, which is not used; to use it, name it as %s", path, ending);
+  const char *base = strrchr(vertex->path, '/') + 1, *dot = strrchr(base, '.');
+  const char *end = *name != '.' ? base : dot ? dot : base + strlen(base);
+  char *path = string_format("%.*s%s", (int)(end - vertex->path), vertex->path, name);
+  if (access(path, F_OK) == 0) return path;
   free(path);
+  return NULL;
+}
+
+/* Both codes find a model's files by their endings, so one that is not named is easily forgotten. */
+static void check_unnamed_file(Reader *reader, const Node *vertex, const char *key)
+{
+  char *ending = string_format(".%s", key), *path = find_beside(vertex, ending);
+  if (path) warn(reader, vertex, "has %s beside it, which is not used; to use it, name it as %s", path, key);
+  free(path);
+  free(ending);
+}
+
+/* The other parts of a model that change its motion: IB2d's files, IBAMR's, and the scripts that IB2d calls. */
+static void check_unread_files(Reader *reader, const Node *vertex)
+{
+  static const char *const names[] = {".nonInv_beam",
+                                      ".d_spring",
+                                      ".mass",
+                                      ".muscle",
+                                      ".3_muscle",
+                                      ".brinkman",
+                                      ".porous",
+                                      ".poroelastic",
+                                      ".coagulation",
+                                      ".user_force",
+                                      ".anchor",
+                                      ".xspring",
+                                      ".rod",
+                                      ".source",
+                                      "update_Springs.m",
+                                      "update_Springs.py",
+                                      "update_Damped_Springs.m",
+                                      "update_Beams.m",
+                                      "update_Beams.py",
+                                      "update_nonInv_Beams.m",
+                                      "update_nonInv_Beams.py",
+                                      "update_Target_Point_Positions.m",
+                                      "update_Target_Point_Positions.py",
+                                      "please_Compute_External_Forcing.m",
+                                      "please_Compute_External_Forcing.py"};
+  for (size_t i = 0; i < LENGTH_OF(names); i++) {
+    char *path = find_beside(vertex, names[i]);
+    if (path)
+      warn(reader, vertex,
+           "has %s beside it, which Alula cannot read, so the model runs without that part; if that is meant, move "
+           "the file away",
+           path);
+    free(path);
+  }
+}
+
+static double read_stiffness(Reader *reader, Node *fibers, FiberFileKind kind)
+{
+  Node *stiffness = kind == FILE_VERTEX ? NULL : usable(fibers, fiber_stiffness_names[kind]);
+  if (stiffness && !node_find(fibers, file_keys[kind]))
+    refuse(reader, stiffness, "has no links to act on; name their file as %s, or remove it", file_keys[kind]);
+  return stiffness ? stiffness->number : 0;
 }
 
 static double read_ib2d_spacing(Reader *reader, Node *fibers)
@@ -130,20 +191,23 @@ static FiberModel *read_files(Reader *reader, Node *fibers)
   const int errors = reader->found->errors;
   const Node *vertex = usable(fibers, "vertex");
   FiberFiles files = {.ib2d_spacing = read_ib2d_spacing(reader, fibers)};
+  double stiffness[FIBER_FILE_COUNT];
   if (node_find(fibers->parent, "shape"))
     refuse(reader, fibers, "has files, and the body has a shape too; remove the shape");
   for (int n = 0; n < FIBER_FILE_COUNT; n++) {
     Node *path = usable(fibers, file_keys[n]);
-    if (vertex && !node_entry(fibers, file_keys[n])) look_beside(reader, vertex, file_keys[n]);
+    if (vertex && !node_entry(fibers, file_keys[n])) check_unnamed_file(reader, vertex, file_keys[n]);
+    stiffness[n] = read_stiffness(reader, fibers, (FiberFileKind)n);
     if (!path) continue;
     files.path[n] = path->path;
     files.text[n] = text_read(path->path, FIBER_FILE_MAX_BYTES, path->where, reader->found);
     if (files.text[n]) path->contents = text_hash(files.text[n], strlen(files.text[n]));
   }
+  if (vertex) check_unread_files(reader, vertex);
   FiberModel *model = NULL;
   if (vertex && usable(fibers, "dialect") && files.ib2d_spacing > 0 && reader->found->errors == errors) {
     files.dialect = (FiberDialect)choice_of(fibers, "dialect");
-    model = fiber_model_from_files(&files, reader->found);
+    model = fiber_model_with_stiffness(&files, stiffness, reader->found);
   }
   for (int n = 0; n < FIBER_FILE_COUNT; n++) free((char *)files.text[n]);
   return model;
@@ -160,9 +224,12 @@ static void check_springs(Reader *reader, Node *fibers, const FiberModel *model)
         vec2_sub(model->position[model->springs[n].point[1]], model->position[model->springs[n].point[0]]);
     longest = (Vec2){fmax(longest.x, fabs(chord.x) / grid->spacing), fmax(longest.y, fabs(chord.y) / grid->spacing)};
   }
-  if (is_family && fmax(longest.x, longest.y) > 1)
-    warn(reader, fibers, "has points %.3g cells apart, so fluid may leak between them; use 2 or 3 points a cell%s",
-         fmax(longest.x, longest.y), model->closed ? ", and check that the curve closes" : "");
+  const double gap = fmax(longest.x, longest.y);
+  if (is_family && gap > 1)
+    warn(reader, fibers,
+         "has points %.3g cells apart, so fluid may leak between them; %sset `points: %.0f`, for 2 a cell", gap,
+         model->closed ? "check that the curve closes, and " : "",
+         ceil(2 * gap * model->point_count / model->fiber_count));
   if (wraps && (2 * longest.x > grid->nx || 2 * longest.y > grid->ny))
     refuse(reader, fibers,
            "has a spring longer than half the periodic box, which IB2d would join the other way round; that is not "

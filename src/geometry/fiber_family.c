@@ -74,7 +74,8 @@ static bool choose_counts(Builder *builder)
     return false;
   }
   if (points * fibers > FIBER_MAX_POINTS) {
-    diagnose_error(builder->found, builder->where, "the fibres would have %.3g points; at most %d are allowed",
+    diagnose_error(builder->found, builder->where,
+                   "the fibres would have %.3g points; at most %d are allowed, so lower `points` or `count`",
                    points * fibers, FIBER_MAX_POINTS);
     return false;
   }

@@ -16,10 +16,14 @@ static const RecordLayout ibamr_layouts[FIBER_FILE_COUNT] = {
     [FILE_BEAM] = {"three points, stiffness and perhaps the curvature's x and y", 4, 6, true},
     [FILE_TARGET] = {"a point, its stiffness and perhaps damping", 2, 3, true}};
 
+const char *const fiber_stiffness_names[FIBER_FILE_COUNT] = {
+    [FILE_SPRING] = "spring_stiffness", [FILE_BEAM] = "beam_stiffness", [FILE_TARGET] = "target_stiffness"};
+
 static const int points_in_record[FIBER_FILE_COUNT] = {[FILE_SPRING] = 2, [FILE_BEAM] = 3, [FILE_TARGET] = 1};
 
 typedef struct {
   const FiberFiles *files;
+  const double *uniform_stiffness;
   bool is_ibamr;
   int first_index;
   double force_scale;
@@ -44,6 +48,7 @@ static bool check_link(const Reader *reader, FiberFileKind kind, Record *record)
     value[n] -= first;
   }
   double *stiffness = &value[points_in_record[kind]];
+  if (reader->uniform_stiffness[kind] > 0) *stiffness = reader->uniform_stiffness[kind];
   if (*stiffness < 0) diagnose_error(reader->found, where, "the stiffness is %g; it must be 0 or more", *stiffness);
   *stiffness *= reader->force_scale;
   return *stiffness >= 0;
@@ -140,6 +145,18 @@ static Records read_records(const Reader *reader, FiberFileKind kind)
   return text ? records_parse(reader->files->path[kind], text, layout, reader->found) : (Records){0};
 }
 
+/* IBAMR's models often hold zeros, and give one stiffness for all in the program's input file. */
+static void check_some_stiffness(const Reader *reader, FiberFileKind kind, const Records *records)
+{
+  for (int n = 0; n < records->count; n++)
+    if (records->items[n].value[points_in_record[kind]] != 0) return;
+  if (records->count > 0)
+    diagnose_warning(
+        reader->found, (Location){reader->files->path[kind], 0},
+        "every stiffness in this file is 0, so it holds nothing; give one for all with `%s` under fibers%s",
+        fiber_stiffness_names[kind], reader->is_ibamr ? ", as a uniform_ key of IBAMR's input does" : "");
+}
+
 static void read_links(const Reader *reader, FiberFileKind kind)
 {
   static bool (*const add[])(const Reader *, const Record *, Location) = {
@@ -157,6 +174,7 @@ static void read_links(const Reader *reader, FiberFileKind kind)
     good = check_link(reader, kind, record) &&
            add[kind](reader, record, (Location){reader->files->path[kind], record->line});
   }
+  if (good) check_some_stiffness(reader, kind, &records);
   free(records.items);
 }
 
@@ -196,9 +214,15 @@ static bool is_one_loop(const FiberModel *model)
 
 FiberModel *fiber_model_from_files(const FiberFiles *files, Diagnostics *found)
 {
+  return fiber_model_with_stiffness(files, (const double[FIBER_FILE_COUNT]){0}, found);
+}
+
+FiberModel *fiber_model_with_stiffness(const FiberFiles *files, const double uniform[FIBER_FILE_COUNT],
+                                       Diagnostics *found)
+{
   const int errors = found->errors;
   const bool is_ibamr = files->dialect == DIALECT_IBAMR;
-  Reader reader = {files, is_ibamr, files->dialect == DIALECT_IB2D, is_ibamr ? 1 : files->ib2d_spacing / 2,
+  Reader reader = {files, uniform, is_ibamr, files->dialect == DIALECT_IB2D, is_ibamr ? 1 : files->ib2d_spacing / 2,
                    NULL,  found};
   FiberModel *model = reader.model = read_points(&reader);
 
