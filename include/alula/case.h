@@ -107,6 +107,10 @@ Case *case_read(const char *path, const char *const *settings, int setting_count
 /* The same from text in memory; `path` names it in messages and anchors its relative paths. */
 Case *case_parse(const char *path, const char *text, const char *const *settings, int setting_count,
                  Diagnostics *found);
+
+/* The same for settings that may not come from --set. Messages name setting i by origins[i], unless that is NULL. */
+Case *case_parse_with_origins(const char *path, const char *text, const char *const *settings,
+                              const char *const *origins, int setting_count, Diagnostics *found);
 void case_destroy(Case *spec);
 
 /* Where a dotted key was given, or else the nearest key above it that was. Valid as long as the case is. */

@@ -10,6 +10,7 @@ enum { SWEEP_MAX_RUNS = 10000, SWEEP_MAX_KEYS = 100, SWEEP_MAX_VALUE_LENGTH = 40
 typedef struct {
   char *name;
   char **values;
+  char **origins; /* for each value, "FILE:LINE" or "--vary KEY=VALUE"; NULL in a plan read back from a manifest */
   int count, stride;
 } SweepKey;
 
@@ -31,6 +32,9 @@ void sweep_plan_check(const SweepPlan *plan, const char *const *settings, int se
 void sweep_plan_destroy(SweepPlan *plan);
 
 const char *sweep_value(const SweepPlan *plan, int run, int key);
+
+/* Where the user gave that value, as a message names it. */
+const char *sweep_value_origin(const SweepPlan *plan, int run, int key);
 
 /* "run 3 (KEY=VALUE, KEY=VALUE)", for messages. The caller frees it. */
 char *sweep_describe_run(const SweepPlan *plan, int run);

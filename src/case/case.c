@@ -36,9 +36,9 @@ static char *find_directory(const char *path)
   return directory;
 }
 
-static void apply_setting(CaseSource *source, const char *setting, Diagnostics *found)
+static void apply_setting(CaseSource *source, const char *setting, const char *origin, Diagnostics *found)
 {
-  char *text = string_format("--set %s", text_excerpt(setting).text);
+  char *text = origin ? string_copy(origin) : string_format("--set %s", text_excerpt(setting).text);
   const Node *label = node_append(source->labels, node_create_scalar(text, (Location){0}));
   free(text);
   document_set(source->root, setting, (Location){label->text, 0}, found);
@@ -113,11 +113,18 @@ static void sort_by_line(Diagnostics *found, int first, const char *path)
 
 Case *case_parse(const char *path, const char *text, const char *const *settings, int setting_count, Diagnostics *found)
 {
+  return case_parse_with_origins(path, text, settings, NULL, setting_count, found);
+}
+
+Case *case_parse_with_origins(const char *path, const char *text, const char *const *settings,
+                              const char *const *origins, int setting_count, Diagnostics *found)
+{
   const int errors_before = found->errors, items_before = found->count;
   Case *spec = case_create(path);
   spec->source->root = parse_root(spec->path, text, found);
   if (spec->source->root) {
-    for (int i = 0; i < setting_count; i++) apply_setting(spec->source, settings[i], found);
+    for (int i = 0; i < setting_count; i++)
+      apply_setting(spec->source, settings[i], origins ? origins[i] : NULL, found);
     read_tree(spec, found, errors_before);
   }
   sort_by_line(found, items_before, path);

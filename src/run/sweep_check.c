@@ -14,9 +14,14 @@ Case *sweep_read_run(const Sweep *sweep, int run, Diagnostics *found)
   const int shared = sweep->base.setting_count, count = shared + plan->key_count;
   char **settings = ALLOCATE(count, char *);
   for (int s = 0; s < shared; s++) settings[s] = string_copy(sweep->base.settings[s]);
-  for (int k = 0; k < plan->key_count; k++)
+  const char **origins = ALLOCATE(count, const char *);
+  for (int k = 0; k < plan->key_count; k++) {
     settings[shared + k] = string_format("%s=%s", plan->keys[k].name, sweep_value(plan, run, k));
-  Case *spec = case_parse(sweep->base.path, sweep->case_text, (const char *const *)settings, count, found);
+    origins[shared + k] = sweep_value_origin(plan, run, k);
+  }
+  Case *spec =
+      case_parse_with_origins(sweep->base.path, sweep->case_text, (const char *const *)settings, origins, count, found);
+  free(origins);
   for (int s = 0; s < count; s++) free(settings[s]);
   free(settings);
   return spec;
@@ -53,10 +58,28 @@ static Verdict judge(const Sweep *sweep, int run)
   return verdict;
 }
 
-/* Runs whose checks say the same are of one kind. Kind 0 has nothing to say, and the bad kinds are odd. */
-static uint64_t kind_of(Verdict verdict)
+/* A message without the place of the varied value that it starts with, if it starts with one. */
+static const char *without_origin(const SweepPlan *plan, int run, const char *line)
 {
-  return *verdict.text ? text_hash(verdict.text, strlen(verdict.text)) << 2 | 2 | verdict.is_bad : 0;
+  for (int k = 0; k < plan->key_count; k++) {
+    const char *origin = sweep_value_origin(plan, run, k);
+    if (strncmp(line, origin, strlen(origin)) == 0 && line[strlen(origin)] == ':') return line + strlen(origin);
+  }
+  return line;
+}
+
+/* Runs whose checks say the same are of one kind, so a mistyped key is reported once and not for each row. Kind 0 has
+ * nothing to say, and the bad kinds are odd. The verdict's text is used up. */
+static uint64_t kind_of(const SweepPlan *plan, int run, Verdict verdict)
+{
+  if (!*verdict.text) return 0;
+  uint64_t hash = 0;
+  char *rest = NULL;
+  for (const char *line = strtok_r(verdict.text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
+    const char *message = without_origin(plan, run, line);
+    hash = hash * 1000003 + text_hash(message, strlen(message));
+  }
+  return hash << 2 | 2 | verdict.is_bad;
 }
 
 static bool has_line(const char *lines, const char *line)
@@ -89,8 +112,8 @@ static void report_kind(const Sweep *sweep, int run, int like_it, char **report,
 {
   char *text = judge(sweep, run).text, *note = attribution(sweep, run, like_it), *rest = NULL;
   for (const char *line = strtok_r(text, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest)) {
-    if (has_line(*seen, line)) continue;
-    append(seen, line, "");
+    if (has_line(*seen, without_origin(sweep->plan, run, line))) continue;
+    append(seen, without_origin(sweep->plan, run, line), "");
     append(report, line, note);
   }
   free(note);
@@ -141,7 +164,7 @@ PetscErrorCode sweep_check_runs(const Sweep *sweep, RunRange runs, RunRange own,
   *rank_bytes = 0;
   for (int run = runs.first + sweep->rank; run < runs.end; run += sweep->size) {
     const Verdict verdict = judge(sweep, run);
-    kinds[run] = kind_of(verdict);
+    kinds[run] = kind_of(sweep->plan, run, verdict);
     if (run >= own.first && run < own.end) *rank_bytes = fmax(*rank_bytes, verdict.rank_bytes);
     free(verdict.text);
   }

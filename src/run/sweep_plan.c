@@ -32,12 +32,16 @@ static bool multiply(SweepPlan *plan, int keys, int count, Location where, Diagn
 /* These two take over the text that they are given. */
 static SweepKey *add_key(SweepPlan *plan, char *name, int count)
 {
-  plan->keys[plan->key_count] = (SweepKey){.name = name, .values = ALLOCATE(count, char *), .stride = 1};
+  plan->keys[plan->key_count] =
+      (SweepKey){.name = name, .values = ALLOCATE(count, char *), .origins = ALLOCATE(count, char *), .stride = 1};
   return &plan->keys[plan->key_count++];
 }
 
 static void add_value(SweepKey *key, char *value, Location where, Diagnostics *found)
 {
+  key->origins[key->count] =
+      where.file ? string_format("%s:%d", where.file, where.line)
+                 : string_format("--vary %s=%s", text_excerpt(key->name).text, text_excerpt(value).text);
   key->values[key->count++] = value;
   if (!*value)
     diagnose_error(found, where, "value %d of '%s' is empty; fill it in", key->count, text_excerpt(key->name).text);
@@ -211,7 +215,11 @@ void sweep_plan_check(const SweepPlan *plan, const char *const *settings, int se
 void sweep_plan_destroy(SweepPlan *plan)
 {
   for (int k = 0; k < plan->key_count; k++) {
-    for (int v = 0; v < plan->keys[k].count; v++) free(plan->keys[k].values[v]);
+    for (int v = 0; v < plan->keys[k].count; v++) {
+      free(plan->keys[k].values[v]);
+      if (plan->keys[k].origins) free(plan->keys[k].origins[v]);
+    }
+    free(plan->keys[k].origins);
     free(plan->keys[k].values);
     free(plan->keys[k].name);
   }
@@ -219,10 +227,19 @@ void sweep_plan_destroy(SweepPlan *plan)
   *plan = (SweepPlan){0};
 }
 
+static int value_index(const SweepKey *key, int run)
+{
+  return run / key->stride % key->count;
+}
+
 const char *sweep_value(const SweepPlan *plan, int run, int key)
 {
-  const SweepKey *varied = &plan->keys[key];
-  return varied->values[run / varied->stride % varied->count];
+  return plan->keys[key].values[value_index(&plan->keys[key], run)];
+}
+
+const char *sweep_value_origin(const SweepPlan *plan, int run, int key)
+{
+  return plan->keys[key].origins[value_index(&plan->keys[key], run)];
 }
 
 char *sweep_describe_run(const SweepPlan *plan, int run)
