@@ -47,3 +47,11 @@ bool mesh_read(const char *path, Location where, Diagnostics *found, Mesh *mesh,
 
 /* The same from the file's bytes; `path` names it in messages. */
 bool mesh_parse(const char *path, const char *bytes, size_t size, Diagnostics *found, Mesh *mesh, uint64_t *hash);
+
+typedef struct {
+  double length; /* of the boundary, that of any holes included */
+  double area;
+  Vec2 centroid;
+} MeshMeasures;
+
+MeshMeasures mesh_measure(const Mesh *mesh);

@@ -26,11 +26,18 @@ static double total_bytes(const Report *report)
   return fmin(report->ranks, report->estimate.most_ranks) * estimate_rank_bytes(&report->estimate, report->ranks);
 }
 
-static OutlineMeasures measure_body(const Structure *structure, int body)
+/* A solid's outline is only its outer boundary, and its mesh may have holes. */
+static OutlineMeasures measure_body(const Structure *structure, int index)
 {
-  Outline outline = structure_outline(structure, body);
-  const OutlineMeasures measures = outline_measure(&outline);
+  const Body *body = structure_body(structure, index);
+  Outline outline = structure_outline(structure, index);
+  OutlineMeasures measures = outline_measure(&outline);
   outline_destroy(&outline);
+  if (body->spec->kind != BODY_SOLID) return measures;
+  const MeshMeasures mesh = mesh_measure(&body->spec->solid.mesh);
+  measures.length = mesh.length;
+  measures.area = mesh.area;
+  measures.centroid = pose_apply(body->frame, mesh.centroid);
   return measures;
 }
 

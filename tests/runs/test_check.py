@@ -106,3 +106,17 @@ def test_a_refused_case_still_shows_its_warnings(alula):
                           "bodies": {"cylinder": {"position": [50, 0]}}})
     message = alula.command("check", alula.write_case(case), status=2).stderr
     assert message.count("leaves slip") == message.count("widen grid.x") == 1
+
+
+def test_a_hole_in_a_mesh_is_no_part_of_the_body(alula):
+    """A square of side 3 without the unit square about (1, 1.5), turned a quarter and then moved."""
+    points = [(0, 0), (3, 0), (3, 3), (0, 3), (0.5, 1), (1.5, 1), (1.5, 2), (0.5, 2)]
+    cells = ["1 2 6 5", "2 3 7 6", "3 4 8 7", "4 1 5 8"]
+    (alula.directory / "frame.msh").write_text("\n".join([
+        "$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$Nodes", "8",
+        *(f"{n} {x} {y} 0" for n, (x, y) in enumerate(points, 1)), "$EndNodes", "$Elements", "4",
+        *(f"{n} 3 0 {cell}" for n, cell in enumerate(cells, 1)), "$EndElements"]))
+    frame = {"solid": {"c1": 1, "mesh": "frame.msh"}, "angle": 90, "position": [1.5, -1.5]}
+    case = cylinder(grid={"x": [-3, 3], "y": [-3, 3], "spacing": 0.125}, bodies={"cylinder": None, "frame": frame})
+    body = check(alula, case)["bodies"]["frame"]
+    assert [body["area"], body["length"], *body["centroid"]] == pytest.approx([8, 16, 0, 0.5 / 8])
