@@ -6,6 +6,19 @@
 #include "reader.h"
 #include "suggest.h"
 
+/* A key that a deformable body's section lacks is a mistaken property of its material. Its namesake in the frame, or in
+ * another kind of body, would be refused or would mean something else. */
+static bool misleads(const Node *map, const char *name, const char *place)
+{
+  static const char *const materials[] = {"beam", "fibers", "solid", NULL};
+  static const char *const frame_keys[] = {"density", "mass", "inertia", "center_of_mass", NULL};
+  const int own = choice_find(materials, map->key->name);
+  if (own < 0) return false;
+  bool is_elsewhere = choice_find(frame_keys, name) >= 0 || strstr(place, ".motion.");
+  for (int i = 0; materials[i]; i++) is_elsewhere = is_elsewhere || (i != own && strstr(place, materials[i]));
+  return is_elsewhere;
+}
+
 static char *advise_on_unknown(Node *map, const Node *child, const char *form)
 {
   const char *stray = suggest_for_stray_key(child);
@@ -16,6 +29,10 @@ static char *advise_on_unknown(Node *map, const Node *child, const char *form)
   for (const Key *key = map->key->keys; key->name; key++)
     if (!form || key_in_form(key, form)) nearest_consider(&nearest, key->name);
   char *place = find_proper_place(map, child->name), *advice = NULL;
+  if (place && misleads(map, child->name, place)) {
+    free(place);
+    place = NULL;
+  }
   if (place && nearest.name) {
     advice = string_format("did you mean '%s', or %s?", nearest.name, place);
   } else if (place) {

@@ -129,9 +129,12 @@ static void check_carried(Reader *reader, Node *node, const BodySpec *body)
   static const char *const frame_keys[] = {"density", "mass", "inertia", "center_of_mass"};
   const BodySpec *bodies = reader->spec->bodies;
   const char *kind = kinds[body->kind].key;
+  const char *remedy = body->kind == BODY_SOLID                      ? ", and give solid.density"
+                       : node_find(node_find(node, kind), "dialect") ? ", since fibres from files have no mass"
+                                                                     : ", and give fibers.mass";
   for (size_t i = 0; i < LENGTH_OF(frame_keys); i++)
     if (usable(node, frame_keys[i]))
-      refuse(reader, usable(node, frame_keys[i]), "does not apply here; give the body's mass under %s", kind);
+      refuse(reader, usable(node, frame_keys[i]), "does not apply here; remove it%s", remedy);
   for (const BodySpec *link = body; link; link = link->parent < 0 ? NULL : &bodies[link->parent])
     for (int i = 0; i < COORDINATE_COUNT; i++)
       if (link->motion[i].kind == MOTION_SPRUNG)

@@ -26,15 +26,20 @@ static void read_viscosity(Reader *reader, Node *flow)
     refuse(reader, flow, "has neither reynolds nor viscosity; give one of them");
 }
 
+static bool has_stream(const FlowSpec *flow)
+{
+  for (int i = 0; i < 2; i++)
+    if (!waveform_is_constant(flow->freestream[i]) || waveform_value(flow->freestream[i], 0) != 0) return true;
+  return false;
+}
+
 static void read_freestream(Reader *reader, Node *flow)
 {
   Node *freestream = usable(flow, "freestream");
-  for (int i = 0; freestream && i < 2; i++) {
-    Waveform *speed = reader->spec->flow.freestream[i] = waveform_of(reader, freestream->children[i], 1);
-    const bool flows = speed && (!waveform_is_constant(speed) || waveform_value(speed, 0) != 0);
-    if (flows && reader->spec->grid.boundary == BOUNDARY_WALLS)
-      refuse(reader, freestream, "cannot pass through walls; remove it, and drive the flow with flow.walls");
-  }
+  for (int i = 0; freestream && i < 2; i++)
+    reader->spec->flow.freestream[i] = waveform_of(reader, freestream->children[i], 1);
+  if (has_stream(&reader->spec->flow) && reader->spec->grid.boundary == BOUNDARY_WALLS)
+    refuse(reader, freestream, "cannot pass through walls; remove it, and drive the flow with flow.walls");
 }
 
 static void read_walls(Reader *reader, Node *flow)
@@ -64,7 +69,7 @@ static void read_initial(Reader *reader, Node *initial)
   Node *vorticity = usable(initial, "vorticity"), *from = usable(initial, "from");
   if (vorticity && from) refuse(reader, initial, "has both vorticity and from; keep one");
   if (from) read_initial_snapshot(reader, from);
-  if (from && reader->spec->grid.boundary == BOUNDARY_PERIODIC)
+  if (from && reader->spec->grid.boundary == BOUNDARY_PERIODIC && !has_stream(&reader->spec->flow))
     warn(reader, from, "gives only the vorticity, so the snapshot's mean flow is lost; give any as flow.freestream");
   if (!vorticity) return;
   const ExpressionContext context = context_of(reader, vorticity);

@@ -1,4 +1,5 @@
 /* `grid`: from the box and the spacing that were asked for to the cell counts. */
+#include "alula/memory.h"
 #include "alula/text.h"
 #include "reader.h"
 
@@ -31,16 +32,41 @@ static Axis grow_axis(Vec2 range, double spacing)
   return (Axis){cells, (range.x + range.y) / 2 - cells * spacing / 2, true};
 }
 
+static double nearest_allowed_count(double asked)
+{
+  return fmax(GRID_FEWEST_CELLS, 4 * round(asked / 4));
+}
+
+static bool is_allowed_count(double asked)
+{
+  return fabs(nearest_allowed_count(asked) - asked) <= count_rounding;
+}
+
+/* The count of cells along x, near the one asked for, whose spacing suits both sides; or 0 if there is none. */
+static double find_common_count(Vec2 size, double spacing)
+{
+  const double fewest = GRID_FEWEST_CELLS * fmax(1, size.x / size.y), wanted = fmax(size.x / spacing, fewest);
+  if (!(wanted <= CASE_MAX_CELLS_A_SIDE)) return 0;
+  int best = 0;
+  for (int count = (int)nearest_allowed_count(wanted / 2); count <= 2 * wanted; count += 4)
+    if (is_allowed_count(size.y * count / size.x) && fabs(count - wanted) <= fabs(best - wanted)) best = count;
+  return best;
+}
+
 static Axis keep_axis(Reader *reader, Node *side, Vec2 range, double spacing)
 {
-  const double length = range.y - range.x, asked = length / spacing;
-  const int cells = (int)fmax(GRID_FEWEST_CELLS, 4 * round(asked / 4));
-  if (fabs(cells - asked) > count_rounding)
-    refuse(reader, side,
-           "is %s cells long, but with this boundary grid.spacing must divide it into a multiple of 4, at least %d; "
-           "a spacing of %s/%d would",
-           number_format(round(asked * 1e6) / 1e6).text, GRID_FEWEST_CELLS, number_format(length).text, cells);
-  return (Axis){cells, range.x, false};
+  const double asked = (range.y - range.x) / spacing, cells = nearest_allowed_count(asked);
+  if (is_allowed_count(asked)) return (Axis){(int)cells, range.x, false};
+  const Vec2 x = pair_of(side->parent, "x"), y = pair_of(side->parent, "y"), size = {x.y - x.x, y.y - y.x};
+  const double common = find_common_count(size, spacing);
+  char *remedy = common > 0 ? string_format("a spacing of %.15g/%.0f would", size.x, common)
+                            : string_format("no spacing near it suits both sides, so set `%s: [%.15g, %.15g]`",
+                                            side->name, range.x, range.x + cells * spacing);
+  refuse(reader, side,
+         "is %s cells long, but with this boundary grid.spacing must divide it into a multiple of 4, at least %d; %s",
+         number_format(round(asked * 1e6) / 1e6).text, GRID_FEWEST_CELLS, remedy);
+  free(remedy);
+  return (Axis){(int)cells, range.x, false};
 }
 
 /* No cells if it is refused. */

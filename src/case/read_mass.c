@@ -82,7 +82,7 @@ static void check_explicit(Reader *reader, const Node *node, const BodySpec *bod
                           : freedom.flow_turns && body->inertia < density * swung_inertia)
     warn(reader, node,
          "is lighter than the fluid that it displaces, so coupling.method explicit will make it ring or blow up, "
-         "whatever the time step; use subdomain or exact");
+         "whatever the time step; use exact, or remove coupling.method");
 }
 
 void read_mass(Reader *reader, Node *node, BodySpec *body)

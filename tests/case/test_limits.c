@@ -84,6 +84,15 @@ TEST(counts)
   }
 }
 
+/* Only the markers along shapes count against the limit on markers. */
+TEST(markers)
+{
+  assert_refused(PLATE, STRINGS("bodies.a.shape.length=160000"), "limit of 1000000 markers");
+  case_destroy(accept_case(PLATE, STRINGS("bodies.a.shape.length=150000")));
+  const char *fibers = BASE "bodies: {a: {fibers: {curve: {x: s, y: 0, closed: false}, stiffness: 1}}}";
+  assert_refused(fibers, STRINGS("bodies.a.fibers.points=2000001", "bodies.a.fibers.count=2"), "at most 4000000");
+}
+
 TEST(a_flood_of_errors_is_cut_short)
 {
   char *text = repeat(BASE, "key@: 1\n", 20000), *errors = errors_of(text, NULL);
@@ -100,8 +109,8 @@ int main(void)
 {
   const struct rlimit cap = {1 << 30, 1 << 30};
   if (!__asan_init && setrlimit(RLIMIT_AS, &cap) != 0) return 1;
-  const struct CMUnitTest tests[] = {cmocka_unit_test(size), cmocka_unit_test(nesting),
-                                     cmocka_unit_test(alias_expansion), cmocka_unit_test(counts),
-                                     cmocka_unit_test(a_flood_of_errors_is_cut_short)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(size),   cmocka_unit_test(nesting), cmocka_unit_test(alias_expansion),
+      cmocka_unit_test(counts), cmocka_unit_test(markers), cmocka_unit_test(a_flood_of_errors_is_cut_short)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
