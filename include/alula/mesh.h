@@ -34,6 +34,9 @@ void mesh_subdivide(Mesh *mesh, const Outline *outline);
 bool mesh_is_convex(const Mesh *mesh, Vec2 *place);
 double mesh_longest_side(const Mesh *mesh);
 
+/* The thickness of the mesh's thin parts: along a third of its boundary, holes included, it is no thicker than this. */
+double mesh_thickness(const Mesh *mesh);
+
 /* The points of the outer boundary, anticlockwise, for the caller to free. NULL unless the mesh is one piece whose
  * boundaries do not touch. */
 int *mesh_outer_boundary(const Mesh *mesh, int *count);

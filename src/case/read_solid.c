@@ -4,7 +4,7 @@
 
 enum { SOLID_MAX_ELEMENTS = 20000 };
 
-/* A clamp is a tether this many times as stiff as the rubber, and so is its area unless bulk_modulus is given. */
+/* In shear moduli: the stiffness of a clamp's tethers, and the default bulk_modulus. */
 static const double CLAMP_STIFFNESS = 1000, BULK_STIFFNESS = 20;
 
 // clang-format off
@@ -83,6 +83,17 @@ static bool make_mesh(Reader *reader, Node *solid, BodySpec *body)
   return refine(reader, solid, &body->outline, size, mesh);
 }
 
+/* An element that is much longer than it is thick cannot follow a curve without stretching, and so resists bending. */
+static void check_thickness(Reader *reader, const Node *solid, const Mesh *mesh)
+{
+  const double thickness = mesh_thickness(mesh), cells = thickness / reader->spec->grid.spacing;
+  if (cells < 0.9) /* under one, with room for the chords of a curved side */
+    warn(reader, solid,
+         "is only %.2g cells thick in its thin parts, which may bend too little; lower grid.spacing to %.2g or less, "
+         "or draw its middle line and make that a beam",
+         cells, thickness);
+}
+
 static void read_clamp(Reader *reader, Node *clamp, SolidSpec *solid)
 {
   const ExpressionContext context = context_of(reader, clamp);
@@ -140,6 +151,7 @@ void read_solid(Reader *reader, Node *node, BodySpec *body)
     check_visible(reader, usable(section, "mesh"), &body->outline);
   }
   free(boundary);
+  check_thickness(reader, section, &solid->mesh);
   admit_points(reader, section,
                outline_measure(&body->outline).area / pow(body->marker_spacing * reader->spec->grid.spacing, 2));
   solid->tethers = ALLOCATE(solid->mesh.point_count, double);

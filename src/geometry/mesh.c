@@ -133,6 +133,55 @@ double mesh_longest_side(const Mesh *mesh)
   return longest;
 }
 
+static Vec2 side_vector(const Mesh *mesh, int side)
+{
+  return vec2_sub(mesh->points[side_end(mesh, side)], mesh->points[side_start(mesh, side)]);
+}
+
+/* From the middle of one of the boundary's sides, along its inward normal, to the next of them. */
+static double distance_across(const Mesh *mesh, const int *boundary, int count, int from)
+{
+  const Vec2 tangent = side_vector(mesh, from);
+  const Vec2 middle = vec2_add_scaled(mesh->points[side_start(mesh, from)], 0.5, tangent);
+  double nearest = INFINITY;
+  for (const int *side = boundary; side < boundary + count; side++) {
+    const Vec2 a = vec2_sub(mesh->points[side_start(mesh, *side)], middle);
+    const Vec2 b = vec2_sub(mesh->points[side_end(mesh, *side)], middle);
+    const double before = vec2_dot(a, tangent), after = vec2_dot(b, tangent);
+    if (!(before > 0 && after <= 0)) continue;
+    const double depth = vec2_cross(tangent, point_between(a, b, before / (before - after))) / vec2_length(tangent);
+    if (depth > 0) nearest = fmin(nearest, depth);
+  }
+  return nearest;
+}
+
+static int compare_numbers(const void *a, const void *b)
+{
+  const double first = *(const double *)a, second = *(const double *)b;
+  return (first > second) - (first < second);
+}
+
+double mesh_thickness(const Mesh *mesh)
+{
+  enum { SAMPLES = 90 };
+  int *twins = mesh_find_twins(mesh), *boundary = ALLOCATE(4 * mesh->cell_count, int), count = 0, taken = 0;
+  double length = 0, passed = 0, thickness[SAMPLES] = {0};
+  for (int side = 0; side < 4 * mesh->cell_count; side++) {
+    if (side_start(mesh, side) < 0 || twins[side] >= 0) continue;
+    boundary[count++] = side;
+    length += vec2_length(side_vector(mesh, side));
+  }
+  for (int k = 0; k < count; k++) {
+    passed += vec2_length(side_vector(mesh, boundary[k]));
+    while (taken < SAMPLES && (taken + 0.5) * length / SAMPLES < passed)
+      thickness[taken++] = distance_across(mesh, boundary, count, boundary[k]);
+  }
+  free(twins);
+  free(boundary);
+  qsort(thickness, SAMPLES, sizeof *thickness, compare_numbers);
+  return thickness[SAMPLES / 3];
+}
+
 /* Link each boundary point to one more than the next. Returns false if a point has two. */
 static bool link_boundary(const Mesh *mesh, int *next)
 {

@@ -31,10 +31,9 @@ static void *create(const BodySpec *spec, const Surroundings *surroundings, cons
                    .surroundings = *surroundings,
                    .node_count = nodes,
                    .element_count = elements,
-                   .elements = ALLOCATE(elements, Element),
+                   .elements = elements_create(mesh, surroundings->cell),
                    .accepted = nodes_create(nodes),
                    .trial = nodes_create(nodes)};
-  for (int e = 0; e < elements; e++) solid->elements[e] = element_create(mesh, e);
   solid->markers = solid_markers_create(mesh, solid->elements, spec->marker_spacing * surroundings->cell,
                                         spec->inset * surroundings->cell, &solid->marker_count);
   solid->boundary = mesh_outer_boundary(mesh, &solid->boundary_count);
@@ -116,19 +115,6 @@ static Outline outline(const void *self)
   return mesh_outline(solid->boundary, solid->boundary_count, solid->trial.position);
 }
 
-static void save(const void *self, double *state)
-{
-  const Solid *solid = self;
-  memcpy(state, solid->accepted.position, state_bytes(solid));
-}
-
-static void load(void *self, const double *state)
-{
-  Solid *solid = self;
-  memcpy(solid->trial.position, state, state_bytes(solid));
-  accept(solid);
-}
-
 const DeformableKind solid_kind = {.carried = true,
                                    .create = create,
                                    .destroy = destroy,
@@ -144,5 +130,5 @@ const DeformableKind solid_kind = {.carried = true,
                                    .measure = solid_measure,
                                    .displaced_loads = solid_displaced_loads,
                                    .mesh = solid_mesh,
-                                   .save = save,
-                                   .load = load};
+                                   .save = solid_save,
+                                   .load = solid_load};

@@ -1,5 +1,11 @@
 #include "solid_element.h"
 
+#include "alula/memory.h"
+
+/* The full penalty on a change of area, in shear moduli, which leaves a strip too soft by about its inverse; the area,
+ * in cells, from which an element has it; and the width, in cells, of the flow that a marker reads. */
+static const double FULL_PENALTY = 200, FULL_AREA = 8, KERNEL_WIDTH = 4;
+
 static const Tensor identity = {{{1, 0}, {0, 1}}};
 
 /* a·s + b·t */
@@ -71,11 +77,12 @@ Tensor deformation_at(const Shapes *shapes, const Vec2 *position)
 
 Shapes element_shapes(const Vec2 rest[ELEMENT_NODES], Vec2 local)
 {
-  Shapes shapes;
+  Shapes shapes = {0};
   for (int n = 0; n < ELEMENT_NODES; n++) {
     const Vec2 across = parabola(element_node_place(n).x, local.x), up = parabola(element_node_place(n).y, local.y);
     shapes.value[n] = across.x * up.x;
     shapes.gradient[n] = (Vec2){across.y * up.x, across.x * up.y};
+    shapes.offset = vec2_add_scaled(shapes.offset, shapes.value[n], vec2_sub(rest[n], rest[ELEMENT_NODES - 1]));
   }
   const Tensor map = deformation_at(&shapes, rest), back = transpose(inverse(map));
   for (int n = 0; n < ELEMENT_NODES; n++) shapes.gradient[n] = apply(back, shapes.gradient[n]);
@@ -88,7 +95,24 @@ void element_gather(const Element *element, const Vec2 *all, Vec2 own[ELEMENT_NO
   for (int n = 0; n < ELEMENT_NODES; n++) own[n] = all[element->node[n]];
 }
 
-Element element_create(const Mesh *mesh, int index)
+/* Gram–Schmidt on 1, X and Y. Modes that are linear in the place at rest, and not in the square's coordinates, keep
+ * their accuracy on a distorted element. */
+static void find_pressure_modes(Element *element)
+{
+  const Shapes *end = element->gauss + GAUSS_POINTS;
+  Tensor moments = {0};
+  for (const Shapes *g = element->gauss; g < end; g++)
+    element->centroid = vec2_add_scaled(element->centroid, g->area / element->area, g->offset);
+  for (const Shapes *g = element->gauss; g < end; g++) {
+    const Vec2 arm = vec2_sub(g->offset, element->centroid);
+    moments = combine(1, moments, g->area, outer(arm, arm));
+  }
+  const double xx = moments.m[0][0], xy = moments.m[0][1];
+  element->mode_gradient[0] = (Vec2){1 / sqrt(xx), 0};
+  element->mode_gradient[1] = vec2_scale(1 / sqrt(xx * determinant(moments)), (Vec2){-xy, xx});
+}
+
+static Element element_create(const Mesh *mesh, int index)
 {
   Element element = {0};
   Vec2 rest[ELEMENT_NODES];
@@ -103,7 +127,39 @@ Element element_create(const Mesh *mesh, int index)
       for (int b = 0; b < ELEMENT_NODES; b++)
         element.gram[a][b] += element.gauss[g].area * element.gauss[g].value[a] * element.gauss[g].value[b];
   }
+  find_pressure_modes(&element);
   return element;
+}
+
+/* The flow has no divergence, but its motions within a large element can still change the element's area, so that one
+ * needs the penalty. Small elements have more pressure modes than the grid has unknowns, and the penalty would lock
+ * them; there the flow keeps the area by itself. The error of a quadratic fit goes as the square of the area, and its
+ * energy as the fourth power. An element that spans the solid has the flow on both sides to itself. */
+static double find_penalty(const Element *element, const Vec2 *points, double cell)
+{
+  double area = element->area;
+  for (int side = 0; side < 2; side++) {
+    const double length = vec2_distance(points[element->node[5 - side]], points[element->node[7 - side]]);
+    if (element->is_outer[side] && element->is_outer[side + 2]) area = fmax(area, length * KERNEL_WIDTH * cell);
+  }
+  return FULL_PENALTY * pow(fmin(area / (FULL_AREA * cell * cell), 1), 4);
+}
+
+Element *elements_create(const Mesh *mesh, double cell)
+{
+  const int count = mesh->cell_count / 4;
+  Element *elements = ALLOCATE(count, Element);
+  int *sharers = ALLOCATE(mesh->point_count, int);
+  for (int e = 0; e < count; e++) {
+    elements[e] = element_create(mesh, e);
+    for (int side = 0; side < 4; side++) sharers[elements[e].node[4 + side]]++;
+  }
+  for (Element *element = elements; element < elements + count; element++) {
+    for (int side = 0; side < 4; side++) element->is_outer[side] = sharers[element->node[4 + side]] == 1;
+    element->penalty = find_penalty(element, mesh->points, cell);
+  }
+  free(sharers);
+  return elements;
 }
 
 double element_area(const Element *element, const Vec2 *position)
@@ -114,16 +170,54 @@ double element_area(const Element *element, const Vec2 *position)
   return area;
 }
 
-/* Minus the element's pressure. */
-static double find_tension(const Element *element, const Rubber *rubber, const Vec2 *position)
+static double pressure_mode(const Element *element, int mode, const Shapes *at)
 {
-  return rubber->bulk_modulus * (element_area(element, position) / element->area - 1);
+  if (mode == 0) return 1 / sqrt(element->area);
+  return vec2_dot(element->mode_gradient[mode - 1], vec2_sub(at->offset, element->centroid));
+}
+
+static double mode_modulus(const Element *element, const Rubber *rubber, int mode)
+{
+  return element->penalty * rubber->shear_modulus + (mode == 0 ? rubber->bulk_modulus : 0);
+}
+
+/* ∫ φₖ (J − 1) for each mode, or its change as a node moves. */
+typedef struct {
+  double moment[PRESSURE_MODES];
+} Dilatation;
+
+static Dilatation find_dilatation(const Element *element, const Vec2 *position)
+{
+  Dilatation dilatation = {0};
+  for (const Shapes *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++) {
+    const double growth = g->area * (determinant(deformation_at(g, position)) - 1);
+    for (int k = 0; k < PRESSURE_MODES; k++) dilatation.moment[k] += pressure_mode(element, k, g) * growth;
+  }
+  return dilatation;
+}
+
+/* Minus the pressure at a point is the sum of these weights times the dilatation's moments. */
+static Dilatation tension_weights(const Element *element, const Rubber *rubber, const Shapes *at)
+{
+  Dilatation weights;
+  for (int k = 0; k < PRESSURE_MODES; k++)
+    weights.moment[k] = mode_modulus(element, rubber, k) * pressure_mode(element, k, at);
+  return weights;
+}
+
+static double tension_of(Dilatation weights, Dilatation dilatation)
+{
+  double tension = 0;
+  for (int k = 0; k < PRESSURE_MODES; k++) tension += weights.moment[k] * dilatation.moment[k];
+  return tension;
 }
 
 double element_energy(const Element *element, const Rubber *rubber, const Vec2 *position)
 {
-  const double growth = element_area(element, position) / element->area - 1;
-  double energy = rubber->bulk_modulus * element->area * growth * growth / 2;
+  const Dilatation dilatation = find_dilatation(element, position);
+  double energy = 0;
+  for (int k = 0; k < PRESSURE_MODES; k++)
+    energy += mode_modulus(element, rubber, k) * dilatation.moment[k] * dilatation.moment[k] / 2;
   for (const Shapes *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++) {
     const Tensor f = deformation_at(g, position);
     energy += g->area * rubber->shear_modulus * (trace(product(transpose(f), f)) / 2 - 1 - log(determinant(f)));
@@ -140,7 +234,8 @@ static Tensor second_piola(const Rubber *rubber, double tension, Tensor f)
 
 Tensor element_stress(const Element *element, const Rubber *rubber, const Vec2 *position, const Shapes *at)
 {
-  const Tensor f = deformation_at(at, position), s = second_piola(rubber, find_tension(element, rubber, position), f);
+  const double tension = tension_of(tension_weights(element, rubber, at), find_dilatation(element, position));
+  const Tensor f = deformation_at(at, position), s = second_piola(rubber, tension, f);
   return combine(1 / determinant(f), product(product(f, s), transpose(f)), 0, identity);
 }
 
@@ -150,24 +245,49 @@ static void add_divergence(const Shapes *at, Tensor first_piola, Vec2 *force)
     force[n] = vec2_add_scaled(force[n], at->area, apply(first_piola, at->gradient[n]));
 }
 
-/* How the tension grows as each node moves. */
-static void find_tension_slopes(const Element *element, const Rubber *rubber, const Vec2 *position, Vec2 *slopes)
+/* How the dilatation grows as each node moves along each axis: ∂J/∂F = J F⁻ᵀ. */
+static void find_dilatation_slopes(const Element *element, const Vec2 *position, Dilatation slopes[2 * ELEMENT_NODES])
 {
   for (const Shapes *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++) {
-    const Tensor f = deformation_at(g, position);
-    add_divergence(
-        g, combine(rubber->bulk_modulus / element->area * determinant(f), transpose(inverse(f)), 0, identity), slopes);
+    const Tensor f = deformation_at(g, position), cofactor = {{{f.m[1][1], -f.m[1][0]}, {-f.m[0][1], f.m[0][0]}}};
+    for (int k = 0; k < PRESSURE_MODES; k++) {
+      const double weight = g->area * pressure_mode(element, k, g);
+      for (int n = 0; n < ELEMENT_NODES; n++) {
+        const Vec2 slope = apply(cofactor, g->gradient[n]);
+        slopes[2 * n].moment[k] += weight * slope.x;
+        slopes[2 * n + 1].moment[k] += weight * slope.y;
+      }
+    }
+  }
+}
+
+void element_restore_area(const Element *element, const bool is_held[ELEMENT_NODES], Vec2 *position)
+{
+  for (int k = 0; k < PRESSURE_MODES; k++) {
+    Dilatation slopes[2 * ELEMENT_NODES] = {0};
+    Vec2 gradient[ELEMENT_NODES];
+    double norm = 0;
+    find_dilatation_slopes(element, position, slopes);
+    for (int n = 0; n < ELEMENT_NODES; n++) {
+      gradient[n] = is_held[n] ? (Vec2){0, 0} : (Vec2){slopes[2 * n].moment[k], slopes[2 * n + 1].moment[k]};
+      norm += vec2_dot(gradient[n], gradient[n]);
+    }
+    /* The floor keeps a node that has almost no hold on this moment from being thrown far. */
+    const double step = -find_dilatation(element, position).moment[k] / fmax(norm, 0.1);
+    for (int n = 0; n < ELEMENT_NODES; n++) position[n] = vec2_add_scaled(position[n], step, gradient[n]);
   }
 }
 
 void element_forces(const Element *element, const Rubber *rubber, const Vec2 *start, const Vec2 *end, double end_weight,
                     ElementForces *forces)
 {
-  const double first_tension = find_tension(element, rubber, start), tension = find_tension(element, rubber, end);
-  Vec2 tension_slopes[ELEMENT_NODES] = {0};
-  find_tension_slopes(element, rubber, end, tension_slopes);
+  const Dilatation first_dilatation = find_dilatation(element, start), dilatation = find_dilatation(element, end);
+  Dilatation dilatation_slopes[2 * ELEMENT_NODES] = {0};
+  find_dilatation_slopes(element, end, dilatation_slopes);
   *forces = (ElementForces){0};
   for (const Shapes *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++) {
+    const Dilatation weights = tension_weights(element, rubber, g);
+    const double first_tension = tension_of(weights, first_dilatation), tension = tension_of(weights, dilatation);
     const Tensor first = deformation_at(g, start), f = deformation_at(g, end),
                  mean_f = combine(1 - end_weight, first, end_weight, f);
     const Tensor mean_s = combine(1 - end_weight, second_piola(rubber, first_tension, first), end_weight,
@@ -180,7 +300,7 @@ void element_forces(const Element *element, const Rubber *rubber, const Vec2 *st
       const Vec2 axis = {moved % 2 == 0, moved % 2 == 1};
       const Tensor df = outer(axis, g->gradient[moved / 2]), rate = product(f_inverse, df),
                    half = product(rate, c_inverse);
-      const double swelling = j * (vec2_dot(tension_slopes[moved / 2], axis) + tension * trace(rate));
+      const double swelling = j * (tension_of(weights, dilatation_slopes[moved]) + tension * trace(rate));
       const Tensor ds =
           combine(swelling, c_inverse, rubber->shear_modulus - tension * j, combine(1, half, 1, transpose(half)));
       add_divergence(g, combine(end_weight, product(df, mean_s), end_weight, product(mean_f, ds)),

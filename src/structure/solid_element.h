@@ -1,16 +1,18 @@
-/* A nine-node quadrilateral of Mooney–Rivlin rubber in plane strain, with one pressure.
+/* A nine-node quadrilateral of Mooney–Rivlin rubber in plane strain, with a linear discontinuous pressure (Q2/P1).
  *
  * Where area is kept, the two invariants are equal, so only the shear modulus μ = 2(C1 + C2) counts. The energy is
  *
- *     ∫ ½μ (tr C − 2) − μ ln J  +  ½κ A (a/A − 1)²,
+ *     ∫ ½μ (tr C − 2) − μ ln J  +  Σ ½κₖ (∫ φₖ (J − 1))²,
  *
- * for an element whose area has gone from A to a. Holding only that one area keeps a large κ from locking it. */
+ * where the pressure's modes φₖ are 1, X and Y, made orthonormal over the element at rest. The first holds the
+ * element's area. The other two keep one side from swelling while the other shrinks, which would halve its stiffness in
+ * bending. Holding only these three moments of J keeps a large κ from locking it. */
 #pragma once
 
 #include "alula/body.h"
 
 /* Corners 0–3, then the middles of the sides that follow them, then the centre. */
-enum { ELEMENT_NODES = 9, GAUSS_POINTS = 9 };
+enum { ELEMENT_NODES = 9, GAUSS_POINTS = 9, PRESSURE_MODES = 3 };
 
 /* [row][column] */
 typedef struct {
@@ -22,6 +24,7 @@ typedef struct {
   double value[ELEMENT_NODES];
   Vec2 gradient[ELEMENT_NODES];
   double area; /* for each unit of the square's */
+  Vec2 offset; /* from the centre node */
 } Shapes;
 
 Shapes element_shapes(const Vec2 rest[ELEMENT_NODES], Vec2 local);
@@ -32,10 +35,14 @@ typedef struct {
   Shapes gauss[GAUSS_POINTS]; /* each `area` includes the point's weight */
   double area;
   double gram[ELEMENT_NODES][ELEMENT_NODES]; /* the mass matrix at unit density */
+  Vec2 centroid;                             /* from the centre node */
+  Vec2 mode_gradient[PRESSURE_MODES - 1];    /* of the linear modes, which vanish at the centroid */
+  bool is_outer[4];                          /* whether each side is on the boundary */
+  double penalty; /* each κₖ in shear moduli; the rubber's bulk modulus adds to the first */
 } Element;
 
-/* From four consecutive cells of a subdivided mesh. */
-Element element_create(const Mesh *mesh, int index);
+/* One from each four consecutive cells of a subdivided mesh, for a grid of this spacing. The caller frees them. */
+Element *elements_create(const Mesh *mesh, double cell);
 void element_gather(const Element *element, const Vec2 *all, Vec2 own[ELEMENT_NODES]);
 
 /* The rest take the positions of the element's own nodes. */
@@ -46,6 +53,10 @@ double element_energy(const Element *element, const Rubber *rubber, const Vec2 *
 
 /* The elastic Cauchy stress at a point, which the fluid's pressure adds to. */
 Tensor element_stress(const Element *element, const Rubber *rubber, const Vec2 *position, const Shapes *at);
+
+/* Move the nodes that are not held by the least that undoes each moment of J − 1 in turn: a sweep of Kaczmarz's method.
+ */
+void element_restore_area(const Element *element, const bool is_held[ELEMENT_NODES], Vec2 *position);
 
 /* The internal forces over a step, and their derivatives by the positions at its end. The second Piola stress and the
  * deformation are each averaged over both ends, so that a turn without strain costs nothing however large it is. */

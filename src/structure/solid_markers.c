@@ -73,28 +73,21 @@ SolidMarker *solid_markers_create(const Mesh *mesh, const Element *elements, dou
 {
   const Element *end = elements + mesh->cell_count / 4;
   double *node_area = ALLOCATE(mesh->point_count, double);
-  int *sharers = ALLOCATE(mesh->point_count, int);
   Vec2 rest[ELEMENT_NODES];
   *count = 0;
   for (const Element *element = elements; element < end; element++) {
     element_gather(element, mesh->points, rest);
     *count += count_along(rest, 0, spacing) * count_along(rest, 1, spacing);
-    for (int a = 0; a < ELEMENT_NODES; a++) {
-      node_area[element->node[a]] += share_of_area(element, a);
-      sharers[element->node[a]]++;
-    }
+    for (int a = 0; a < ELEMENT_NODES; a++) node_area[element->node[a]] += share_of_area(element, a);
   }
   SolidMarker *markers = ALLOCATE(*count, SolidMarker), *next = markers;
   for (const Element *element = elements; element < end; element++) {
-    bool is_outer[4];
-    for (int side = 0; side < 4; side++) is_outer[side] = sharers[element->node[4 + side]] == 1;
     element_gather(element, mesh->points, rest);
     const int columns = count_along(rest, 0, spacing), rows = count_along(rest, 1, spacing);
-    place(rest, covered_part(rest, is_outer, inset), columns, rows, next);
+    place(rest, covered_part(rest, element->is_outer, inset), columns, rows, next);
     fit(element, node_area, next, columns * rows);
     for (int m = 0; m < columns * rows; m++) next++->element = (int)(element - elements);
   }
   free(node_area);
-  free(sharers);
   return markers;
 }

@@ -76,9 +76,36 @@ TEST(tidying_turns_cells_over_and_drops_unused_points)
   mesh_destroy(&mesh);
 }
 
+static double thickness_of(Outline outline)
+{
+  Mesh mesh = mesh_from_outline(&outline, 0.05);
+  const double thickness = mesh_thickness(&mesh);
+  mesh_destroy(&mesh);
+  outline_destroy(&outline);
+  return thickness;
+}
+
+TEST(thickness_is_measured_across_the_thin_parts)
+{
+  assert_near(thickness_of(outline_rectangle(1, 0.01)), 0.01, 1e-12);
+  assert_near(thickness_of(outline_rectangle(0.3, 1)), 0.3, 1e-12);
+  assert_near(thickness_of(outline_ellipse(1, 1)), 1, 0.01);
+  /* A third of a slender ellipse's boundary lies beyond two thirds of its half length. */
+  assert_near(thickness_of(outline_ellipse(1, 0.02)), 0.02 * sqrt(5) / 3, 0.001);
+}
+
+TEST(a_frame_is_as_thick_as_its_wall)
+{
+  Vec2 points[] = {{0, 0}, {3, 0}, {3, 3}, {0, 3}, {0.1, 0.1}, {2.9, 0.1}, {2.9, 2.9}, {0.1, 2.9}};
+  int cells[][4] = {{0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}};
+  assert_near(mesh_thickness(&(Mesh){points, cells, 8, 4}), 0.1, 1e-12);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {cmocka_unit_test(every_kind_of_shape_is_filled_at_every_size),
-                                     cmocka_unit_test(tidying_turns_cells_over_and_drops_unused_points)};
+                                     cmocka_unit_test(tidying_turns_cells_over_and_drops_unused_points),
+                                     cmocka_unit_test(thickness_is_measured_across_the_thin_parts),
+                                     cmocka_unit_test(a_frame_is_as_thick_as_its_wall)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,6 @@
 """Soft solids in a flow."""
 import json
-
+import re
 import struct
 
 import numpy as np
@@ -35,7 +35,7 @@ def meshed(alula, text, newline="\n"):
 
 
 def test_every_rank_count_gives_the_same_history(alula):
-    case = merged(DISC, {"time": {"end": 0.3}})
+    case = merged(DISC, {"time": {"end": 0.3, "tolerance": 1e-10}})
     alone = alula.run(case).history
     for ranks in 2, 3:
         shared = alula.run(case, name=f"on{ranks}", ranks=ranks).history
@@ -122,6 +122,53 @@ def test_a_tether_takes_the_drag(alula):
                     bodies={"cylinder": {"solid": {"c1": 200, "tether": {"stiffness": 20}}}})
     history = alula.run(case).history
     assert 20 * history["cylinder.center_x"][-1] == pytest.approx(history["cylinder.fx"][-2:].mean(), rel=0.05)
+
+
+def strip(cells, angle=0, spacing=0.04):
+    """A cantilever of unit length with EI = 0.5, under a weight of 0.1 across it: qL⁴/20EI is 0.01."""
+    thickness, along = cells * spacing, np.exp(1j * np.radians(angle))
+    return {
+        "flow": {"viscosity": 0.2, "gravity": [float(along.imag), -float(along.real)]},
+        "grid": {"x": [-0.32, 1.28], "y": [-0.32, 0.96 if angle else 0.32], "spacing": spacing, "levels": 3},
+        "time": {"step": 0.5, "end": 9},
+        "bodies": {"strip": {
+            "angle": angle, "shape": {"type": "rectangle", "width": 1, "height": thickness, "offset": [0.5, 0]},
+            "solid": {"c1": 0.75 / thickness**3, "density": 1 + 0.1 / thickness, "clamp": "x < 0.001"}}}}
+
+
+@pytest.mark.parametrize("cells, angle", [(1, 0), (2, 35), (3, 0)])
+def test_a_thin_strip_sags_as_a_beam_does(alula, cells, angle):
+    results = alula.run(strip(cells, angle))
+    center = results.history["strip.center_x"] + 1j * results.history["strip.center_y"]
+    assert (center[-1] * np.exp(-1j * np.radians(angle))).imag == pytest.approx(-0.01, rel=0.05)
+    assert "cells thick" not in results.stderr
+
+
+def test_a_strip_of_gmsh_triangles_sags_as_a_beam_does(alula):
+    points = [(n // 2 / 5, 0.08 * (n % 2 - 0.5)) for n in range(12)]
+    (alula.directory / "strip.msh").write_text(gmsh_2(points, [(n, n + 1, n + 2) for n in range(1, 11)]))
+    case = merged(strip(2), {"bodies": {"strip": {"shape": None, "solid": {"mesh": "strip.msh"}}}})
+    assert alula.run(case).history["strip.center_y"][-1] == pytest.approx(-0.01, rel=0.05)
+
+
+def test_a_heavy_strip_rings_at_a_cantilevers_frequency(alula):
+    """Its mass of 80 a length dwarfs the fluid's added mass, which is under π/4."""
+    frequency = 3.51602 * np.sqrt(0.5 / 80) / (2 * np.pi)
+    case = merged(strip(2), {"flow": {"viscosity": 0.001, "gravity": [0, -0.001]}, "time": {"end": 32},
+                             "bodies": {"strip": {"solid": {"density": 1000}}}})
+    history = alula.run(case).history
+    time, height = history["time"], history["strip.center_y"] + 0.008
+    falling = np.flatnonzero((height[:-1] > 0) & (height[1:] <= 0))
+    first, second = time[falling] + 0.5 * height[falling] / (height[falling] - height[falling + 1])
+    assert 1 / (second - first) == pytest.approx(frequency, rel=0.025)
+
+
+def test_a_solid_thinner_than_a_cell_gets_a_warning_whose_spacing_cures_it(alula):
+    case = alula.write_case(strip(0.5, spacing=0.08))
+    spacing = re.search(r"0\.5 cells thick.* grid.spacing to (\S+) or less.* beam", alula.command("check", case).stderr)[1]
+    results = alula.run(strip(0.5, spacing=0.08), "--set", f"grid.spacing={spacing}")
+    assert "cells thick" not in results.stderr
+    assert results.history["strip.center_y"][-1] == pytest.approx(-0.01, rel=0.05)
 
 
 def test_an_inverted_element_stops_the_run(alula):

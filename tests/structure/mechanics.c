@@ -67,8 +67,8 @@ double *dense_tangent(Structure *structure, double *residual)
   return matrix;
 }
 
-/* x ← −A⁻¹x by Gauss's elimination. These matrices are close to positive definite, and need no pivoting. */
-static void solve_negated(int n, double *a, double *x)
+/* These matrices are close to positive definite, so Gauss's elimination needs no pivoting. */
+void solve_negated(int n, double *a, double *x)
 {
   for (int k = 0; k < n; k++)
     for (int i = k + 1; i < n; i++) {

@@ -20,6 +20,9 @@ Outline arc_outline(double angle);
 /* J as a dense matrix, row after row, for the caller to free. */
 double *dense_tangent(Structure *structure, double *residual);
 
+/* Replace x by −A⁻¹x, for a dense A that needs no pivoting. A is overwritten. */
+void solve_negated(int n, double *a, double *x);
+
 /* Newton's method on R = 0, to 1e-10 in position. Returns the iterations taken. */
 int solve_step(Structure *structure);
 void accept_step(Structure *structure);

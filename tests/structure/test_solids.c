@@ -1,5 +1,6 @@
 #include "alula/carried.h"
 #include "alula/memory.h"
+#include "mechanics.h"
 #include "support/check.h"
 
 static const double C1 = 0.7, C2 = 0.4, DT = 0.5;
@@ -102,7 +103,7 @@ TEST(patch_test_a_uniform_strain_leaves_the_inner_nodes_in_balance)
 {
   Rig *rig = rig_create(outline_ellipse(1, 0.7), 0.15, 0, 0);
   int count, *boundary = mesh_outer_boundary(&rig->spec.solid.mesh, &count);
-  deform(rig, (Vec2){1.3, 0.2}, (Vec2){-0.5, 0.9});
+  deform(rig, (Vec2){1.3, 0.2}, (Vec2){-0.5, 0.9 / 1.3}); /* which keeps the area */
   for (int b = 0; b < count; b++) {
     assert_above(hypot(rig->residual[2 * boundary[b]], rig->residual[2 * boundary[b] + 1]), 1e-3);
     rig->residual[2 * boundary[b]] = rig->residual[2 * boundary[b] + 1] = 0;
@@ -140,9 +141,66 @@ TEST(bending_does_not_lock)
   rig_destroy(rig);
 }
 
+/* u = (κxy, 0) swells one side and shrinks the other, and keeps each element's area. */
+TEST(swelling_on_one_side_meets_a_linear_pressure)
+{
+  const double curvature = 1e-7, modulus = 202 * 2 * (C1 + C2); /* the penalty κ, plus 2μ */
+  Rig *rig = rig_create(outline_rectangle(1, 0.25), 0.25, 0, 0);
+  for (int n = 0; n < rig->size / 2; n++)
+    rig->velocities[2 * n] = curvature * rig->spec.solid.mesh.points[n].x * rig->spec.solid.mesh.points[n].y / DT;
+  linearize(rig, 1);
+  const StressedMesh solid = structure_mesh(rig->structure, 0);
+  for (int n = 0; n < solid.mesh.point_count; n++)
+    assert_near(solid.stress[n][0] / (modulus * curvature), solid.mesh.points[n].y, 1e-5);
+  free(solid.stress);
+  rig_destroy(rig);
+}
+
+/* A state that is saved and loaded is untouched, however far its area is from that at rest. */
+TEST(a_swollen_state_loads_as_it_was_saved)
+{
+  Rig *rig = rig_create(outline_ellipse(1, 0.7), 0.3, 0, 0);
+  const size_t size = (size_t)structure_state_size(rig->structure);
+  double *first = ALLOCATE(size, double), *second = ALLOCATE(size, double);
+  deform(rig, (Vec2){1.3, 0.2}, (Vec2){-0.5, 0.9});
+  accept_step(rig->structure);
+  structure_save(rig->structure, first);
+  structure_load(rig->structure, first);
+  structure_save(rig->structure, second);
+  assert_memory_equal(first, second, size * sizeof *first);
+  free(first);
+  free(second);
+  rig_destroy(rig);
+}
+
+/* Version 0.1.0 saved its pairs as (x, y), and let a bent strip swell on one side, here by a tenth. */
+TEST(a_state_from_the_element_with_one_pressure_has_its_swelling_undone)
+{
+  Rig *rig = rig_create(outline_rectangle(1, 0.25), 0.25, 0, 0);
+  const Mesh *mesh = &rig->spec.solid.mesh;
+  const int size = structure_state_size(rig->structure);
+  double *saved = ALLOCATE(size, double), *positions = saved + size - 4 * mesh->point_count;
+  structure_save(rig->structure, saved);
+  for (int n = 0; n < mesh->point_count; n++) {
+    const Vec2 direction = vec2_direction(0.8 * mesh->points[n].x);
+    positions[2 * n] = (1.25 + mesh->points[n].y) * direction.y;
+    positions[2 * n + 1] = (1.25 + mesh->points[n].y) * direction.x - 1.25;
+  }
+  structure_load(rig->structure, saved);
+  const StressedMesh solid = structure_mesh(rig->structure, 0);
+  for (int n = 0; n < mesh->point_count; n++) {
+    /* The swelling would give a pressure of 20 shear moduli. */
+    assert_near((solid.stress[n][0] + solid.stress[n][1]) / 2, 0, 2 * (C1 + C2));
+    assert_below(vec2_distance(solid.mesh.points[n], (Vec2){positions[2 * n], positions[2 * n + 1]}), 0.01);
+  }
+  free(solid.stress);
+  free(saved);
+  rig_destroy(rig);
+}
+
 TEST(the_tangent_is_the_derivative_of_the_residual)
 {
-  const double small = 1e-6, end_weight = 0.6;
+  const double small = 2e-5, end_weight = 0.6, stencil[] = {1, -8, 0, 8, -1}; /* of fourth order */
   Rig *rig = rig_create(outline_ellipse(1, 0.7), 0.4, 3, 5);
   double *change = ALLOCATE(rig->size, double), *expected = ALLOCATE(rig->size, double);
   deform(rig, (Vec2){1.2, 0.3}, (Vec2){-0.1, 0.7});
@@ -151,11 +209,11 @@ TEST(the_tangent_is_the_derivative_of_the_residual)
     linearize(rig, end_weight);
     for (int i = 0; i < rig->size; i++) change[i] = (i == j) / end_weight, expected[i] = 0;
     triplets_multiply_add(&rig->tangent, 1, change, expected);
-    for (int side = 1; side >= -1; side -= 2) {
+    for (int side = -2; side <= 2; side++) {
       rig->velocities[j] += side * small;
       linearize(rig, end_weight);
       rig->velocities[j] -= side * small;
-      for (int i = 0; i < rig->size; i++) expected[i] -= side * rig->residual[i] / (2 * small);
+      for (int i = 0; i < rig->size; i++) expected[i] -= stencil[side + 2] * rig->residual[i] / (12 * small);
     }
     for (int i = 0; i < rig->size; i++) assert_near(expected[i], 0, 1e-7);
   }
@@ -199,13 +257,17 @@ TEST(an_element_that_turns_inside_out_is_found)
 
 int main(void)
 {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(uniaxial_stretch_gives_the_exact_stress),
-                                     cmocka_unit_test(simple_shear_gives_the_exact_stress),
-                                     cmocka_unit_test(patch_test_a_uniform_strain_leaves_the_inner_nodes_in_balance),
-                                     cmocka_unit_test(a_large_turn_in_one_midpoint_step_costs_nothing),
-                                     cmocka_unit_test(bending_does_not_lock),
-                                     cmocka_unit_test(the_tangent_is_the_derivative_of_the_residual),
-                                     cmocka_unit_test(the_nodes_read_back_any_motion_of_their_own),
-                                     cmocka_unit_test(an_element_that_turns_inside_out_is_found)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(uniaxial_stretch_gives_the_exact_stress),
+      cmocka_unit_test(simple_shear_gives_the_exact_stress),
+      cmocka_unit_test(patch_test_a_uniform_strain_leaves_the_inner_nodes_in_balance),
+      cmocka_unit_test(a_large_turn_in_one_midpoint_step_costs_nothing),
+      cmocka_unit_test(bending_does_not_lock),
+      cmocka_unit_test(swelling_on_one_side_meets_a_linear_pressure),
+      cmocka_unit_test(a_swollen_state_loads_as_it_was_saved),
+      cmocka_unit_test(a_state_from_the_element_with_one_pressure_has_its_swelling_undone),
+      cmocka_unit_test(the_tangent_is_the_derivative_of_the_residual),
+      cmocka_unit_test(the_nodes_read_back_any_motion_of_their_own),
+      cmocka_unit_test(an_element_that_turns_inside_out_is_found)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
