@@ -15,7 +15,7 @@ Midpoint *midpoint_create(Fluid *fluid);
 void midpoint_destroy(Midpoint *midpoint);
 
 /* A packed flow is this rank's share of the whole state. Any linear combination of packed flows is one too. */
-int midpoint_packed_size(const Midpoint *midpoint);
+ptrdiff_t midpoint_packed_size(const Midpoint *midpoint);
 PetscErrorCode midpoint_pack(const Midpoint *midpoint, double *packed); /* collective */
 
 /* About the 2-norm of a packed flow of unit speed. */

@@ -31,7 +31,9 @@ static double kernel_value(KernelKind kind, double offset)
   return kind == KERNEL_PESKIN4 ? peskin4(r) : yang3(r);
 }
 
-/* The paper's P·E0 interpolates linearly between the kernels that are centred on the two nearest faces. */
+/* `bilinear` interpolates linearly between the kernels that are centred on the two nearest faces. Nair & Goza's P·E0
+ * does so between kernels centred on vertices, so its weights differ wherever faces and vertices are half a cell apart.
+ */
 static Weights weights_at(Kernel kernel, double coordinate)
 {
   const double whole = floor(coordinate), fraction = coordinate - whole;

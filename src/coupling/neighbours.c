@@ -31,7 +31,7 @@ static Bins fill_bins(const Vec2 *points, int count, double width)
 }
 
 /* Adding p to the list of each point near it, for p in order, leaves every list sorted. With no lists, only count. */
-static void visit_pairs(const Bins *bins, const Vec2 *points, int count, int *end, int *index)
+static void visit_pairs(const Bins *bins, const Vec2 *points, int count, ptrdiff_t *end, int *index)
 {
   for (int p = 0; p < count; p++) {
     const int home = bin_of(bins, points[p]);
@@ -49,7 +49,7 @@ static void visit_pairs(const Bins *bins, const Vec2 *points, int count, int *en
 Neighbours neighbours_find(const Vec2 *points, int count, double distance)
 {
   const Bins bins = fill_bins(points, count, distance);
-  int *start = ALLOCATE(count + 2, int);
+  ptrdiff_t *start = ALLOCATE(count + 2, ptrdiff_t);
   visit_pairs(&bins, points, count, start + 2, NULL);
   for (int p = 0; p < count; p++) start[p + 2] += start[p + 1];
   int *index = ALLOCATE(start[count + 1], int);

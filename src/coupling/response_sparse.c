@@ -1,7 +1,9 @@
 /* K = P B′ Pᵀ after the drop tolerance has cut B′ short: a sparse PETSc matrix, which need not be positive definite,
- * with its LU factors as the inverse. The ranks share the look-ups. */
+ * with its LU factors as the inverse. The ranks share the look-ups. In a periodic box, or if what is kept of B′ reaches
+ * across the tables, every pair of markers has its entries, so the matrix is full. */
 #include <petscmat.h>
 
+#include "alula/failure.h"
 #include "alula/memory.h"
 #include "alula/ranks.h"
 #include "neighbours.h"
@@ -27,7 +29,7 @@ static PetscErrorCode find_values(const SparseResponse *k, Neighbours near, doub
   PetscCallMPI(MPI_Comm_rank(k->comm, &rank));
   PetscCallMPI(MPI_Comm_size(k->comm, &size));
   for (int site = rank; site < sites->count; site += size) {
-    const int count = near.start[site + 1] - near.start[site], *index = near.index + near.start[site];
+    const int count = (int)(near.start[site + 1] - near.start[site]), *index = near.index + near.start[site];
     double *const rows[AXIS_COUNT] = {values + 4L * near.start[site], values + 4L * near.start[site] + 2L * count};
     for (int n = 0; n < count; n++) others[n] = sites->stencils[index[n]];
     tables_fill_rows(k->tables, &sites->stencils[site], others, count, rows);
@@ -43,8 +45,8 @@ static PetscErrorCode build_matrix(SparseResponse *k, Neighbours near, const dou
   PetscInt *start = ALLOCATE(size + 1, PetscInt), *columns = ALLOCATE(4L * near.start[size / 2], PetscInt);
 
   PetscFunctionBeginUser;
-  for (int row = 0, next = 0; row < size; start[++row] = next)
-    for (int n = near.start[row / 2]; n < near.start[row / 2 + 1]; n++)
+  for (PetscInt row = 0, next = 0; row < size; start[++row] = next)
+    for (ptrdiff_t n = near.start[row / 2]; n < near.start[row / 2 + 1]; n++)
       for (int axis = 0; axis < AXIS_COUNT; axis++) columns[next++] = 2 * near.index[n] + axis;
   PetscCall(MatDestroy(&k->matrix));
   PetscCall(MatCreate(PETSC_COMM_SELF, &k->matrix));
@@ -61,9 +63,18 @@ static PetscErrorCode assemble(Response *response)
 {
   SparseResponse *k = (SparseResponse *)response;
   const Neighbours near = neighbours_find(k->sites->position, k->sites->count, tables_range(k->tables));
-  double *values = ALLOCATE(4L * near.start[k->sites->count], double);
+  const ptrdiff_t entries = 4 * near.start[k->sites->count];
 
   PetscFunctionBeginUser;
+  if (entries > PETSC_MAX_INT) {
+    free(near.start);
+    free(near.index);
+    PetscFunctionReturn(failure_raise(FAILURE_INPUT,
+                                      "the markers' system has %td entries, too many for PETSc to index; raise "
+                                      "marker_spacing, or set coupling.method to explicit",
+                                      entries));
+  }
+  double *values = ALLOCATE(entries, double);
   PetscCall(find_values(k, near, values));
   PetscCall(build_matrix(k, near, values));
   free(values);

@@ -11,7 +11,7 @@ typedef struct {
   Reach asked, reach;
   bool complete; /* everything beyond `radius` was dropped, so the tables serve markers at any distance */
   int radius;
-  double diagonal; /* K of a marker on a face: the scale of the drop tolerance */
+  double diagonal; /* K's, not B′'s, for a marker on a face: the scale of the drop tolerance */
   bool is_smooth;  /* whether nothing was dropped */
   Reach period;    /* 0 unless the box is periodic */
   long stride;
@@ -27,7 +27,8 @@ void tables_destroy(Tables *tables);
 /* Whether the tables serve all pairs of markers in a box of this size, in cells. */
 bool tables_cover(const Tables *tables, Vec2 size);
 
-/* Markers this far apart along either axis do not feel each other, and must not be looked up. */
+/* Markers this far apart along either axis do not feel each other, and must not be looked up. Unless the tables
+ * are complete and not periodic, no distance is that far. */
 double tables_range(const Tables *tables);
 
 /* A reach for markers in a box of this size, with room to grow if they move. */

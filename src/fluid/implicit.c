@@ -43,9 +43,9 @@ static ptrdiff_t mean_flow_offset(const Midpoint *midpoint)
   return edges_offset(midpoint, midpoint->fluid->grid.levels);
 }
 
-int midpoint_packed_size(const Midpoint *midpoint)
+ptrdiff_t midpoint_packed_size(const Midpoint *midpoint)
 {
-  return (int)(holds_shared(midpoint) ? mean_flow_offset(midpoint) + 2 : edges_offset(midpoint, 0));
+  return holds_shared(midpoint) ? mean_flow_offset(midpoint) + 2 : edges_offset(midpoint, 0);
 }
 
 /* ψ is a speed times the size of the eddies, which is taken to be a sixteenth of the box. */

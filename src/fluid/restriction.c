@@ -9,7 +9,11 @@ Restriction restriction_create(const Slabs *slabs)
   /* Every sender may add one row that another sends too. */
   const size_t senders = PetscMin((size_t)slabs->size - 1, rows);
   const size_t incoming_rows = slabs->size > 1 ? rows + senders : 0;
+  MPI_Datatype row;
+  MPI_Type_contiguous((int)width, MPI_DOUBLE, &row);
+  MPI_Type_commit(&row);
   return (Restriction){.slabs = slabs,
+                       .row = row,
                        .width = (int)width,
                        .outgoing = ALLOCATE((rows / 2 + 1) * width, double),
                        .kept = ALLOCATE((rows / 2 + 1) * width, double),
@@ -20,6 +24,7 @@ Restriction restriction_create(const Slabs *slabs)
 
 void restriction_destroy(Restriction *restriction)
 {
+  if (restriction->slabs) MPI_Type_free(&restriction->row);
   free(restriction->outgoing);
   free(restriction->kept);
   free(restriction->incoming);
@@ -85,20 +90,20 @@ PetscErrorCode restriction_exchange(Restriction *restriction)
   for (int rank = 0; rank < slabs->size; rank++) {
     const Rows sent = rows_common(mine, slabs_of_rank(slabs, rank));
     const Rows received = rows_common(image_of_rank(restriction, rank), slabs->own);
-    const int length = rows_count(received) * restriction->width;
+    const int count = rows_count(received);
     if (rank == slabs->rank) {
-      if (length > 0)
+      if (count > 0)
         restriction->pieces[restriction->piece_count++] = (Piece){sent, outgoing_row(restriction, sent.first)};
       continue;
     }
-    if (length > 0) {
-      PetscCallMPI(MPI_Irecv(room, length, MPI_DOUBLE, rank, 0, slabs->comm, &restriction->requests[pending++]));
+    if (count > 0) {
+      PetscCallMPI(MPI_Irecv(room, count, restriction->row, rank, 0, slabs->comm, &restriction->requests[pending++]));
       restriction->pieces[restriction->piece_count++] = (Piece){received, room};
-      room += length;
+      room += (ptrdiff_t)count * restriction->width;
     }
     if (rows_count(sent) > 0)
-      PetscCallMPI(MPI_Isend(outgoing_row(restriction, sent.first), rows_count(sent) * restriction->width, MPI_DOUBLE,
-                             rank, 0, slabs->comm, &restriction->requests[pending++]));
+      PetscCallMPI(MPI_Isend(outgoing_row(restriction, sent.first), rows_count(sent), restriction->row, rank, 0,
+                             slabs->comm, &restriction->requests[pending++]));
   }
   PetscCallMPI(MPI_Waitall(pending, restriction->requests, MPI_STATUSES_IGNORE));
   double *spare = restriction->kept;

@@ -13,6 +13,7 @@ typedef struct {
 typedef struct {
   const Slabs *slabs;
   int width;                          /* coarse vertices strictly inside the fine level, along a row */
+  MPI_Datatype row;                   /* messages are counted in rows, since an int may not hold the number of values */
   Rows fine;                          /* the fine rows that are being restricted, on all ranks together */
   double *outgoing, *kept, *incoming; /* `kept` is the last level's `outgoing`, of which a piece stays here */
   Piece *pieces;

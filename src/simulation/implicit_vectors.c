@@ -1,7 +1,25 @@
 /* The storage behind the implicit step's equations, and passing between its flows, markers and nodes. */
 #include "alula/carried.h"
+#include "alula/failure.h"
 #include "alula/memory.h"
+#include "alula/ranks.h"
 #include "implicit_equations.h"
+
+/* A rank counts its share of the unknowns in an int, and PETSc counts all of them in its own integer. */
+static PetscErrorCode check_size(MPI_Comm comm, ptrdiff_t flow_size, int node_count)
+{
+  double total = (double)flow_size;
+
+  PetscFunctionBeginUser;
+  PetscCall(ranks_sum(comm, &total, 1));
+  bool total_fits = total + node_count <= (double)PETSC_MAX_INT, share_fits = flow_size + node_count <= INT_MAX;
+  PetscCall(ranks_all(comm, &total_fits));
+  PetscCall(ranks_all(comm, &share_fits));
+  if (total_fits && share_fits) PetscFunctionReturn(0);
+  PetscFunctionReturn(failure_raise(
+      FAILURE_INPUT, "the implicit step's %.3g unknowns are too many to index; %s", total + node_count,
+      total_fits ? "use more ranks" : "raise grid.spacing, or use a PETSc that was configured --with-64-bit-indices"));
+}
 
 static PetscErrorCode create_layout(MPI_Comm comm, const Equations *equations, Layout *layout)
 {
@@ -10,8 +28,9 @@ static PetscErrorCode create_layout(MPI_Comm comm, const Equations *equations, L
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_size(comm, &size));
   PetscCallMPI(MPI_Comm_rank(comm, &layout->rank));
-  layout->flow_size = midpoint_packed_size(equations->midpoint);
   layout->node_count = carried_unknown_count(equations->bodies);
+  PetscCall(check_size(comm, midpoint_packed_size(equations->midpoint), layout->node_count));
+  layout->flow_size = (int)midpoint_packed_size(equations->midpoint);
   layout->unit = midpoint_packed_unit(equations->midpoint);
   layout->node_scale = layout->unit / sqrt(fmax(1, layout->node_count));
   layout->node_counts = ALLOCATE(size, int);
