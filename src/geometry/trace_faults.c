@@ -100,7 +100,8 @@ bool trace_untangle(Trace *trace)
   return pairs < MOST_PAIRS;
 }
 
-/* The step from the end of one straight row back to the start of the next. No outline has several. */
+/* The step from the end of one straight row back to the start of the next. An outline has one at most, between a
+ * Lednicer file's surfaces. */
 static bool returns_to_next_row(const Trace *trace, int i)
 {
   const double leaving = trace_turn(trace, i), arriving = trace_turn(trace, i + 1);
@@ -119,7 +120,6 @@ static bool turns_into_next_row(const Trace *trace, int i)
 /* Rows that run to and fro are a comb if a back joins its ends, and a filling if one step must. */
 bool trace_check_not_filled(const Trace *trace)
 {
-  enum { FEWEST_ROWS = 3 };
   int returns = 0, turns = 0, first = -1;
   for (int i = 2; trace->closed && i + 3 < trace->count; i++) {
     const bool returns_here = returns_to_next_row(trace, i), turns_here = turns_into_next_row(trace, i);
@@ -128,15 +128,15 @@ bool trace_check_not_filled(const Trace *trace)
     if (first < 0 && (returns_here || turns_here)) first = i;
   }
   const char *advice = "keep only the points of its boundary, in order";
-  if (returns >= FEWEST_ROWS)
+  if (returns > 1)
     diagnose_error(trace->found, trace_locate(trace, first),
                    "the points fill the body row by row, and a row ends here, so they are no outline; %s", advice);
-  else if (turns >= FEWEST_ROWS && trace_step(trace, -1) > FEWEST_ROWS * trace_step(trace, 0))
+  else if (turns > 2 && trace_step(trace, -1) > 3 * trace_step(trace, 0))
     diagnose_warning(trace->found, trace_locate(trace, first),
                      "the points run to and fro in rows, and are read as a comb; if they fill the body, %s; if not, "
                      "repeat the first point at the end",
                      advice);
-  return returns < FEWEST_ROWS;
+  return returns <= 1;
 }
 
 /* A polygon's last side may be its longest, and a blunt trailing edge is an upright base: neither is a fault. */

@@ -254,10 +254,12 @@ static void check_units_in(Data data, const TableRow *row, int column, TableUnit
 
 void waveform_check_units(const Table *table, const char *column, TableUnits given, ExpressionContext context)
 {
+  enum { MOST_TITLES = 100 };
   const Data data = find_data(table);
   const int index = choose_column(data, column, context), warnings = context.found->warnings;
-  for (const TableRow *row = data.rows; row > table->rows && context.found->warnings == warnings;)
-    check_units_in(data, --row, index, given, context);
+  for (int above = 1; above <= MOST_TITLES && above <= data.rows - table->rows && context.found->warnings == warnings;
+       above++)
+    check_units_in(data, data.rows - above, index, given, context);
   if (context.found->warnings == warnings) check_units_in(data, &table->remark, index, given, context);
 }
 
