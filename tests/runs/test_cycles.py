@@ -74,6 +74,18 @@ def test_a_flow_that_does_not_repeat_has_no_period(alula, case):
     assert summary["statistics"]["cd"]["cycle_mean"] is None and summary["statistics"]["cd"]["amplitude"] is None
 
 
+def test_a_column_that_an_earlier_version_lacked_is_averaged_where_it_has_values(alula):
+    case = moving({"y": f"0.1*{WAVE}"}, end=0.6, output={"average_from": 0})
+    history = alula.run(case).directory / "history.csv"
+    lines = history.read_text(encoding="utf-8").splitlines()
+    released = lines[0].split(",").index("cylinder.x_rate")
+    history.write_text("".join(",".join(line.split(",")[:released]) + "\n" for line in lines), encoding="utf-8")
+    summary = alula.run(case, "--resume", "--set", "time.end=1.8").summary
+    rate, speed = summary["statistics"]["cylinder.y_rate"], 0.1 * 2 * np.pi / PERIOD
+    assert summary["cycles"] == 2 and rate["mean"] == pytest.approx(speed * 2 / (3 * np.pi), rel=0.01)
+    assert (rate["cycle_mean"], rate["amplitude"], rate["frequency"]) == pytest.approx((0, speed, 1 / PERIOD), abs=1e-5)
+
+
 def test_a_sweeps_table_has_the_cycles_after_its_other_columns(alula):
     alula.command("sweep", alula.write_case(moving({"y": 0}, end=1)), "--vary",
                   "bodies.cylinder.motion.y=0.02*sin(10*pi*t),0")

@@ -15,7 +15,7 @@ COEFFICIENTS = {"cd": "$C_D$", "cl": "$C_L$"}
 LOADS = {"fx": "$F_x$", "fy": "$F_y$", "torque": "torque", "power": "power"}
 COORDINATES = {"x": "$x$", "y": "$y$", "angle": "angle (°)", "tip_x": "tip $x$", "tip_y": "tip $y$",
                "center_x": "centre $x$", "center_y": "centre $y$"}
-RATES = {"x_rate": r"$\dot{x}$", "y_rate": r"$\dot{y}$", "angle_rate": "angle's rate (°/time)"}
+RATES = {"x_rate": "$x$ rate", "y_rate": "$y$ rate", "angle_rate": "angle rate (°/time)"}
 DRIVES = {"x_drive": "force along $x$", "y_drive": "force along $y$", "angle_drive": "torque"}
 READINGS = {"elastic_energy": "elastic energy", "kinetic_energy": "kinetic energy", "area": "area"}
 PROBED = {"u": "$u$", "v": "$v$", "vorticity": r"$\omega$", "pressure": "$p$"}

@@ -48,8 +48,10 @@ def statistic_result(sweep: Sweep, column: str, statistic: str, label: str) -> d
     if name in sweep.keys or not is_measured(sweep, name):
         return {}
     if statistic == "mean" and has_values(sweep, f"{column}.cycle_mean").any():
-        means, swings = sweep.means(column), sweep.column(f"{column}.rms") if f"{column}.rms" in sweep.names else 0
-        return {f"{column}.cycle_mean": Result(label, means)} if np.any(np.abs(means) > PERIOD_ERROR * swings) else {}
+        means = sweep.means(column)
+        if f"{column}.rms" in sweep.names and not np.any(np.abs(means) > PERIOD_ERROR * sweep.column(f"{column}.rms")):
+            return {}
+        return {f"{column}.cycle_mean": Result(label, means)}
     return {name: Result(label, sweep.column(name))}
 
 
