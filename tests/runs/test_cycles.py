@@ -1,4 +1,6 @@
 """The summary's period, and the statistics over whole periods."""
+import json
+
 import numpy as np
 import pytest
 
@@ -94,3 +96,16 @@ def test_a_sweeps_table_has_the_cycles_after_its_other_columns(alula):
     found = [float(periodic[name]) for name in ("period", "cycles", "cylinder.y.amplitude")]
     assert found == pytest.approx([0.2, 2, 0.02], rel=1e-6)
     assert [steady[name] for name in ("period", "cycles", "cd.cycle_mean")] == ["", "0", ""]
+
+
+def test_a_sweeps_table_counts_warnings_and_leaves_blank_what_an_earlier_summary_lacks(alula):
+    sweep = ("sweep", alula.write_case(cylinder(time={"end": 0.04})), "--vary", "flow.reynolds=10,20")
+    alula.command(*sweep)
+    paths = sorted((alula.directory / "case.out").glob("run-*/summary.json"))
+    warned, earlier = (json.loads(path.read_bytes()) for path in paths)
+    paths[0].write_text(json.dumps({**warned, "warnings": ["one", "two"]}))
+    paths[1].write_text(json.dumps({key: earlier[key] for key in earlier.keys() - {"warnings", "period", "cycles"}}))
+    alula.command(*sweep, "--gather")
+    rows = read_rows(alula.directory / "case.out" / "sweep.csv")
+    assert [(row["status"], row["cycles"], row["warnings"]) for row in rows] == [("finished", "0", "2"),
+                                                                                 ("finished", "", "")]

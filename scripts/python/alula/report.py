@@ -88,6 +88,9 @@ class Report(Page):
         for index, picture in enumerate(pictures):
             if index == 0:
                 self.heading(heading)
+            # A layout may change the ticks, and so the room that their labels need. Saving lays it out once more.
+            if layout := picture.figure.get_layout_engine():
+                layout.execute(picture.figure)
             path = self.add_file(f"{picture.name}.png", encode(picture, "png"), picture.caption)
             for extension in self.formats:
                 replace_file(path.with_suffix(f".{extension}"), encode(picture, extension))
