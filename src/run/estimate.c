@@ -6,12 +6,16 @@
 
 /* Measured as docs/clusters.md describes. */
 static const double BYTES_PER_MARKER = 2000;
-static const double SECONDS_PER_CELL = 30e-9; /* for each level, in a plain step */
+static const double SECONDS_PER_CELL = 30e-9; /* for each level, in a plain step of unbounded flow */
 static const double SECONDS_PER_MARKER_PAIR = 150e-9;
-static const double SECONDS_PER_ENTRY = 1e-9;                                /* of a matrix that multiplies a vector */
-static const double SECONDS_PER_CARRIED_MARKER = 7e-6;                       /* in an implicit step */
-static const double EXACT_COST = 1.5, IMPLICIT_COST = 5, FFTW_MPI_COST = 10; /* of the flow, in plain steps */
-static const double PRODUCTS_PER_STEP = 10; /* with the markers' matrix, if any of them move */
+static const double SECONDS_PER_ENTRY = 1e-9;            /* of a matrix that multiplies a vector */
+static const double SECONDS_PER_CARRIED_MARKER = 0.7e-6; /* in an iteration of the implicit step */
+static const double PERIODIC_COST = 0.55, WALLS_COST = 1.2, FFTW_MPI_COST = 10; /* of a plain step, beside that one */
+static const double EXACT_SOLVES = 4;                                           /* in a step, beyond the plain one */
+static const double NESTED_SOLVE_COST = 0.2; /* of those on several levels, which are finished only near the markers */
+static const double IMPLICIT_ITERATION_COST = 1.7;                /* in plain steps */
+static const double FLOW_ITERATIONS = 4, CARRIED_ITERATIONS = 16; /* in an implicit step without and with bodies */
+static const double PRODUCTS_PER_STEP = 10;                       /* with the markers' matrix, if any of them move */
 static const double SPARSE_ROW_LENGTH = 500;
 
 /* The markers whose forces are solved for. */
@@ -71,11 +75,26 @@ static double field_count(const Case *spec, Surface surface)
          fmax(output, precompute_field_count(&spec->grid, surface));
 }
 
+static double implicit_iterations(const Case *spec)
+{
+  return spec->body_count > 0 ? CARRIED_ITERATIONS : FLOW_ITERATIONS;
+}
+
+/* The flow's work in a step, in plain steps of unbounded flow. */
+static double flow_cost(const Case *spec, Surface surface)
+{
+  const Grid *grid = &spec->grid;
+  double plain = grid->boundary == BOUNDARY_WALLS ? WALLS_COST : 1;
+  if (grid->boundary == BOUNDARY_PERIODIC) plain = PERIODIC_COST;
+  if (spec->poisson == POISSON_FFTW_MPI) plain = FFTW_MPI_COST;
+  if (spec->time.scheme == SCHEME_IMPLICIT) return plain * IMPLICIT_ITERATION_COST * implicit_iterations(spec);
+  if (spec->coupling.method != METHOD_EXACT || surface.still + surface.moving == 0) return plain;
+  return plain * (1 + EXACT_SOLVES * (grid->levels > 1 ? NESTED_SOLVE_COST : 1));
+}
+
 static void add_flow(const Case *spec, Surface surface, Estimate *estimate)
 {
-  const bool is_exact = spec->coupling.method == METHOD_EXACT && surface.still + surface.moving > 0;
-  const double cost = (spec->time.scheme == SCHEME_IMPLICIT ? IMPLICIT_COST : 1) * (is_exact ? EXACT_COST : 1) *
-                      (spec->poisson == POISSON_FFTW_MPI ? FFTW_MPI_COST : 1);
+  const double cost = flow_cost(spec, surface);
   const double cells = level_cells(&spec->grid);
   estimate->divided_bytes += sizeof(double) * field_count(spec, surface) * cells;
   estimate->divided_seconds += estimate->steps * cost * SECONDS_PER_CELL * spec->grid.levels * cells;
@@ -86,7 +105,8 @@ static void add_coupler(const Case *spec, Surface surface, Estimate *estimate)
 {
   estimate->repeated_bytes += BYTES_PER_MARKER * estimate->markers + sizeof(double) * pow(surface.unknowns, 2);
   if (spec->time.scheme == SCHEME_IMPLICIT)
-    estimate->repeated_seconds += estimate->steps * SECONDS_PER_CARRIED_MARKER * estimate->markers;
+    estimate->repeated_seconds +=
+        estimate->steps * implicit_iterations(spec) * SECONDS_PER_CARRIED_MARKER * estimate->markers;
   if (spec->coupling.method == METHOD_EXPLICIT) return;
   const double still = 2 * surface.still, moving = 2 * surface.moving, rows = still + moving;
   const double kept = spec->coupling.drop_tolerance > 0 ? fmin(1, SPARSE_ROW_LENGTH / rows) : 1;
