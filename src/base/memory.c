@@ -38,8 +38,9 @@ static double mapped_bytes(int column)
 ProcessLimit memory_process_limit(void)
 {
   enum { ALL_PAGES = 0, DATA_PAGES = 5 };
-  const ProcessLimit all = {soft_limit(RLIMIT_AS), mapped_bytes(ALL_PAGES), "ulimit -v"};
-  const ProcessLimit data = {soft_limit(RLIMIT_DATA), mapped_bytes(DATA_PAGES), "ulimit -d"};
+  ProcessLimit all = {soft_limit(RLIMIT_AS), 0, "ulimit -v"}, data = {soft_limit(RLIMIT_DATA), 0, "ulimit -d"};
+  if (all.limit < INFINITY) all.used = mapped_bytes(ALL_PAGES);
+  if (data.limit < INFINITY) data.used = mapped_bytes(DATA_PAGES);
   return data.limit - data.used < all.limit - all.used ? data : all;
 }
 

@@ -79,3 +79,13 @@ PetscErrorCode job_check_launcher(void)
                   launcher.script_tasks, launcher_remedy(launcher));
   return 0;
 }
+
+/* If the first rank has the same trouble, the launcher ends the job during the pause, so the message is printed once.
+ */
+int job_report_own_failure(PetscErrorCode code)
+{
+  enum { PAUSE_SECONDS = 5 };
+  if (launcher_find().rank != 0) sleep(PAUSE_SECONDS);
+  (void)fprintf(stderr, "%s\n", failure_message());
+  return failure_exit_status(code);
+}

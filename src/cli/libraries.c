@@ -10,6 +10,7 @@
 
 #include "alula/estimate.h"
 #include "alula/memory.h"
+#include "job.h"
 #include "launcher.h"
 
 #ifdef OPEN_MPI
@@ -90,9 +91,6 @@ static void pin_to_one_processor(void)
   is_pinned = sched_setaffinity(0, sizeof one, &one) == 0;
 }
 
-/* The loader calls this before the libraries' constructors, and the program's own after them. */
-__attribute__((section(".preinit_array"), used)) static void (*before_libraries)(void) = pin_to_one_processor;
-
 __attribute__((constructor)) static void unpin(void)
 {
   if (is_pinned) (void)sched_setaffinity(0, sizeof allowed_processors, &allowed_processors);
@@ -113,6 +111,39 @@ static void hold_blas_to_one_thread(void)
 /* Address space: OpenBLAS's work buffer, and more than Open MPI maps as it starts a few ranks on a node. */
 static const double BLAS_BUFFER_BYTES = 135e6, MPI_START_BYTES = 100e6;
 
+static PetscErrorCode require_room_to_start(ProcessLimit process, int blas_buffers)
+{
+  const double needed = process.used + MPI_START_BYTES + blas_buffers * BLAS_BUFFER_BYTES;
+  if (needed <= process.limit) return 0;
+  return failure_raise(FAILURE_INPUT,
+                       "alula: needs about %s of memory for its libraries alone, in a process that is limited to %s; "
+                       "raise the limit with %s",
+                       describe_bytes(needed).text, describe_bytes(process.limit).text, process.name);
+}
+
+/* An OpenBLAS that is built for OpenMP maps a first buffer as it is loaded, and spins or exits if it cannot. */
+static PetscErrorCode require_room_to_load(void)
+{
+  enum { OPENBLAS_OPENMP = 2 };
+  const ProcessLimit process = memory_process_limit();
+  if (process.used + BLAS_BUFFER_BYTES <= process.limit) return 0;
+  int (*threading)(void) = (int (*)(void))dlsym(RTLD_DEFAULT, "openblas_get_parallel");
+  return threading && threading() == OPENBLAS_OPENMP ? require_room_to_start(process, 2) : 0;
+}
+
+static void prepare_for_libraries(int argc, char **argv, char **environment)
+{
+  (void)argc, (void)argv;
+  environ = environment; /* the C library has not set it yet */
+  const PetscErrorCode code = require_room_to_load();
+  if (code) _exit(job_report_own_failure(code));
+  pin_to_one_processor();
+}
+
+/* The loader calls this before the libraries' constructors, and the program's own constructors after theirs. */
+__attribute__((section(".preinit_array"), used)) static __typeof__(&prepare_for_libraries) before_libraries =
+    prepare_for_libraries;
+
 PetscErrorCode libraries_claim_memory(void)
 {
   const ProcessLimit process = memory_process_limit();
@@ -120,12 +151,8 @@ PetscErrorCode libraries_claim_memory(void)
   void *(*take_buffer)(int) = (void *(*)(int))dlsym(RTLD_DEFAULT, "blas_memory_alloc");
   void (*return_buffer)(void *) = (void (*)(void *))dlsym(RTLD_DEFAULT, "blas_memory_free");
   const bool has_buffer = take_buffer && return_buffer;
-  const double needed = process.used + MPI_START_BYTES + (has_buffer ? BLAS_BUFFER_BYTES : 0);
-  if (needed > process.limit)
-    return failure_raise(FAILURE_INPUT,
-                         "alula: needs about %s of memory for its libraries alone, in a process that is limited to %s; "
-                         "raise the limit with %s",
-                         describe_bytes(needed).text, describe_bytes(process.limit).text, process.name);
+  const PetscErrorCode code = require_room_to_start(process, has_buffer ? 1 : 0);
+  if (code) return code;
 #ifdef M_ARENA_MAX
   (void)mallopt(M_ARENA_MAX, 1); /* else each of MPI's threads maps 64 MiB for a heap of its own */
 #endif

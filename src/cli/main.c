@@ -1,6 +1,5 @@
 /* The alula command: find the command that is asked for, run it, and report a failure once. */
 #include <signal.h>
-#include <unistd.h>
 
 #include "alula/text.h"
 #include "help.h"
@@ -16,16 +15,6 @@ static const Command *const commands[] = {
 static int report_without_mpi(PetscErrorCode code)
 {
   if (!code || launcher_find().rank != 0) return 0;
-  (void)fprintf(stderr, "%s\n", failure_message());
-  return failure_exit_status(code);
-}
-
-/* For trouble that this rank may have alone, while the others wait for it in MPI. It must not end with 0. If the first
- * rank has the same trouble, the launcher ends the job during the pause, and the message is printed once. */
-static int report_own_failure(PetscErrorCode code)
-{
-  enum { PAUSE_SECONDS = 5 };
-  if (launcher_find().rank != 0) sleep(PAUSE_SECONDS);
   (void)fprintf(stderr, "%s\n", failure_message());
   return failure_exit_status(code);
 }
@@ -58,7 +47,7 @@ static int run_parallel(const Command *command, Arguments *arguments)
 {
   PetscErrorCode code = libraries_check_mpi();
   if (!code) code = libraries_claim_memory();
-  if (code) return report_own_failure(code);
+  if (code) return job_report_own_failure(code);
   libraries_configure();
   /* A closed pipe must not end a run, and a limit on file size is reported like a full disk. */
   (void)signal(SIGPIPE, SIG_IGN);
@@ -71,7 +60,7 @@ static int run_parallel(const Command *command, Arguments *arguments)
   if (code) return report_without_mpi(code);
   code = job_check_launcher();
   /* If the launcher does not tell the job's size, the first rank cannot know of a mismatch. */
-  int (*report)(PetscErrorCode) = launcher_find().size > 0 ? report_without_mpi : report_own_failure;
+  int (*report)(PetscErrorCode) = launcher_find().size > 0 ? report_without_mpi : job_report_own_failure;
   const int status = code ? report(code) : run_on_all_ranks(command, arguments);
   (void)PetscFinalize();
   return status;

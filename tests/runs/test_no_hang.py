@@ -14,6 +14,7 @@ from harness import Results, cylinder, read_hdf5, wait_until
 CASE = cylinder(time={"end": 0.1})
 LONGER = ("--resume", "--set", "time.end=0.2")
 TIMEOUT = 120
+NOT_LOADED = 127
 
 
 @pytest.fixture(scope="module")
@@ -94,7 +95,7 @@ def test_a_run_is_refused_until_the_ulimit_is_what_it_asks_for_and_then_fits(alu
     alula.environment.pop("OPENBLAS_NUM_THREADS", None)
     case = cylinder(grid={"spacing": 0.008}, time={"step": 0.001, "end": 0.001}, output={"precision": "single"})
     start = kilobytes = next(limit for limit in range(50_000, 2_000_000, 50_000) if alula.command(
-        "--version", wrapper=limited(option, limit), status=None, timeout=TIMEOUT).returncode == 0) + 10_000
+        "--version", wrapper=limited(option, limit), status=None, timeout=TIMEOUT).returncode != NOT_LOADED) + 10_000
     for _ in range(6):
         results = alula.run(case, ranks=ranks, wrapper=limited(option, kilobytes), status=None, timeout=TIMEOUT)
         if results.status != 2:
