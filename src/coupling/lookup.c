@@ -87,21 +87,18 @@ typedef struct {
   Lanes weight[STENCIL_SIZE];
 } Cubic;
 
+/* A number for each pushed component, in the order of the four entries. */
+#define BOTH_TWICE(pair) ((Lanes){(pair)[0], (pair)[1], (pair)[0], (pair)[1]})
+
 INLINED void match_moments(const Row *row, const Stencil *other, int axis, Cubic *cubic)
 {
   /* Conversion to int rounds towards zero, so it gives the floor of an offset that this has made positive. */
   enum { BIAS = 1 << 30 };
-  Lanes theirs[CUMULANT_COUNT];
-#pragma GCC unroll 4
-  for (int k = 0; k < CUMULANT_COUNT; k++) {
-    const double *pair = other->cumulant[k][axis];
-    theirs[k] = (Lanes){pair[0], pair[1], pair[0], pair[1]};
-  }
-  const Lanes mean = row->cumulant[MEAN][axis] - theirs[MEAN],
-              variance = row->cumulant[VARIANCE][axis] + theirs[VARIANCE];
+  const Lanes mean = row->cumulant[MEAN][axis] - BOTH_TWICE(other->cumulant[MEAN][axis]),
+              variance = row->cumulant[VARIANCE][axis] + BOTH_TWICE(other->cumulant[VARIANCE][axis]);
   cubic->base = __builtin_convertvector(mean + (double)BIAS, WholeLanes) - BIAS;
   const Lanes m1 = mean - __builtin_convertvector(cubic->base, Lanes), m2 = m1 * m1 + variance;
-  const Lanes m3 = m1 * (m2 + 2 * variance) + (row->cumulant[SKEW][axis] - theirs[SKEW]);
+  const Lanes m3 = m1 * (m2 + 2 * variance) + (row->cumulant[SKEW][axis] - BOTH_TWICE(other->cumulant[SKEW][axis]));
   cubic->weight[3] = (m3 - m1) * (1.0 / 6);
   cubic->weight[2] = 0.5 * (m2 - m3) + m1;
   cubic->weight[0] = 0.5 * (m2 - m1) - cubic->weight[3];
