@@ -38,9 +38,9 @@ static PetscErrorCode check_sizes(MPI_Comm comm, const Structure *bodies)
   bool alike = memcmp(first, own, sizeof own) == 0;
   PetscCall(ranks_all(comm, &alike));
   if (alike) PetscFunctionReturn(0);
-  PetscFunctionReturn(
-      failure_raise(FAILURE_SYSTEM, "the nodes round differently, and so gave the bodies different numbers of markers; "
-                                    "change grid.spacing or the bodies' sizes by a millionth"));
+  PetscFunctionReturn(failure_raise(FAILURE_SYSTEM,
+                                    "the nodes round differently, and so disagree on the number of markers; "
+                                    "change grid.spacing by a millionth"));
 }
 
 PetscErrorCode coupler_create(MPI_Comm comm, const Case *spec, Fluid *fluid, Structure *bodies, Coupler **created)

@@ -32,7 +32,8 @@ def test_the_pressure_behind_a_drifting_vortex_is_exact(alula, stream, grid, ran
 
 def test_the_pressure_on_a_body_does_not_depend_on_where_the_finest_level_ends(alula):
     """The vortex leaves the short level, but not the long one. The probe is before the stagnation point."""
-    short = cylinder(flow={"reynolds": 200, "initial": {"vorticity": "exp(-((x - 1.4)^2 + (y - 0.7)^2) / 0.04) / 0.12"}},
+    vortex = "exp(-((x - 1.4)^2 + (y - 0.7)^2) / 0.04) / 0.12"
+    short = cylinder(flow={"reynolds": 200, "initial": {"vorticity": vortex}},
                      grid={"x": [-1, 2], "y": [-1.2, 1.2], "spacing": 0.05, "levels": 5},
                      time={"step": 0.01, "end": 1.2}, output={"probes": {"nose": [-0.65, 0]}, "probe_interval": 2})
     ours = alula.run(short, name="short", ranks=2).probes["nose.pressure"]

@@ -48,7 +48,7 @@ def library(tmp_path_factory):
     beside = launcher.with_name("mpicc" + launcher.suffix)
     path = tmp_path_factory.mktemp("library") / "uneven_rounding.so"
     subprocess.run([beside if beside.exists() else "mpicc", "-shared", "-fPIC", "-o", path,
-                    Path(__file__).with_name("uneven_rounding.c"), "-lm"], check=True)
+                    Path(__file__).parent / "mocks" / "uneven_rounding.c", "-lm"], check=True)
     return path
 
 

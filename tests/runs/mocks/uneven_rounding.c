@@ -18,7 +18,8 @@ static double error;
 static int start(int code)
 {
   PMPI_Comm_rank(MPI_COMM_WORLD, &rank);
-  if (getenv("UNEVEN_SUMS")) error = rank * atof(getenv("UNEVEN_SUMS"));
+  const char *sums = getenv("UNEVEN_SUMS");
+  if (sums) error = rank * strtod(sums, NULL);
 #ifdef __SSE2__
   if (getenv("UNEVEN_ARITHMETIC") && rank > 0) _MM_SET_ROUNDING_MODE(rank % 2 ? _MM_ROUND_UP : _MM_ROUND_DOWN);
 #endif
