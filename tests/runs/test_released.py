@@ -1,4 +1,4 @@
-"""What release 0.1.0 stored opens whole and resumes, and its decks run. tests/released/README.md describes the files."""
+"""What release 0.1.0 stored opens whole and resumes, and its decks run. See tests/released/README.md."""
 import shutil
 import sys
 
