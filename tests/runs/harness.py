@@ -107,6 +107,19 @@ def has_open_files(pid):
         return False
 
 
+def children_of(parent):
+    """The name of each child process, by its id."""
+    children = {}
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        try:
+            head, _, tail = stat.read_text(errors="replace").rpartition(")")
+            if int(tail.split()[1]) == parent:
+                children[int(stat.parent.name)] = head.partition("(")[2]
+        except (OSError, IndexError):
+            pass
+    return children
+
+
 class Results:
     """A run's directory, read afresh at each use, and what the command printed."""
 
@@ -195,15 +208,9 @@ class Alula:
 
     @staticmethod
     def ranks_of(process):
-        """The process ids of a started command's children."""
-        children = []
-        for stat in Path("/proc").glob("[0-9]*/stat"):
-            try:
-                if int(stat.read_text(errors="replace").rpartition(")")[2].split()[1]) == process.pid:
-                    children.append(int(stat.parent.name))
-            except (OSError, IndexError):
-                pass
-        return sorted(children)
+        """The process ids of a started command's children, or of theirs where MPICH puts a proxy in between."""
+        return sorted(pid for child, name in children_of(process.pid).items()
+                      for pid in (children_of(child) if name == "hydra_pmi_proxy" else [child]))
 
     def command(self, *arguments, status=0, timeout=TIMEOUT, **options):
         """Run any command to its end: alula.command("check", alula.write_case(case), "--json", ranks=2).stdout."""
