@@ -164,8 +164,8 @@ def test_a_heavy_strip_rings_at_a_cantilevers_frequency(alula):
 
 
 def test_a_solid_thinner_than_a_cell_gets_a_warning_whose_spacing_cures_it(alula):
-    case = alula.write_case(strip(0.5, spacing=0.08))
-    spacing = re.search(r"0\.5 cells thick.* grid.spacing to (\S+) or less.* beam", alula.command("check", case).stderr)[1]
+    warning = alula.command("check", alula.write_case(strip(0.5, spacing=0.08))).stderr
+    spacing = re.search(r"0\.5 cells thick.* grid.spacing to (\S+) or less.* beam", warning)[1]
     results = alula.run(strip(0.5, spacing=0.08), "--set", f"grid.spacing={spacing}")
     assert "cells thick" not in results.stderr
     assert results.history["strip.center_y"][-1] == pytest.approx(-0.01, rel=0.05)
