@@ -1,5 +1,6 @@
 # A cylinder oscillating in still fluid.
-# Dütsch et al. 1998, at Re 100 and a Keulegan–Carpenter number of 5. Morison's coefficients are cd = 2.09 and ci = 1.45.
+# Dütsch et al. 1998, at Re 100 and a Keulegan–Carpenter number of 5. They give Morison's coefficients as cd = 2.09 and
+# ci = 1.45.
 flow:
   reynolds: 100
 grid:

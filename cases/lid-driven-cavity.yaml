@@ -1,6 +1,6 @@
 # A square box of fluid, stirred by its sliding lid.
-# Ghia, Ghia & Shin 1982. At Re 1000 the steady u on the upright centre line is -0.383 at y = 0.1719, and v on the level
-# one is -0.516 at x = 0.9063. For their Re 100: --set flow.reynolds=100
+# Ghia, Ghia & Shin 1982. At Re 1000 their steady u on the upright centre line is -0.383 at y = 0.1719, and their v on the
+# level one is -0.516 at x = 0.9063. For their Re 100: --set flow.reynolds=100
 flow:
   reynolds: 1000
   walls: {top: 1}

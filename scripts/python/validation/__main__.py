@@ -1,4 +1,4 @@
-"""Run validation studies, and print Alula's values beside the published ones. Exits 1 if any is missed."""
+"""Run validation studies, and print Alula's values beside the published ones. Exits 1 if any is outside its bounds."""
 from __future__ import annotations
 
 import argparse
@@ -8,7 +8,7 @@ from pathlib import Path
 from alula.style import paper_style
 
 from . import beams, boxes, ellipses, fixed_cylinders, markers, moving_cylinders, shells, solids, wings
-from .lab import Lab, RunFailed, Study
+from .lab import Finding, Lab, RunFailed, Study
 
 STUDIES: dict[str, Study] = {
     "inset": markers.inset,
@@ -56,15 +56,35 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
+def span(numbers: float | tuple[float, float] | None) -> str:
+    if isinstance(numbers, tuple):
+        return f"{numbers[0]:.5g} to {numbers[1]:.5g}"
+    return "" if numbers is None else f"{numbers:g}"
+
+
+def cells_of(finding: Finding) -> tuple[str, ...]:
+    difference = "" if finding.difference is None else f"{100 * finding.difference:+.3g}%"
+    return (finding.quantity, f"{finding.value:.5g}", span(finding.published), difference, span(finding.bounds),
+            finding.verdict, finding.source)
+
+
+def print_table(findings: list[Finding]) -> None:
+    rows = [("", "Alula", "Published", "Difference", "Our bounds", "", "Source"), *map(cells_of, findings)]
+    widths = [max(map(len, column)) for column in zip(*rows)]
+    for row in rows:
+        print("  " + "  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip(), flush=True)
+
+
 def report(name: str, lab: Lab) -> bool:
-    """Run a study, print its rows, and say whether it met every target."""
+    """Run a study, print its rows, and say whether all are within their bounds."""
     findings = list(STUDIES[name](lab))
     cells: list[int] = max((run.summary["cells"] + [run.summary["levels"]] for run in lab.runs), default=[])
     steps = sum(run.summary["steps"] for run in lab.runs)
     print(f"\n{name}: {len(lab.runs)} runs, {steps} steps, on up to {' × '.join(map(str, cells))} cells")
-    for finding in findings:
-        row = f"{finding.quantity:<48} {finding.value:>9.5g}  {finding.published:<26} {finding.verdict:<7}"
-        print(f"  {row} {finding.source}".rstrip(), flush=True)
+    if findings:
+        print_table(findings)
+    else:
+        print("  Nothing was compared: this study needs its published curves, in the folder that --data names.")
     return all(finding.verdict != "MISSED" for finding in findings)
 
 

@@ -28,8 +28,8 @@ def cavity(lab: Lab) -> Iterator[Finding]:
         line = np.linspace(0, 1, cells + 1)
         profiles = {"u": snapshot.field("u")[:, cells // 2], "v": snapshot.field("v")[cells // 2]}
         for name, place, value in extremes:
-            yield Finding(f"Re {reynolds}: {name} at {place}", float(np.interp(place, line, profiles[name])),
-                          f"{value} ± {tolerance}", GHIA, (value - tolerance, value + tolerance))
+            yield Finding(f"Re {reynolds}: {name} at {place}", float(np.interp(place, line, profiles[name])), value,
+                          GHIA, (value - tolerance, value + tolerance))
         for axes, first, (name, profile) in zip(panel, (0, 6), profiles.items()):
             axes.plot(line, profile, label=f"Re {reynolds}")
             axes.set(xlabel="y" if name == "u" else "x", ylabel=name)
@@ -37,8 +37,7 @@ def cavity(lab: Lab) -> Iterator[Finding]:
                 places, values = np.loadtxt(path, usecols=(first, first + column), unpack=True)
                 axes.plot(places, values, "k.")
                 yield Finding(f"Re {reynolds}: largest difference in {name}",
-                              np.abs(np.interp(places, line, profile) - values).max(), f"under {tolerance}", GHIA,
-                              (0, tolerance))
+                              np.abs(np.interp(places, line, profile) - values).max(), None, GHIA, (0, tolerance))
     panel[0].legend()
     lab.save(figure)
 
@@ -53,4 +52,4 @@ def decaying_vortex(lab: Lab) -> Iterator[Finding]:
         exact = -np.outer(np.sin(phase), np.cos(phase)) * np.exp(-2 * np.pi**2 / 10)
         errors.append(float(np.sqrt(np.mean((u - exact)**2))))
         yield Finding(f"r.m.s. error in u on {cells}² cells", errors[-1])
-    yield Finding("order", np.log2(errors[-2] / errors[-1]), "2 ± 0.1", "the exact solution", (1.9, 2.1))
+    yield Finding("order", np.log2(errors[-2] / errors[-1]), 2, "the order of the scheme", (1.9, 2.1))

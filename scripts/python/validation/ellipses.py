@@ -34,14 +34,15 @@ def convergence(lab: Lab) -> Iterator[Finding]:
         for spacing in spacings[:2]:
             theirs = published[name].get(spacing)
             yield Finding(f"{name}: h = {spacing} against {spacings[2]}, %", discrepancy(runs[spacing], fine, column),
-                          f"{theirs} against 0.00525" if theirs else "", SOURCE if theirs else "")
+                          theirs, f"{SOURCE}, against h = 0.00525" if theirs else "")
     order = np.log2(discrepancy(coarse, middle, "passive.angle") / discrepancy(middle, fine, "passive.angle"))
-    yield Finding("angle: order", order, "1.53", SOURCE)
+    # A smoothed delta function is of first order at a wall and the flow solver is of second, so the order lies between.
+    yield Finding("angle: order", order, 1.53, SOURCE, (1, 2))
     lift = runs[0.042].history["cl"]
     jitter = 100 * np.sqrt(np.mean(np.diff(lift, 2)**2) / 6 / np.mean(lift**2))
-    yield Finding("jitter in lift at h = 0.042, %", jitter, "under 1.5", "", (0, 1.5))
-    yield Finding("most iterations in a step", max(run.history["iterations"].max() for run in runs.values()),
-                  "at most 3", SOURCE, (1, 3))
+    yield Finding("jitter in lift at h = 0.042, %", jitter, bounds=(0, 1.5))
+    yield Finding("most iterations in a step", max(run.history["iterations"].max() for run in runs.values()), 3,
+                  SOURCE, (1, 3))
 
 
 def bilinear(drop_tolerance: float) -> Settings:
@@ -56,14 +57,13 @@ def coupling(lab: Lab) -> Iterator[Finding]:
         paper = flap_once(lab, f"case{case}-drop0.007", case, spacing, bilinear(0.007))
         defaults = flap_once(lab, f"case{case}-defaults", case, spacing)
         for (name, column), error in zip(COLUMNS.items(), errors):
-            yield Finding(f"case {case}, {name}: bilinear against exact, %", discrepancy(paper, exact, column),
-                          f"{error}", SOURCE)
+            yield Finding(f"case {case}, {name}: bilinear against exact, %", discrepancy(paper, exact, column), error,
+                          SOURCE)
             yield Finding(f"case {case}, {name}: defaults against exact, %", discrepancy(defaults, exact, column),
-                          f"under {error}", SOURCE, (0, error))
+                          bounds=(0, error))
 
     finest = flap_once(lab, "case1-drop0.000875", 1, spacing, bilinear(0.000875))
     for drop, errors in (0.0035, (0.088, 0.68)), (0.007, (0.13, 0.98)), (0.014, (0.17, 1.35)):
         run = flap_once(lab, f"case1-drop{drop}", 1, spacing, bilinear(drop))
         for (name, column), error in zip(COLUMNS.items(), errors):
-            yield Finding(f"{name}: ε = {drop} against 0.000875, %", discrepancy(run, finest, column), f"{error}",
-                          SOURCE)
+            yield Finding(f"{name}: ε = {drop} against 0.000875, %", discrepancy(run, finest, column), error, SOURCE)

@@ -34,7 +34,7 @@ def compare_pressure(lab: Lab, reynolds: int, snapshots: list[alula.Snapshot], a
     if published is not None:
         axes.plot(*published[:, ::4], "ko", markersize=2.5, label="Li et al. 2016")
         error = np.abs(np.interp(published[0], angle, cp) - published[1]).max()
-        yield Finding(f"Re {reynolds}: largest difference in Cp", error, "under 0.08", "Li et al. 2016", (0, 0.08))
+        yield Finding(f"Re {reynolds}: largest difference in Cp", error, None, "Li et al. 2016", (0, 0.08))
     axes.legend()
 
 
@@ -95,6 +95,6 @@ def start(lab: Lab) -> Iterator[Finding]:
             axes.plot(*published[:, published[0] > 0.1], "ko", markersize=1.2)
             when, expected = published[:, (published[0] > 0.5) & (published[0] < time[-1])]
             error = float(np.linalg.norm(np.interp(when, time, drag) - expected) / np.linalg.norm(expected))
-            yield Finding(f"Re {reynolds}: r.m.s. difference in Cd, %", 100 * error, "under 4", source, (0, 4))
+            yield Finding(f"Re {reynolds}: r.m.s. difference in Cd, %", 100 * error, None, source, (0, 4))
     panel[0].set(ylabel="$C_D$")
     lab.save(figure)

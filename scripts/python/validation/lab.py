@@ -44,24 +44,34 @@ def execute(words: list[str], environment: Mapping[str, str] | None = None) -> s
 
 @dataclass(frozen=True)
 class Finding:
-    """A measured value, and the published one with the range that counts as agreeing with it."""
+    """A measured value, the source's value or range as published, and the bounds outside which the study fails.
+
+    The bounds are this project's own. A finding without them has no verdict.
+    """
     quantity: str
     value: float
-    published: str = ""
+    published: float | tuple[float, float] | None = None
     source: str = ""
-    allowed: tuple[float, float] | None = None
+    bounds: tuple[float, float] | None = None
+
+    @property
+    def difference(self) -> float | None:
+        """From the published value, or from the nearer end of its range, as a fraction of that."""
+        if self.published is None:
+            return None
+        nearest = float(np.clip(self.value, np.min(self.published), np.max(self.published)))
+        return (self.value - nearest) / abs(nearest)
 
     @property
     def verdict(self) -> str:
-        if self.allowed is None:
+        if self.bounds is None:
             return ""
-        return "met" if self.allowed[0] <= self.value <= self.allowed[1] else "MISSED"
+        return "met" if self.bounds[0] <= self.value <= self.bounds[1] else "MISSED"
 
 
 def near(quantity: str, value: float, published: float, fraction: float, source: str) -> Finding:
     margin = abs(published) * fraction
-    return Finding(quantity, value, f"{published:g} ± {100 * fraction:g}%", source,
-                   (published - margin, published + margin))
+    return Finding(quantity, value, published, source, (published - margin, published + margin))
 
 
 @dataclass

@@ -25,8 +25,8 @@ def in_line(lab: Lab) -> Iterator[Finding]:
         yield Finding(f"{name}: mean Cd", mean_drag(run))
         yield Finding(f"{name}: largest Cl", statistic(run, "cl", "max"))
     run = lab.run("run", "cylinder-in-line", {"grid.spacing": finest})
-    yield Finding("mean Cd", mean_drag(run), "1.68–1.73, ± 3%", source, (0.97 * 1.68, 1.03 * 1.73))
-    yield Finding("largest Cl", statistic(run, "cl", "max"), "0.93–0.97, ± 3%", source, (0.97 * 0.93, 1.03 * 0.97))
+    yield Finding("mean Cd", mean_drag(run), (1.68, 1.73), source, (0.97 * 1.68, 1.03 * 1.73))
+    yield Finding("largest Cl", statistic(run, "cl", "max"), (0.93, 0.97), source, (0.97 * 0.93, 1.03 * 0.97))
 
 
 def draw_profiles(lab: Lab, run: alula.Run) -> None:
@@ -66,14 +66,14 @@ def vibration(lab: Lab) -> Iterator[Finding]:
         3: (0.071, 0.071), 4: (0.562, 0.529), 5: (0.523, 0.489), 6: (0.451, 0.435), 7: (0.371, 0.381),
         8: (0.070, 0.070)}
     amplitudes = []
-    for velocity, (first, second) in published.items():
+    for velocity, pair in published.items():
         run = lab.run(
             f"ur{velocity}", "vortex-induced-vibration", {
                 "parameters.reduced_velocity": velocity, "grid.spacing": lab.choose(0.0625, 0.04), "grid.x": [
                     -1.2, 2.8], "grid.y": [-1.6, 1.6], "grid.levels": 6, "output.average_from": 130})
         amplitudes.append((statistic(run, "cylinder.y", "max") - statistic(run, "cylinder.y", "min")) / 2)
-        yield Finding(f"amplitude at Ur = {velocity}", amplitudes[-1], f"{first} or {second}, ± 0.03", source,
-                      (min(first, second) - 0.03, max(first, second) + 0.03))
+        yield Finding(f"amplitude at Ur = {velocity}", amplitudes[-1], (min(pair), max(pair)), source,
+                      (min(pair) - 0.03, max(pair) + 0.03))
     figure, (axes,) = panels(1, height=2.6)
     axes.plot(list(published), amplitudes, "o-", label="Alula")
     for n, (label, marker) in enumerate(zip(source.split("; "), "^v")):

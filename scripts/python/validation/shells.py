@@ -21,6 +21,9 @@ CELLS = (64, 128, 256, 512)
 FEWEST_STEPS = {(0.05, 0): (4, 4, 4, 4), (0.005, 0): (4, 4, 4, 4), (0.0005, 0): (4, 8, 16, 16),
                 (0.05, 1): (4, 4, 4, 4), (0.005, 1): (4, 4, 8, 16), (0.0005, 1): (8, 16, 64, 64)}
 
+# In 8 steps without mass, for each viscosity and each of CELLS.
+FLOW_SOLVES = {0.05: (81, 83, 83, 84), 0.005: (117, 125, 128, 128)}
+
 
 def run_shell(lab: Lab, viscosity: float, mass: int, cells: int, rate: int, end: float,
               tolerance: float) -> alula.Run:
@@ -49,7 +52,7 @@ def differences(coarse: alula.Run, fine: alula.Run) -> Array:
 def orders(label: str, runs: list[alula.Run], published: tuple[float, float], table: int) -> Iterator[Finding]:
     measured = np.log2(differences(runs[0], runs[1]) / differences(runs[1], runs[2]))
     for name, order, theirs in zip(("velocity", "position"), measured, published):
-        yield Finding(f"{label}: order of {name}", order, f"{theirs:.2f}", f"{PAPER}, Table {table}",
+        yield Finding(f"{label}: order of {name}", order, theirs, f"{PAPER}, Table {table}",
                       (1.8, np.inf) if theirs >= 1.8 else None)
 
 
@@ -76,13 +79,18 @@ def stability(lab: Lab) -> Iterator[Finding]:
                 reached = run_shell(lab, viscosity, mass, cells, steps, 1, 1e-4 * (16 / steps) ** 2).summary["time"]
             except RunFailed:
                 reached = np.nan
-            yield Finding(f"μ {viscosity}, mass {mass}, N {cells}: t after {steps} steps", reached, "1",
+            yield Finding(f"μ {viscosity}, mass {mass}, N {cells}: t after {steps} steps", reached, 1,
                           f"{PAPER}, Table 4", (1, 1))
 
 
 def cost(lab: Lab) -> Iterator[Finding]:
+    """A count of flow solves is a cost and not a result, so only the deck's own viscosity has bounds."""
     grids = lab.choose(CELLS[:2], CELLS)
-    solves = [run_shell(lab, 0.05, 0, cells, 8, 1, 4e-4).summary["flow_solves"] for cells in grids]
-    for cells, count, theirs in zip(grids, solves, (81, 83, 83, 84)):
-        yield Finding(f"N {cells}: flow solves", count, str(theirs), f"{PAPER}, Table 5", (0, theirs))
-    yield Finding("growth, %", 100 * (max(solves) / solves[0] - 1), "under 10", "", (-np.inf, 10))
+    for viscosity, published in FLOW_SOLVES.items():
+        is_deck = viscosity == 0.05
+        solves = [run_shell(lab, viscosity, 0, cells, 8, 1, 4e-4).summary["flow_solves"] for cells in grids]
+        for cells, count, theirs in zip(grids, solves, published):
+            yield Finding(f"μ {viscosity}, N {cells}: flow solves", count, theirs, f"{PAPER}, Table 5",
+                          (0, theirs) if is_deck else None)
+        yield Finding(f"μ {viscosity}: growth, %", 100 * (max(solves) / solves[0] - 1),
+                      bounds=(0, 10) if is_deck else None)
