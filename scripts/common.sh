@@ -14,7 +14,8 @@ source "$root/scripts/stack.sh"
 configure() {
   require_commands cmake pkg-config
   forget_other_stack
-  cmake -S "$root" -B "$build" "-DALULA_STACK:INTERNAL=$stack" "${stack_options[@]}" "$@"
+  # Only the scripts read ALULA_STACK back from the cache, so CMake would call it unused.
+  cmake -S "$root" -B "$build" "-DALULA_STACK:INTERNAL=$stack" --no-warn-unused-cli "${stack_options[@]}" "$@"
 }
 
 # cached NAME: a setting of the build, or nothing if it has none.

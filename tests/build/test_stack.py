@@ -89,7 +89,7 @@ def test_apt_comes_first_where_it_can_serve(machine, mocks, debian, expected):
     assert expected == "system" or "apt-get" not in (machine.home / "log").read_text()
 
 
-@pytest.mark.parametrize("variables", [{"PETSC_DIR": "/site/petsc"}, {"ALULA_INSTALL": "no"}, {"ALULA_STACK": "system"}])
+@pytest.mark.parametrize("variables", [{"PETSC_DIR": "/petsc"}, {"ALULA_INSTALL": "no"}, {"ALULA_STACK": "system"}])
 def test_a_site_s_own_libraries_can_be_chosen(machine, variables):
     machine.mock(micromamba=CONDA)
     assert machine.stack(**variables) == "system"
