@@ -105,6 +105,11 @@ target_link_libraries(fuzzers PRIVATE alula_case)
 add_library(work_clock OBJECT ${PROJECT_SOURCE_DIR}/scripts/python/benchmark/work_clock.c)
 target_link_libraries(work_clock PRIVATE MPI::MPI_C)
 
+# And for the stand-ins that the tests of whole runs build.
+file(GLOB sources CONFIGURE_DEPENDS runs/mocks/*.c)
+add_library(mocks OBJECT ${sources})
+target_link_libraries(mocks PRIVATE MPI::MPI_C)
+
 find_test_python()
 if(ALULA_TEST_PYTHON)
   file(GLOB sources CONFIGURE_DEPENDS */test_*.py)

@@ -23,3 +23,7 @@ PetscErrorCode cache_fetch(MPI_Comm comm, CacheEntry entry, PetscErrorCode (*com
 /* Create the directory, and give now, once for all of `comm`, the warnings that each part of it would give on its first
  * miss. Optional. Collective. */
 PetscErrorCode cache_prepare(MPI_Comm comm, const char *directory, bool *writable);
+
+/* The warnings that this process has given, and their count. */
+enum { CACHE_MOST_WARNINGS = 3 };
+int cache_warnings(const char *warnings[CACHE_MOST_WARNINGS]);

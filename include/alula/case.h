@@ -34,6 +34,7 @@ extern const char *const field_names[FIELD_COUNT];
 
 typedef struct {
   double viscosity, reynolds;
+  bool gives_reynolds; /* rather than the viscosity */
   double density; /* the bodies' masses, stiffnesses and loads are already divided by it; output multiplies by it */
   Waveform *freestream[2];
   Vec2 gravity;

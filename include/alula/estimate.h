@@ -42,8 +42,9 @@ bool memory_is_exceeded(double rank_bytes);
 /* memory_require for one run on `ranks` ranks, of which those of `comm` are the first. Collective. */
 PetscErrorCode estimate_require_memory(MPI_Comm comm, const Case *spec, const Estimate *estimate, int ranks);
 
-/* What comes before a single run on `comm`: refuse it if it cannot fit in memory, else print the advice. Collective. */
-PetscErrorCode estimate_admit(MPI_Comm comm, const Case *spec);
+/* What comes before a single run on `comm`: refuse it if it cannot fit in memory, else add the advice to the first rank's
+ * warnings. Collective. */
+PetscErrorCode estimate_admit(MPI_Comm comm, const Case *spec, Diagnostics *warnings);
 
 /* "1.5 GB" and "3.2 hours", for messages: `describe_bytes(bytes).text`. */
 typedef struct {

@@ -68,6 +68,9 @@ PetscErrorCode results_checkpoint(Results *results, Seconds spent);
 
 /* After the last checkpoint: the last probes and snapshot, and the mean fields. */
 PetscErrorCode results_conclude(Results *results);
+/* In its place, when a run has failed and the simulation is back at a sound step: a snapshot of that. */
+PetscErrorCode results_salvage(Results *results);
+
 PetscErrorCode results_summarize(Results *results, Ending ending);
 
 /* (cd, cl) of all the bodies over the last step. */

@@ -16,8 +16,12 @@ typedef struct {
 } CaseRequest;
 
 /* Read a case on every rank and check it with preflight_check. If it is bad, this returns FAILURE_INPUT and *spec is
- * NULL. Warnings are added to `warnings` or, if that is NULL, printed by the first rank. Collective. */
+ * NULL. Warnings are added to `warnings`. Collective. */
 PetscErrorCode run_load_case(MPI_Comm comm, CaseRequest request, Diagnostics *warnings, Case **spec);
+
+/* The same before a single run on `comm`: also refuse a case that cannot fit in memory, add the advice to the first
+ * rank's warnings, and print them. Collective. */
+PetscErrorCode run_admit_case(MPI_Comm comm, CaseRequest request, Diagnostics *warnings, Case **spec);
 
 /* The first ranks of `comm`, as many as the grid has room for; MPI_COMM_NULL on the others. The caller frees it.
  * Collective. */
@@ -29,8 +33,9 @@ PetscErrorCode run_start_simulation(MPI_Comm comm, const Case *spec, Simulation 
 typedef struct {
   const char *directory; /* made if absent, with its parents */
   bool overwrite, resume;
-  double deadline;  /* on run_clock: when the run must have ended, checkpoint and all; 0 for never */
-  bool log_to_file; /* whether progress goes to run.log in the directory, rather than to standard output */
+  double deadline;             /* on run_clock: when the run must have ended, checkpoint and all; 0 for never */
+  bool log_to_file;            /* whether progress goes to run.log in the directory, rather than to standard output */
+  const Diagnostics *warnings; /* those given before the run, for its summary; may be NULL */
 } RunOptions;
 
 typedef enum { RUN_FINISHED, RUN_STOPPED, RUN_FAILED } RunOutcome;
@@ -49,7 +54,7 @@ enum { EXIT_STOPPED = 75 };
 /* Seconds since this process started. */
 double run_clock(void);
 
-/* From now on SIGTERM, SIGINT and SIGUSR1 only ask for a stop. */
+/* From now on SIGTERM, SIGINT, SIGUSR1 and SIGXCPU only ask for a stop. */
 void stop_catch_signals(void);
 
 /* Whether this process has had such a signal, or has stopped a run because another rank had, or is past `deadline`. */

@@ -15,11 +15,17 @@ typedef struct {
   bool *is_corner;
   int count;
   bool closed;
+  bool hollow; /* a closed one that is a thin wall, with no area and nothing inside it */
 } Outline;
+
+static inline bool outline_is_solid(const Outline *outline)
+{
+  return outline->closed && !outline->hollow;
+}
 
 typedef struct {
   double length;
-  double area;         /* 0 if open */
+  double area;         /* 0 if open or hollow */
   Vec2 centroid;       /* of the area, or of the length if open */
   double polar_moment; /* ∫|x − centroid|² over the area, or over the length if open */
   Box bounds;

@@ -4,14 +4,19 @@
 
 #include <limits.h> /* for __GLIBC__, whose loader makes the choice */
 
-/* GCC 12 and Clang 18 choose by the levels of x86-64, and an older GCC by FMA, which brings the 256-bit vectors with
- * it. An older Clang renames such a function, so that other files cannot call it. A build for a processor with AVX2
- * needs one version only, and Intel's and NVIDIA's compilers have options of their own for making several. */
+/* GCC 12 and Clang 18 choose by the levels of x86-64. Older ones know only single features, of which FMA brings the
+ * 256-bit vectors with it. A build for a processor with AVX2 needs one version only, and Intel's and NVIDIA's compilers
+ * have options of their own for making several.
+ *
+ * A VECTORIZED function must be static, and its name unique among them: before version 18, Clang renames it so that
+ * other files cannot call it, and exports the function that picks its version. */
 #if !defined(__x86_64__) || !defined(__GLIBC__) || defined(__AVX2__) || defined(__INTEL_COMPILER) ||                   \
     defined(__INTEL_LLVM_COMPILER) || defined(__NVCOMPILER)
 #define VECTORIZED
 #elif __clang_major__ >= 18 || __GNUC__ >= 12
 #define VECTORIZED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#elif __clang_major__ >= 14
+#define VECTORIZED __attribute__((target_clones("avx512f", "fma", "default")))
 #elif __GNUC__ >= 6
 #define VECTORIZED __attribute__((target_clones("fma", "default")))
 #else

@@ -38,8 +38,16 @@ PetscErrorCode simulation_start(Simulation *simulation, VorticitySource source, 
 /* Save or load the whole state. A loaded simulation carries on bit for bit on the same number of ranks. */
 PetscErrorCode simulation_archive(Simulation *simulation, Archive *archive);
 
-/* Advance by one step. After FAILURE_NUMERICAL the state is fit only to be destroyed. */
+/* Advance by one step; an automatic one that fails or overshoots is taken again, shorter. That makes the structure
+ * anew, so keep no pointer to it. After FAILURE_NUMERICAL only the report and the next two functions are of use. */
 PetscErrorCode simulation_step(Simulation *simulation);
+
+/* After FAILURE_NUMERICAL: call `show`, with the simulation as it was at the last step whose flow was sound. */
+PetscErrorCode simulation_show_last_sound(Simulation *simulation, PetscErrorCode (*show)(void *context), void *context);
+
+/* Add a warning of each thing that has been amiss in the steps so far, in every part of a resumed run. */
+void simulation_warnings(const Simulation *simulation, Diagnostics *found);
+
 bool simulation_is_finished(const Simulation *simulation);
 
 const StepReport *simulation_report(const Simulation *simulation);

@@ -41,6 +41,7 @@ typedef struct {
 typedef struct {
   const char *name;
   double value;
+  bool holds_mass; /* as an energy does, so that it scales with the fluid's density */
 } Reading;
 
 enum { BODY_MAX_READINGS = 8 };
@@ -51,6 +52,7 @@ typedef struct {
   bool moves;         /* false if its markers never leave their place */
   bool follows_flow;  /* whether any unknown moves it; if not, its path is known beforehand */
   bool carried;       /* by the flow: its unknowns are apart from R, J and S, and it meets no other body */
+  bool fills_area;    /* a carried body with fluid inside it, which starts as a rigid one does */
   bool encloses_spin; /* a closed rigid outline that can turn, by its own motion or an ancestor's */
   double coordinates[COORDINATE_COUNT], rates[COORDINATE_COUNT];
   double drives[COORDINATE_COUNT]; /* the mean force or torque along each prescribed coordinate over the last step */
@@ -117,17 +119,27 @@ int structure_state_size(const Structure *structure);
 void structure_save(const Structure *structure, double *state);
 void structure_load(Structure *structure, const double *state);
 
+/* Bring a state that was loaded from a checkpoint of format 1 up to date. */
+void structure_upgrade(Structure *structure);
+
 /* Two bodies closer than the grid can resolve, or a child that has passed into its parent. A child may rest against its
  * parent, and bodies that cannot move relative to each other never count. Cheap enough for every step. */
+typedef enum {
+  CONTACT_NEAR,    /* they touch, or are closer than a cell */
+  CONTACT_OVERLAP, /* one has passed into or through the other */
+  CONTACT_ENCLOSED /* one lies wholly inside the other, which is closed */
+} ContactKind;
+
 typedef struct {
   bool found;
+  ContactKind kind;
   int bodies[2];
   Vec2 place;
 } Contact;
 
 Contact structure_find_contact(Structure *structure);
 
-/* The same at time 0, when bodies that are fixed together also count if they overlap. */
+/* The same at time 0, when bodies that are fixed together, and carried ones, also count if they overlap. */
 Contact structure_find_overlap(Structure *structure);
 
 /* Put the prescribed coordinates where they will be at `time`, and leave the rest, and every deformable body's markers,

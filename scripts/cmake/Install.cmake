@@ -4,6 +4,13 @@ set(data ${CMAKE_INSTALL_DATADIR}/alula)
 file(RELATIVE_PATH data_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/alula)
 target_compile_definitions(alula PRIVATE ALULA_DATA_FROM_PROGRAM="${data_from_program}")
 
+# In a conda environment, `alula plot` must find that environment's Python even when it is not active.
+if(DEFINED ENV{CONDA_PREFIX})
+  set(python_directory "$ENV{CONDA_PREFIX}/bin")
+endif()
+set(ALULA_PYTHON_DIRECTORY "${python_directory}" CACHE PATH "Where `alula plot` looks for python3 after the PATH")
+target_compile_definitions(alula PRIVATE ALULA_PYTHON_DIRECTORY="${ALULA_PYTHON_DIRECTORY}")
+
 # In the build tree the data are links to the sources.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/alula-data)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/cases ${PROJECT_BINARY_DIR}/alula-data/cases SYMBOLIC)

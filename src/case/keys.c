@@ -37,6 +37,7 @@ static const Key shape_keys[] = {
   {"code",           TEXT,   .forms = "naca", .required = true},
   {"path",           PATH,   .forms = "file", .required = true},
   {"closed",         FLAG,   .forms = "file", .fallback = "true"},
+  {"hollow",         FLAG,   .forms = "circle ellipse rectangle naca file", .fallback = "false", .is_newer = true},
   {"chord",          NUMBER, .forms = "naca file", .sign = POSITIVE},
   {"offset",         NUMBER, .arity = PAIR, .fallback = "[0, 0]"},
   {"marker_spacing", NUMBER, .sign = POSITIVE},

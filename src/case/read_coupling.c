@@ -85,5 +85,8 @@ void read_coupling(Reader *reader)
   if (usable(node, "kernel")) coupling->kernel = (KernelKind)choice_of(node, "kernel");
   coupling->drop_tolerance = number_of(node, "drop_tolerance");
   coupling->tolerance = number_of(node, "tolerance");
+  /* The default is a length, so in units far from the usual it is brought within reason of the cell. */
+  const double cell = reader->spec->grid.spacing;
+  if (coupling->tolerance == 1e-7) coupling->tolerance = fmin(fmax(coupling->tolerance, 1e-8 * cell), 1e-4 * cell);
   coupling->passes = choice_of(node, "passes");
 }

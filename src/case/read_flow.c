@@ -18,6 +18,7 @@ static void read_viscosity(Reader *reader, Node *flow)
   spec->reference_velocity = number_of(reference, "velocity");
   const double scale = spec->reference_velocity * spec->reference_length;
   spec->flow.reynolds = number_or(flow, "reynolds", scale / number_of(flow, "viscosity"));
+  spec->flow.gives_reynolds = usable(flow, "reynolds") != NULL;
   spec->flow.viscosity = number_or(flow, "viscosity", scale / number_of(flow, "reynolds"));
 
   if (usable(flow, "reynolds") && usable(flow, "viscosity"))

@@ -28,8 +28,8 @@ static void read_density(Reader *reader, Node *node, BodySpec *body)
   Node *density = node_find(node, "density");
   if (usable(node, "mass") || usable(node, "inertia") || usable(node, "center_of_mass"))
     refuse(reader, density, "sets mass, inertia and center_of_mass itself; give either it or them");
-  if (!body->outline.closed)
-    refuse(reader, density, "needs a closed shape, and this one has no area; give %s",
+  if (!outline_is_solid(&body->outline))
+    refuse(reader, density, "needs a closed shape that is not hollow, and this one has no area; give %s",
            body->kind == BODY_RIGID ? "mass and inertia" : "its mass per length");
   const OutlineMeasures measures = outline_measure(&body->outline);
   body->mass = number_of(node, "density") * measures.area;
@@ -44,7 +44,7 @@ static void check_given(Reader *reader, Node *node, const BodySpec *body, Freedo
   const bool has_mass = node_find(node, "mass"), has_inertia = node_find(node, "inertia");
   const bool needs_mass =
       freedom.flow_shifts || (freedom.flow_turns && (freedom.origin_moves || vec2_length(gravity) > 0));
-  const char *density = body->outline.closed ? "density, or " : "";
+  const char *density = outline_is_solid(&body->outline) ? "density, or " : "";
   if (needs_mass && !has_mass && has_inertia)
     refuse(reader, node, "has no mass, and inertia alone is enough only on a fixed pivot with no gravity; add mass");
   else if (needs_mass && !has_mass)
@@ -74,7 +74,7 @@ static void check_inertia(Reader *reader, Node *inertia, const BodySpec *body, F
  * a step, a part that shrinks with the spacing. Spin about the centroid is spared, since that fluid lags behind it. */
 static void check_explicit(Reader *reader, const Node *node, const BodySpec *body, Freedom freedom)
 {
-  if (reader->spec->coupling.method != METHOD_EXPLICIT || !body->outline.closed) return;
+  if (reader->spec->coupling.method != METHOD_EXPLICIT || !outline_is_solid(&body->outline)) return;
   const OutlineMeasures fluid = outline_measure(&body->outline);
   const double swung_inertia = fluid.area * (vec2_dot(fluid.centroid, fluid.centroid) - 1e-9 * fluid.area);
   const double density = reader->spec->flow.density;

@@ -87,8 +87,11 @@ void read_shape(Reader *reader, Node *shape, BodySpec *body, double default_mark
     body->outline = (Outline){0};
     return;
   }
+  body->outline.hollow = choice_of(shape, "hollow") == 1;
+  if (body->outline.hollow && (!body->outline.closed || body->kind != BODY_RIGID))
+    refuse(reader, usable(shape, "hollow"), "is for the closed shape of a rigid body; leave it out");
   fill_number(reader, shape, "marker_spacing", default_marker_spacing);
-  fill_number(reader, shape, "inset", body->outline.closed ? kernel_thickness(&reader->spec->coupling) : 0);
+  fill_number(reader, shape, "inset", outline_is_solid(&body->outline) ? kernel_thickness(&reader->spec->coupling) : 0);
   body->marker_spacing = number_of(shape, "marker_spacing");
   body->inset = number_of(shape, "inset");
   admit_points(reader, shape, body->outline.count);

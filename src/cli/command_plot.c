@@ -38,11 +38,13 @@ static bool can_plot(const char *python, const char *script)
   return status == 0;
 }
 
-/* The first python3 on PATH that can plot, or else the system's. The caller frees it. */
+/* The first python3 on PATH that can plot, or else that of the build's environment, or the system's. The caller frees
+ * it. */
 static char *search_path(const char *script)
 {
   const char *path = getenv("PATH");
-  char *directories = string_format("%s:/usr/bin", path ? path : ""), *rest = directories, *found = NULL;
+  char *directories = string_format("%s:%s:/usr/bin", path ? path : "", ALULA_PYTHON_DIRECTORY), *rest = directories,
+       *found = NULL;
   for (const char *directory; !found && (directory = strsep(&rest, ":"));) {
     if (!*directory) continue;
     char *python = path_join(directory, "python3");

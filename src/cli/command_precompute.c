@@ -34,7 +34,6 @@ static PetscErrorCode precompute_case(const Case *spec)
   if (!spec->coupling.cache)
     PetscFunctionReturn(failure_at(case_locate(spec, "coupling.cache"),
                                    "there is no cache to keep B' in; set coupling.cache to a directory"));
-  PetscCall(estimate_admit(PETSC_COMM_WORLD, spec));
   PetscCall(cache_prepare(PETSC_COMM_WORLD, spec->coupling.cache, &writable));
   PetscCall(run_working_ranks(PETSC_COMM_WORLD, &spec->grid, &working));
   if (working != MPI_COMM_NULL) {
@@ -48,12 +47,14 @@ static PetscErrorCode precompute_case(const Case *spec)
 
 static PetscErrorCode precompute(const Arguments *arguments, int *status)
 {
+  Diagnostics warnings = {0};
   Case *spec = NULL;
 
   PetscFunctionBeginUser;
   (void)status;
-  PetscCall(run_load_case(PETSC_COMM_WORLD, arguments_case(arguments), NULL, &spec));
-  const PetscErrorCode code = precompute_case(spec);
+  PetscErrorCode code = run_admit_case(PETSC_COMM_WORLD, arguments_case(arguments), &warnings, &spec);
+  if (!code) code = precompute_case(spec);
+  diagnostics_clear(&warnings);
   case_destroy(spec);
   PetscFunctionReturn(code);
 }

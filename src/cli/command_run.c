@@ -1,4 +1,3 @@
-#include "alula/estimate.h"
 #include "alula/memory.h"
 #include "commands.h"
 
@@ -6,17 +5,19 @@ static PetscErrorCode run(const Arguments *arguments, int *status)
 {
   RunOptions options;
   RunOutcome outcome = RUN_FAILED;
+  Diagnostics warnings = {0};
   Case *spec;
 
   PetscFunctionBeginUser;
   PetscCall(arguments_run_options(arguments, &options));
-  PetscCall(run_load_case(PETSC_COMM_WORLD, arguments_case(arguments), NULL, &spec));
-  char *default_directory = string_format("%s.out", spec->name);
+  PetscErrorCode code = run_admit_case(PETSC_COMM_WORLD, arguments_case(arguments), &warnings, &spec);
+  char *default_directory = code ? NULL : string_format("%s.out", spec->name);
   if (!options.directory) options.directory = default_directory;
-  PetscErrorCode code = estimate_admit(PETSC_COMM_WORLD, spec);
+  options.warnings = &warnings;
   if (!code) code = run_case(PETSC_COMM_WORLD, spec, options, &outcome);
   if (outcome == RUN_STOPPED) *status = EXIT_STOPPED;
   free(default_directory);
+  diagnostics_clear(&warnings);
   case_destroy(spec);
   PetscFunctionReturn(code);
 }

@@ -1,6 +1,7 @@
 #include "enclosed_spin.h"
 
 #include "alula/memory.h"
+#include "alula/ranks.h"
 
 static Enclosure create_enclosure(const Structure *bodies, int index, const Sites *sites)
 {
@@ -94,16 +95,21 @@ static void add_point(Footprint *tile, const Spline *x, const Spline *y, Vec2 ar
       tile->weight[j + b][i + a] -= arm.x * x->slope[a] * y->value[b] + arm.y * x->value[a] * y->slope[b];
 }
 
-/* Lay out the weights on ψ of L = ∫ r × u = −∫ r·∇ψ. */
-static void lay_tiles(Enclosures *enclosures, const Enclosure *enclosure, Pose frame, Vec2 origin)
+/* Lay out the weights on ψ of L = ∫ r × u = −∫ r·∇ψ. Collective: the ranks agree on where the tiles lie, with room
+ * for each one's own rounding of the points. */
+static PetscErrorCode lay_tiles(Enclosures *enclosures, const Enclosure *enclosure, Pose frame, Vec2 origin)
 {
   const Grid *grid = &enclosures->sites->grid;
   const AreaQuadrature *area = &enclosure->area;
   const Vec2 centre = vec2_scale(1 / grid->spacing, vec2_sub(pose_apply(frame, enclosure->centroid), origin));
   const Vec2 turn = vec2_scale(1 / grid->spacing, vec2_direction(frame.angle));
   Box bounds = box_empty();
+
+  PetscFunctionBeginUser;
   for (int n = 0; n < area->count; n++)
     bounds = box_include(bounds, vec2_add(centre, vec2_turn(area->position[n], turn)));
+  bounds = box_grow(bounds, 1e-6);
+  PetscCall(RANKS_AGREE(enclosures->sites->comm, COPY_OF(bounds)));
   const TileLine across = tile_line(bounds.low.x, bounds.high.x, grid->nx, grid->boundary);
   const TileLine up = tile_line(bounds.low.y, bounds.high.y, grid->ny, grid->boundary);
 
@@ -123,6 +129,7 @@ static void lay_tiles(Enclosures *enclosures, const Enclosure *enclosure, Pose f
     const int row = PetscClipInterval((y.first - up.first) / TILE_STEP, 0, up.count - 1);
     add_point(&tiles->items[row * across.count + column], &x, &y, vec2_scale(area->weight[n], arm));
   }
+  PetscFunctionReturn(0);
 }
 
 /* B is symmetric, so the L that an impulse at each marker adds is the velocity there when the tiles push the fluid. */
@@ -132,16 +139,17 @@ static PetscErrorCode find_influence(Enclosures *enclosures, const Enclosure *en
   const Sites *sites = enclosures->sites;
   const Footprints probes = {ALLOCATE(2 * count, Footprint), 2 * count};
 
+  PetscFunctionBeginUser;
   for (int m = 0; m < count; m++) {
     stencils[m] = kernel_stencil(sites->kernel, enclosure->first_sites[m]);
     kernel_footprints(sites->kernel, enclosure->first_sites[m], &stencils[m], &sites->grid, &probes.items[2 * m]);
   }
-  lay_tiles(enclosures, enclosure, enclosure->first_frame, sites->grid.origin);
+  PetscCall(lay_tiles(enclosures, enclosure, enclosure->first_frame, sites->grid.origin));
   for (int n = 0; n < enclosures->tiles.count; n++) enclosures->tile_values[n] = 1;
   const PetscErrorCode code =
       fluid_respond(enclosures->fluid, enclosures->tiles, enclosures->tile_values, probes, influence);
   free(probes.items);
-  return code;
+  PetscFunctionReturn(code);
 }
 
 /* vector ← K⁻¹ vector, for one body alone. The shift keeps out the pressure inside it, which moves no fluid. */
@@ -204,7 +212,7 @@ PetscErrorCode enclosures_predict(Enclosures *enclosures, Vec2 origin, const dou
     Enclosure *enclosure = &enclosures->items[e];
     const Body *body = structure_body(enclosures->bodies, enclosure->body);
     const Vec2 turn = vec2_direction(body->frame.angle);
-    lay_tiles(enclosures, enclosure, body->frame, origin);
+    PetscCall(lay_tiles(enclosures, enclosure, body->frame, origin));
     PetscCall(fluid_gather(enclosures->fluid, enclosures->tiles, enclosures->tile_values));
     enclosure->offset = -enclosures->momentum[e];
     for (int n = 0; n < enclosures->tiles.count; n++) enclosure->offset += enclosures->tile_values[n];

@@ -160,7 +160,7 @@ INLINED bool are_distant(const Tables *tables, const Stencil *marker, const Sten
 }
 
 /* Distant pairs are planned in batches, so that no read of the table waits for the arithmetic that finds its place. */
-VECTORIZED void tables_fill_rows(const Tables *tables, const Stencil *marker, const Stencil *others, int count,
+VECTORIZED static void fill_rows(const Tables *tables, const Stencil *marker, const Stencil *others, int count,
                                  double *const rows[AXIS_COUNT])
 {
   enum { BATCH = 32 };
@@ -185,4 +185,10 @@ VECTORIZED void tables_fill_rows(const Tables *tables, const Stencil *marker, co
       store_sums(terms, rows, pair->n);
     }
   }
+}
+
+void tables_fill_rows(const Tables *tables, const Stencil *marker, const Stencil *others, int count,
+                      double *const rows[AXIS_COUNT])
+{
+  fill_rows(tables, marker, others, count, rows);
 }

@@ -4,12 +4,17 @@
 
 #include "alula/simd.h"
 
-VECTORIZED void periodic_add_mean_flow(const Slabs *slabs, Vec2 mean, Field *psi)
+VECTORIZED static void add_mean_flow(const Slabs *slabs, Vec2 mean, Field *psi)
 {
   for (int j = slabs->own.first; j < slabs->own.end; j++) {
     double *row = field_row(slabs, psi, j);
     for (int i = 0; i < slabs->nx; i++) row[i] += mean_flow_psi(mean, i, j);
   }
+}
+
+void periodic_add_mean_flow(const Slabs *slabs, Vec2 mean, Field *psi)
+{
+  add_mean_flow(slabs, mean, psi);
 }
 
 /* Column −1 is stored in the padding of the row below, so the lowest row has none. No stencil needs it. */

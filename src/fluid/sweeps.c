@@ -14,7 +14,7 @@ INLINED void find_edge_sources(const Chunk *chunk, EdgeSources *edges)
     for (int e = 0; e < EQUATION_COUNT; e++) edges->row[j][e] = chunk->left[e][j] + alternating * chunk->right[e][j];
 }
 
-VECTORIZED void sweep_moments(const Recursion *recursion, const Chunk *chunk, double *up, double *down)
+VECTORIZED static void sum_moments(const Recursion *recursion, const Chunk *chunk, double *up, double *down)
 {
   const long width = recursion->width, stride = chunk->stride;
   const int count = chunk->count;
@@ -38,6 +38,11 @@ VECTORIZED void sweep_moments(const Recursion *recursion, const Chunk *chunk, do
     LANES_AT(down + k) = down_phi;
     LANES_AT(down + width + k) = down_z;
   }
+}
+
+void sweep_moments(const Recursion *recursion, const Chunk *chunk, double *up, double *down)
+{
+  sum_moments(recursion, chunk, up, down);
 }
 
 INLINED void solve_modes(const Recursion *recursion, const Chunk *chunk, const double *up, const double *down,
@@ -84,8 +89,8 @@ INLINED void solve_modes(const Recursion *recursion, const Chunk *chunk, const d
   }
 }
 
-VECTORIZED void sweep_solve(const Recursion *recursion, const Chunk *chunk, const double *up, const double *down,
-                            ChunkSolution *solution)
+VECTORIZED static void solve_chunk(const Recursion *recursion, const Chunk *chunk, const double *up, const double *down,
+                                   ChunkSolution *solution)
 {
   if (solution->on_ring)
     solve_modes(recursion, chunk, up, down, solution, true);
@@ -93,11 +98,22 @@ VECTORIZED void sweep_solve(const Recursion *recursion, const Chunk *chunk, cons
     solve_modes(recursion, chunk, up, down, solution, false);
 }
 
-VECTORIZED void sweep_carry(int count, const double *decay, double *carry, double *moment, bool keep)
+void sweep_solve(const Recursion *recursion, const Chunk *chunk, const double *up, const double *down,
+                 ChunkSolution *solution)
+{
+  solve_chunk(recursion, chunk, up, down, solution);
+}
+
+VECTORIZED static void advance_carry(int count, const double *decay, double *carry, double *moment, bool keep)
 {
   for (int k = 0; k < count; k += LANE_COUNT) {
     const Lanes entering = LANES_AT(carry + k);
     LANES_AT(carry + k) = LANES_AT(decay + k) * entering + LANES_AT(moment + k);
     if (keep) LANES_AT(moment + k) = entering;
   }
+}
+
+void sweep_carry(int count, const double *decay, double *carry, double *moment, bool keep)
+{
+  advance_carry(count, decay, carry, moment, keep);
 }

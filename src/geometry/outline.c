@@ -6,7 +6,7 @@
 
 Outline outline_create(int count, bool closed)
 {
-  return (Outline){ALLOCATE(count, Vec2), ALLOCATE(count, bool), count, closed};
+  return (Outline){ALLOCATE(count, Vec2), ALLOCATE(count, bool), count, closed, false};
 }
 
 void outline_destroy(Outline *outline)
@@ -70,7 +70,8 @@ OutlineMeasures outline_measure(const Outline *outline)
     const Vec2 a = vec2_sub(points[i], points[0]), b = vec2_sub(points[(i + 1) % outline->count], points[0]);
     add_simplex(&line, a, b, 2, vec2_distance(a, b));
   }
-  OutlineMeasures measures = outline->closed ? polygon_measure(points, outline->count) : central_moments(line);
+  OutlineMeasures measures =
+      outline_is_solid(outline) ? polygon_measure(points, outline->count) : central_moments(line);
   measures.length = line.zeroth;
   measures.bounds = bounding_box(points, outline->count);
   return measures;
@@ -78,7 +79,7 @@ OutlineMeasures outline_measure(const Outline *outline)
 
 bool outline_contains(const Outline *outline, Vec2 point)
 {
-  if (!outline->closed) return false;
+  if (!outline_is_solid(outline)) return false;
   bool inside = false;
   Vec2 a = outline->points[outline->count - 1];
   for (int i = 0; i < outline->count; a = outline->points[i++]) {

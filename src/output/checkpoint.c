@@ -72,12 +72,12 @@ static PetscErrorCode save_slab(Archive *archive, const char *name, Slab slab)
 PetscErrorCode checkpoint_save(MPI_Comm comm, const char *directory, const Case *spec, StateVisitor visit,
                                void *context)
 {
-  Checkpoint checkpoint = {.archive = {.numbers = save_numbers, .slab = save_slab}, .comm = comm};
+  Checkpoint checkpoint = {.archive = {.format = ARCHIVE_FORMAT, .numbers = save_numbers, .slab = save_slab}, .comm = comm};
 
   PetscFunctionBeginUser;
   PetscCall(hdf5_create(comm, directory, CHECKPOINT_FILE, &checkpoint.writer));
   checkpoint.path = checkpoint.writer.path;
-  hdf5_set_integer(&checkpoint.writer, "/", "format", CHECKPOINT_FORMAT);
+  hdf5_set_integer(&checkpoint.writer, "/", "format", ARCHIVE_FORMAT);
   hdf5_set_text(&checkpoint.writer, "/", "version", ALULA_VERSION);
   char *physics = case_physics(spec);
   save_list(&checkpoint, "physics", H5T_NATIVE_UCHAR, physics, strlen(physics));
@@ -121,17 +121,18 @@ static PetscErrorCode load_slab(Archive *archive, const char *name, Slab slab)
   return failure_agree(checkpoint->comm, read && matches ? 0 : damaged(checkpoint, name));
 }
 
-static PetscErrorCode check_identity(const Checkpoint *checkpoint, const char *directory, const Case *spec)
+static PetscErrorCode check_identity(Checkpoint *checkpoint, const char *directory, const Case *spec)
 {
   double format;
   DatasetShape shape;
   if (access(checkpoint->path, R_OK) != 0) return file_failure(checkpoint->path, "read it", errno);
   if (!hdf5_get_numbers(checkpoint->file, "/", "format", 1, &format)) return damaged(checkpoint, "header");
-  if (format != CHECKPOINT_FORMAT)
+  if (!(format >= 1 && format <= ARCHIVE_FORMAT))
     return failure_raise(FAILURE_SYSTEM,
-                         "%s: has format %g, and this version reads format %d; resume with the Alula that wrote it, or "
+                         "%s: has format %g, and this version reads formats 1 to %d; resume with the Alula that wrote it, or "
                          "start from its last snapshot with flow.initial.from",
-                         checkpoint->path, format, CHECKPOINT_FORMAT);
+                         checkpoint->path, format, ARCHIVE_FORMAT);
+  checkpoint->archive.format = (int)format;
   if (!hdf5_get_shape(checkpoint->file, "physics", &shape)) return damaged(checkpoint, "physics");
 
   char *physics = ALLOCATE(shape.rows + 1, char);

@@ -85,7 +85,6 @@ PetscErrorCode hdf5_create(MPI_Comm comm, const char *directory, const char *nam
   MPI_Bcast(&tag, 1, MPI_UINT64_T, 0, comm);
   writer->draft = draft_path(writer->path, tag);
   writer->link_options = H5Pcreate(H5P_LINK_CREATE);
-  H5Pset_create_intermediate_group(writer->link_options, true);
   H5Pset_char_encoding(writer->link_options, H5T_CSET_UTF8);
   if (make_room(writer, 0)) open_draft(writer);
   const PetscErrorCode code = agree_on_trouble(writer);
@@ -112,12 +111,28 @@ PetscErrorCode hdf5_finish(Hdf5Writer *writer, PetscErrorCode code)
   return code;
 }
 
-void hdf5_add_group(Hdf5Writer *writer, const char *path)
+static void create_group(Hdf5Writer *writer, const char *path)
 {
-  if (!make_room(writer, strlen(path))) return;
   const hid_t options = creation_options(H5P_GROUP_CREATE);
   checked(writer, H5Gclose(H5Gcreate2(writer->file, path, writer->link_options, options, H5P_DEFAULT)));
   H5Pclose(options);
+}
+
+/* HDF5 could make them itself, but would give them time stamps. */
+static void create_parents(Hdf5Writer *writer, const char *path)
+{
+  for (const char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+    char *parent = string_format("%.*s", (int)(slash - path), path);
+    if (H5Lexists(writer->file, parent, H5P_DEFAULT) <= 0) create_group(writer, parent);
+    free(parent);
+  }
+}
+
+void hdf5_add_group(Hdf5Writer *writer, const char *path)
+{
+  if (!make_room(writer, strlen(path))) return;
+  create_parents(writer, path);
+  create_group(writer, path);
 }
 
 static void set_attribute(Hdf5Writer *writer, const char *path, const char *name, hid_t type, hsize_t count,
@@ -182,6 +197,7 @@ static void write_share(Hdf5Writer *writer, hid_t dataset, hid_t whole, hsize_t 
 static void add_dataset(Hdf5Writer *writer, const char *path, hid_t type, hsize_t rows, hsize_t columns, Share share)
 {
   if (!make_room(writer, rows * columns * H5Tget_size(type))) return;
+  create_parents(writer, path);
   const hid_t whole = H5Screate_simple(columns == 1 ? 1 : 2, (hsize_t[]){rows, columns}, NULL);
   const hid_t options = creation_options(H5P_DATASET_CREATE);
   H5Pset_fill_time(options, H5D_FILL_TIME_NEVER);

@@ -16,11 +16,6 @@ static void put(Row *row, const char *quantity, double value)
   if (row->values) *row->values++ = value;
 }
 
-static bool is_energy(const Reading *reading)
-{
-  return strstr(reading->name, "energy") != NULL;
-}
-
 /* The solver's fluid has density 1, so whatever holds a mass is multiplied by the case's. */
 static void put_body(Row *row, const Body *body, double density)
 {
@@ -37,7 +32,7 @@ static void put_body(Row *row, const Body *body, double density)
     put(row, "tip_y", body->tip.y);
   }
   for (const Reading *reading = body->readings; reading < body->readings + body->reading_count; reading++)
-    put(row, reading->name, is_energy(reading) ? density * reading->value : reading->value);
+    put(row, reading->name, reading->holds_mass ? density * reading->value : reading->value);
 }
 
 static void put_joint(Row *row, const Body *body, double density)

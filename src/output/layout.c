@@ -83,14 +83,19 @@ static PetscErrorCode remove_drafts(const char *directory, const char *subdirect
   return code;
 }
 
-/* `alula plot` signs each picture with its own name, so a copy that a user keeps under another is not ours. */
+/* `alula plot` signs each picture with its own name, so a copy that a user keeps under another is not ours. A PDF has
+ * the signature near its end. */
 static bool is_our_picture(const char *folder, const char *name)
 {
-  char *path = path_join(folder, name), *signature = string_format("alula plot: %s", name), header[512];
-  FILE *file = fnmatch("*.png", name, 0) == 0 ? fopen(path, "rb") : NULL;
-  const size_t size = file ? fread(header, 1, sizeof header, file) : 0;
-  const bool is_ours = memmem(header, size, signature, strlen(signature));
+  if (fnmatch("*.png", name, 0) && fnmatch("*.pdf", name, 0) && fnmatch("*.svg", name, 0)) return false;
+  char *path = path_join(folder, name), *signature = string_format("alula plot: %s", name), *piece = NULL;
+  FILE *file = fopen(path, "rb");
+  size_t capacity = 0;
+  bool is_ours = false;
+  for (ssize_t size; file && !is_ours && (size = getline(&piece, &capacity, file)) > 0;)
+    is_ours = memmem(piece, (size_t)size, signature, strlen(signature));
   if (file) (void)fclose(file);
+  free(piece);
   free(signature);
   free(path);
   return is_ours;

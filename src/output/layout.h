@@ -19,7 +19,7 @@
 #define EARLIER_PROBES_PATTERN "probes-until-%06ld.csv"
 
 /* The summary's version is also that of the CSV files beside it. */
-enum { SUMMARY_FORMAT = 1, SNAPSHOT_FORMAT = 1, CHECKPOINT_FORMAT = 1 };
+enum { SUMMARY_FORMAT = 1, SNAPSHOT_FORMAT = 1 };
 
 /* None of these is collective. */
 

@@ -250,6 +250,11 @@ PetscErrorCode results_conclude(Results *results)
   PetscFunctionReturn(mean_fields_write(results->means, results->comm, results->directory));
 }
 
+PetscErrorCode results_salvage(Results *results)
+{
+  return take_snapshot(results);
+}
+
 PetscErrorCode results_summarize(Results *results, Ending ending)
 {
   const double own = peak_memory_bytes();

@@ -2,6 +2,7 @@
 
 #include "alula/memory.h"
 #include "layout.h"
+#include "xdmf.h"
 
 LevelPath level_path(int level, const char *field)
 {
@@ -36,6 +37,7 @@ static void add_level_group(Hdf5Writer *writer, const Grid *grid, int level)
   hdf5_add_group(writer, group.text);
   hdf5_set_vector(writer, group.text, "origin", grid_box(grid, level).low);
   hdf5_set_number(writer, group.text, "spacing", grid_spacing(grid, level));
+  xdmf_store_axes(writer, grid, level);
 }
 
 PetscErrorCode snapshot_add_flow(Hdf5Writer *writer, const Case *spec, Simulation *simulation, FieldSource source,

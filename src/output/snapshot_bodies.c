@@ -118,8 +118,6 @@ static PetscErrorCode add_body(Hdf5Writer *writer, const Case *spec, Simulation 
 PetscErrorCode snapshot_add_bodies(Hdf5Writer *writer, const Case *spec, Simulation *simulation)
 {
   PetscFunctionBeginUser;
-  const Grid grid = simulation_grid(simulation);
-  for (int level = 0; level < spec->output.levels; level++) xdmf_store_axes(writer, &grid, level);
   hdf5_add_group(writer, "/bodies");
   for (int b = 0; b < spec->body_count; b++) PetscCall(add_body(writer, spec, simulation, b));
   PetscFunctionReturn(0);

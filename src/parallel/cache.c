@@ -17,18 +17,26 @@ enum { DEFAULT_MEGABYTES = 4000, NO_LOCK = -1 };
 /* The kernel frees a dead job's lock at once. This bounds the wait for a job that is suspended. */
 enum { LOCK_TRIES = 6000, LOCK_PAUSE_NANOSECONDS = 20000000 };
 
-static bool warned_of_directory, warned_of_size, warned_of_setting;
+/* Each kind is given once in a process. */
+static char *warned_of_directory, *warned_of_size, *warned_of_setting;
 
-__attribute__((format(printf, 2, 3))) static void warn_once(bool *warned, const char *format, ...)
+__attribute__((format(printf, 2, 3))) static void warn_once(char **warned, const char *format, ...)
 {
   if (*warned) return;
-  *warned = true;
   va_list arguments;
   va_start(arguments, format);
-  char *message = string_vformat(format, arguments);
+  *warned = string_vformat(format, arguments);
   va_end(arguments);
-  (void)fprintf(stderr, "%s\n", message);
-  free(message);
+  (void)fprintf(stderr, "%s\n", *warned);
+}
+
+int cache_warnings(const char *warnings[CACHE_MOST_WARNINGS])
+{
+  const char *const kinds[CACHE_MOST_WARNINGS] = {warned_of_directory, warned_of_size, warned_of_setting};
+  int count = 0;
+  for (int n = 0; n < CACHE_MOST_WARNINGS; n++)
+    if (kinds[n]) warnings[count++] = kinds[n];
+  return count;
 }
 
 static bool succeeded(const char *directory, int error)

@@ -11,6 +11,7 @@ typedef struct {
   const char *name;
   Box bounds;
   double size;
+  double span; /* of all the bodies together */
 } Extent;
 
 static Extent body_extent(const Structure *structure, int body)
@@ -19,14 +20,7 @@ static Extent body_extent(const Structure *structure, int body)
   const Box bounds = outline_measure(&outline).bounds;
   outline_destroy(&outline);
   const Vec2 sides = vec2_sub(bounds.high, bounds.low);
-  return (Extent){structure_body(structure, body)->spec->name, bounds, fmax(sides.x, sides.y)};
-}
-
-/* Rounded down to two digits, so that a user who takes the advice is not warned again. */
-static double round_down(double value)
-{
-  const double unit = pow(10, floor(log10(value)) - 1);
-  return unit * floor(value / unit);
+  return (Extent){structure_body(structure, body)->spec->name, bounds, fmax(sides.x, sides.y), 0};
 }
 
 /* Vorticity diffuses a distance √(νL/U) while the flow passes a body. A laminar layer is about five times that. */
@@ -52,6 +46,48 @@ static void advise_on_blockage(const Case *spec, Extent body, Diagnostics *found
                    body.name, 100 * blockage, grid->levels + (int)ceil(log2(blockage / MOST_BLOCKAGE)));
 }
 
+/* A body that travels leaves a wake, and pushes as much fluid outward. The edge of a domain of width W turns that back,
+ * which raises the drag by about ½·Cd·L/W once the body has gone half as far as W, or viscosity has reached the edge.
+ * Here Cd is only what viscosity adds to it: 10·Re^(−2/3) for a cylinder (White), or Lamb's value in creeping flow. */
+static void advise_on_viscous_reach(const Case *spec, Extent body, Diagnostics *found)
+{
+  const Grid *grid = &spec->grid;
+  const double viscosity = spec->flow.viscosity, speed = preflight_travel_speed(spec), end = spec->time.end;
+  const double reynolds = speed * body.size / viscosity, most_error = 0.02;
+  const double drag = reynolds < 1 ? 8 * M_PI / (reynolds * log(7.4 / reynolds)) : 10 * pow(reynolds, -2.0 / 3);
+  const double steady = drag * body.size / 2 / most_error;
+  const double needed = fmin(steady, fmax(sqrt(2 * steady * speed * end), 10 * sqrt(viscosity * end)));
+  const double width = fmin(grid->nx, grid->ny) * grid_spacing(grid, grid->levels - 1);
+  if (speed == 0 || width >= needed) return;
+  diagnose_warning(found, case_locate(spec, "grid.levels"),
+                   "the domain is too small for so low a Reynolds number: viscosity carries the bodies' effect to the "
+                   "coarsest level's edge, %.3g across, which raises the drag; set grid.levels to %d or more",
+                   width, grid->levels + (int)ceil(log2(needed / width)));
+}
+
+/* The reference scales enter the coefficients, and flow.reynolds too. A speed is compared only if it is the stream's,
+ * or sets the viscosity, since a slow vibration has no need of one. */
+static void advise_on_scales(const Case *spec, Extent largest, Diagnostics *found)
+{
+  const double most = 10, length = spec->reference_length, velocity = spec->reference_velocity;
+  const double stream = hypot(waveform_value(spec->flow.freestream[0], spec->time.end),
+                              waveform_value(spec->flow.freestream[1], spec->time.end));
+  const double known = preflight_known_speed(spec) / (spec->body_count > 0 ? 2 : 1);
+  const bool has_stream = stream > known / most;
+  const double speed = has_stream ? stream : spec->flow.gives_reynolds && known > 0 ? known : velocity;
+  const bool length_fits = largest.size <= most * length && most * largest.span >= length;
+  const bool speed_fits = speed <= most * velocity && most * speed >= velocity;
+  if (length_fits && speed_fits) return;
+  const double size = length_fits ? length : largest.size;
+  diagnose_warning(found, case_locate(spec, "reference"),
+                   "the reference scales, length %g and velocity %g, are far from the case's, so %s; set "
+                   "reference.length to %.3g and reference.velocity to %.3g",
+                   length, velocity,
+                   spec->flow.gives_reynolds ? "flow.reynolds and the coefficients are not its own"
+                                             : "the coefficients are not its own",
+                   size, speed_fits ? velocity : speed);
+}
+
 static void advise_on_clearance(const Case *spec, Extent body, Diagnostics *found)
 {
   const Box box = grid_box(&spec->grid, 0);
@@ -71,13 +107,25 @@ static void advise_on_bodies(const Case *spec, double speed, Diagnostics *found)
   const bool unbounded = spec->grid.boundary == BOUNDARY_UNBOUNDED;
   Structure *structure = preflight_structure(spec);
   Extent largest = {0};
+  Box all = box_empty();
   for (int b = 0; b < structure_body_count(structure); b++) {
     const Extent body = body_extent(structure, b);
     if (body.size > largest.size) largest = body;
+    all = box_include(box_include(all, body.bounds.low), body.bounds.high);
     if (unbounded) advise_on_clearance(spec, body, found);
   }
   if (largest.name) advise_on_layer(spec, speed, largest, found);
   if (largest.name && unbounded) advise_on_blockage(spec, largest, found);
+  if (largest.name && unbounded) advise_on_viscous_reach(spec, largest, found);
+
+  /* In a box, or with no bodies, the box may be what the length refers to. */
+  const Box box = grid_box(&spec->grid, 0);
+  const Extent walls = {"the walls", box, fmin(box.high.x - box.low.x, box.high.y - box.low.y), 0};
+  if (!largest.name && spec->grid.boundary == BOUNDARY_WALLS) advise_on_layer(spec, speed, walls, found);
+  if (!largest.name || !unbounded) all = box;
+  largest.span = fmax(all.high.x - all.low.x, all.high.y - all.low.y);
+  if (!largest.name) largest.size = unbounded ? fmin(largest.span, spec->reference_length) : walls.size;
+  if (largest.name || spec->flow.gives_reynolds) advise_on_scales(spec, largest, found);
   structure_destroy(structure);
 }
 
@@ -95,4 +143,5 @@ void estimate_advise(const Case *spec, const Estimate *estimate, Diagnostics *fo
 {
   advise_on_bodies(spec, estimate->speed, found);
   advise_on_step(spec, estimate->speed, found);
+  time_step_advise(spec, found);
 }

@@ -69,9 +69,9 @@ static double field_count(const Case *spec, Surface surface)
   const int levels = spec->grid.levels;
   const bool responds = spec->coupling.method == METHOD_EXACT || spec->time.scheme == SCHEME_IMPLICIT;
   const bool has_pressure = spec->output.fields[FIELD_PRESSURE] || spec->output.probe_count > 0;
-  const double flow = 3 * levels + 1, response = responds ? levels + 1 : 0,
+  const double flow = 3 * levels + 1, copy = 2 * levels, response = responds ? levels + 1 : 0,
                output = (has_pressure ? 2 * levels : 0) + 1;
-  return flow + response + (spec->poisson == POISSON_FFTW_MPI ? 3 : 0) + mean_field_count(&spec->output) +
+  return flow + copy + response + (spec->poisson == POISSON_FFTW_MPI ? 3 : 0) + mean_field_count(&spec->output) +
          fmax(output, precompute_field_count(&spec->grid, surface));
 }
 
@@ -128,7 +128,7 @@ Estimate estimate_run(const Case *spec)
                        .speed = preflight_speed(spec),
                        .repeated_bytes = ESTIMATE_PROGRAM_BYTES,
                        .most_ranks = grid_most_ranks(&spec->grid)};
-  estimate.time_step = time_step_choose(spec, 0, 0, estimate.speed);
+  estimate.time_step = time_step_estimate(spec, estimate.speed);
   estimate.steps = fmax(1, round(spec->time.end / estimate.time_step));
   const Surface surface = survey_surface(spec, structure);
   add_flow(spec, surface, &estimate);

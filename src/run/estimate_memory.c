@@ -115,24 +115,24 @@ PetscErrorCode estimate_require_memory(MPI_Comm comm, const Case *spec, const Es
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   const bool works = rank < ranks && rank < estimate->most_ranks;
-  char *subject = string_format("%s: the run", spec->path);
+  /* More ranks share out the flow, but each holds all the markers. */
+  const bool markers_rule = estimate->repeated_bytes - ESTIMATE_PROGRAM_BYTES > estimate->divided_bytes;
+  char *subject = string_format("%s: the run%s", spec->path,
+                                markers_rule ? ", whose markers take the most unless coupling.method is explicit," : "");
   const PetscErrorCode code = memory_require(comm, works ? estimate_rank_bytes(estimate, ranks) : 0, subject);
   free(subject);
   PetscFunctionReturn(code);
 }
 
-PetscErrorCode estimate_admit(MPI_Comm comm, const Case *spec)
+PetscErrorCode estimate_admit(MPI_Comm comm, const Case *spec, Diagnostics *warnings)
 {
   const Estimate estimate = estimate_run(spec);
-  Diagnostics advice = {0};
   int rank, size;
 
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscCallMPI(MPI_Comm_size(comm, &size));
   PetscCall(estimate_require_memory(comm, spec, &estimate, size));
-  if (rank == 0) estimate_advise(spec, &estimate, &advice);
-  for (int i = 0; i < advice.count; i++) (void)fprintf(stderr, "%s\n", advice.items[i].text);
-  diagnostics_clear(&advice);
+  if (rank == 0) estimate_advise(spec, &estimate, warnings);
   PetscFunctionReturn(0);
 }

@@ -4,19 +4,13 @@
 #include "alula/preflight.h"
 #include "alula/run.h"
 
-static void pass_on_warnings(MPI_Comm comm, const Diagnostics *found, Diagnostics *warnings)
+static void pass_on_warnings(const Diagnostics *found, Diagnostics *warnings)
 {
-  int rank;
-  MPI_Comm_rank(comm, &rank);
   for (int i = 0; i < found->count; i++) {
     if (found->items[i].is_error) continue;
-    if (warnings) {
-      warnings->items = reallocate(warnings->items, (size_t)warnings->count + 1, sizeof *warnings->items);
-      warnings->items[warnings->count++] = (Diagnostic){false, string_copy(found->items[i].text)};
-      warnings->warnings++;
-    } else if (rank == 0) {
-      (void)fprintf(stderr, "%s\n", found->items[i].text);
-    }
+    warnings->items = reallocate(warnings->items, (size_t)warnings->count + 1, sizeof *warnings->items);
+    warnings->items[warnings->count++] = (Diagnostic){false, string_copy(found->items[i].text)};
+    warnings->warnings++;
   }
 }
 
@@ -37,13 +31,25 @@ PetscErrorCode run_load_case(MPI_Comm comm, CaseRequest request, Diagnostics *wa
   Diagnostics found = {0};
   *spec = case_read(request.path, request.settings, request.setting_count, &found);
   const PetscErrorCode code = check_case(comm, *spec, request.ranks, &found);
-  pass_on_warnings(comm, &found, warnings);
+  pass_on_warnings(&found, warnings);
   diagnostics_clear(&found);
   if (code && *spec) {
     case_destroy(*spec);
     *spec = NULL;
   }
   return code;
+}
+
+PetscErrorCode run_admit_case(MPI_Comm comm, CaseRequest request, Diagnostics *warnings, Case **spec)
+{
+  int rank;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscErrorCode code = run_load_case(comm, request, warnings, spec);
+  if (!code) code = estimate_admit(comm, *spec, warnings);
+  for (int i = 0; rank == 0 && i < warnings->count; i++) (void)fprintf(stderr, "%s\n", warnings->items[i].text);
+  PetscFunctionReturn(code);
 }
 
 PetscErrorCode run_working_ranks(MPI_Comm comm, const Grid *grid, MPI_Comm *working)

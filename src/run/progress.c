@@ -6,13 +6,9 @@
 #include "alula/files.h"
 #include "alula/memory.h"
 #include "alula/results.h"
-#include "alula/time_step.h"
 
 /* Seconds between lines. In a log the gap starts at the shortest, and grows with the run's age up to the longest. */
 static const double REDRAW_GAP = 0.2, SHORTEST_LOG_GAP = 5, LONGEST_LOG_GAP = 300;
-
-/* The fraction of the stability limit at which a fixed step earns a warning. */
-static const double CFL_WARNING = 0.9;
 
 static FILE *open_log(const char *directory)
 {
@@ -38,7 +34,8 @@ static void describe_case(FILE *stream, const Case *spec, const Simulation *simu
   if (spec->time.step > 0)
     (void)fprintf(stream, "time    to %g in steps of %g\n", spec->time.end, spec->time.step);
   else
-    (void)fprintf(stream, "time    to %g in steps that hold the CFL number below %g\n", spec->time.end, spec->time.cfl);
+    (void)fprintf(stream, "time    to %g in steps that follow the motion, at a CFL number below %g\n", spec->time.end,
+                  spec->time.cfl);
 }
 
 void progress_begin(Progress *progress, const Case *spec, const Simulation *simulation, RunOptions options,
@@ -59,6 +56,7 @@ void progress_begin(Progress *progress, const Case *spec, const Simulation *simu
   if (ranks > working_ranks)
     (void)fprintf(stream, "ranks   %d more stay idle, since each needs 4 rows of the grid\n", ranks - working_ranks);
   describe_case(stream, spec, simulation);
+  simulation_warnings(simulation, &progress->warnings);
   if (report->step > 0) (void)fprintf(stream, "resumed at step %ld, t = %g\n", report->step, report->time);
   (void)fflush(stream);
 }
@@ -89,24 +87,12 @@ static void print_line(Progress *progress, bool with_time_left)
   (void)fflush(progress->stream);
 }
 
-static void watch_cfl(Progress *progress)
+/* Print those that have come since there were `known`. */
+static void print_warnings(Progress *progress, int known)
 {
-  const Case *spec = progress->spec;
-  const StepReport *report = simulation_report(progress->simulation);
-  if (spec->time.step == 0 || progress->warned_of_cfl) return;
-  const double limit = time_step_cfl_limit(spec, report->cfl * spec->grid.spacing / report->dt);
-  if (!(report->cfl > CFL_WARNING * limit)) return;
-
-  Diagnostics found = {0};
-  diagnose_warning(
-      &found, case_locate(spec, "time.step"),
-      "at t = %g the CFL number is %.2f, and the run may blow up above %.2f; reduce time.step, or leave it "
-      "out to have it chosen",
-      report->time, report->cfl, limit);
-  close_line(progress);
-  (void)fprintf(progress->stream == stdout ? stderr : progress->stream, "%s\n", found.items[0].text);
-  diagnostics_clear(&found);
-  progress->warned_of_cfl = true;
+  if (progress->warnings.count > known) close_line(progress);
+  for (int i = known; i < progress->warnings.count; i++)
+    (void)fprintf(progress->stream == stdout ? stderr : progress->stream, "%s\n", progress->warnings.items[i].text);
 }
 
 /* By the end of a step the solvers have read their options. PETSc's own report comes only when the program ends. */
@@ -116,20 +102,21 @@ static void watch_petsc_options(Progress *progress)
   char **names, **values;
   if (progress->checked_options || PetscOptionsLeftGet(NULL, &count, &names, &values)) return;
   progress->checked_options = true;
-  close_line(progress);
   for (PetscInt i = 0; i < count; i++)
     if (strncmp(names[i], "options_", strlen("options_")) != 0) /* those are for the end */
-      (void)fprintf(progress->stream == stdout ? stderr : progress->stream,
-                    "alula: warning: PETSc has not used -%s in the first step; check its spelling and prefix\n",
-                    names[i]);
+      diagnose_warning(&progress->warnings, (Location){"alula", 0},
+                       "PETSc has not used -%s in the first step; check its spelling and prefix", names[i]);
   (void)PetscOptionsLeftRestore(NULL, &count, &names, &values);
 }
 
 void progress_update(Progress *progress)
 {
   if (!progress->stream) return;
+  const int known = progress->warnings.count;
   watch_petsc_options(progress);
-  watch_cfl(progress);
+  simulation_warnings(progress->simulation, &progress->warnings);
+  progress->warnings.warnings = progress->warnings.count; /* repeats must not use up the room */
+  print_warnings(progress, known);
   const double now = run_clock();
   if (now < progress->next_clock) return;
   print_line(progress, true);
@@ -149,5 +136,6 @@ void progress_end(Progress *progress, RunOutcome outcome, const char *directory,
     (void)fprintf(stream, "Stopped after %s, with a checkpoint in %s. Carry on with --resume\n", taken.text, directory);
   if (message && stream != stdout) (void)fprintf(stream, "%s\n", message);
   (void)(stream == stdout ? fflush(stream) : fclose(stream));
+  diagnostics_clear(&progress->warnings);
   *progress = (Progress){0};
 }

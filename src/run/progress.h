@@ -8,10 +8,11 @@
 /* One that is {0} prints nothing, as on all ranks but the first. */
 typedef struct {
   FILE *stream;
-  bool redraws, line_is_open, warned_of_cfl, checked_options;
+  bool redraws, line_is_open, checked_options;
   const Case *spec;
   const Simulation *simulation;
   double start_clock, start_time, next_clock;
+  Diagnostics warnings; /* those given during the run */
 } Progress;
 
 /* Describe the run. */

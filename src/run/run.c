@@ -162,11 +162,29 @@ static PetscErrorCode advance(Run *run)
   PetscFunctionReturn(results_conclude(run->results));
 }
 
+static PetscErrorCode write_last_sound(void *results)
+{
+  return results_salvage(results);
+}
+
+static PetscErrorCode summarize(Run *run, Ending ending)
+{
+  const Diagnostics *lists[] = {run->options.warnings, &run->progress.warnings};
+  const char *warnings[LENGTH_OF(lists) * DIAGNOSTICS_KEPT + CACHE_MOST_WARNINGS];
+  for (size_t l = 0; l < LENGTH_OF(lists); l++)
+    for (int i = 0; lists[l] && i < lists[l]->count && i < DIAGNOSTICS_KEPT; i++)
+      warnings[ending.warning_count++] = lists[l]->items[i].text;
+  ending.warning_count += cache_warnings(warnings + ending.warning_count);
+  ending.warnings = warnings;
+  return results_summarize(run->results, ending);
+}
+
 /* Keep what can be kept of a run that ended with `code`. The first failure is the one reported. */
 static PetscErrorCode close_books(Run *run, PetscErrorCode code, RunOutcome *outcome)
 {
   char *message = code ? string_copy(failure_message()) : NULL;
   if (code) (void)results_flush(run->results);
+  if (code == FAILURE_NUMERICAL) (void)simulation_show_last_sound(run->simulation, write_last_sound, run->results);
   lap(run, SECONDS_OUTPUT);
   *outcome = code ? RUN_FAILED : simulation_is_finished(run->simulation) ? RUN_FINISHED : RUN_STOPPED;
   const Ending ending = {.status = run_outcome_names[*outcome],
@@ -174,7 +192,7 @@ static PetscErrorCode close_books(Run *run, PetscErrorCode code, RunOutcome *out
                          .exit_status = *outcome == RUN_STOPPED ? EXIT_STOPPED : failure_exit_status(code),
                          .ranks = run->ranks,
                          .seconds = seconds_spent(run)};
-  const PetscErrorCode summarized = results_summarize(run->results, ending);
+  const PetscErrorCode summarized = summarize(run, ending);
   code = code ? failure_raise(code, "%s", message) : summarized;
   free(message);
   if (code) *outcome = RUN_FAILED;

@@ -137,9 +137,15 @@ static bool case_is_unchanged(const Sweep *sweep, int run)
 {
   Case *spec = read_quietly(sweep, run);
   char *directory = sweep_run_directory(sweep, run);
-  char *before = file_read(directory, "case.yaml"), *now = spec ? case_to_yaml(spec) : NULL;
-  const char *banner_end = before ? strchr(before, '\n') : NULL;
-  const bool unchanged = banner_end && now && strcmp(banner_end + 1, now) == 0;
+  char *path = path_join(directory, "case.yaml"), *now = spec ? case_to_yaml(spec) : NULL;
+  /* An earlier release wrote fewer defaults, so its file is read and written again. */
+  Diagnostics found = {0};
+  Case *earlier = case_read(path, NULL, 0, &found);
+  char *before = earlier ? case_to_yaml(earlier) : NULL;
+  const bool unchanged = before && now && strcmp(before, now) == 0;
+  diagnostics_clear(&found);
+  case_destroy(earlier);
+  free(path);
   free(now);
   free(before);
   free(directory);

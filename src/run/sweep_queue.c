@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
+#include "alula/estimate.h"
 #include "alula/memory.h"
 #include "alula/preflight.h"
 #include "idle.h"
@@ -82,6 +83,11 @@ static PetscErrorCode load_and_run(const Group *group, int run, RunOutcome *outc
   options.log_to_file = sweep->options.task == SWEEP_ALL_RUNS;
 
   PetscErrorCode code = failure_agree(group->comm, failure_from_diagnostics(&found));
+  if (!code && group->leads) {
+    const Estimate estimate = estimate_run(spec);
+    estimate_advise(spec, &estimate, &found);
+  }
+  options.warnings = &found;
   if (!code) code = run_case(group->comm, spec, options, outcome);
   free(directory);
   case_destroy(spec);

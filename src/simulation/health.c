@@ -2,6 +2,7 @@
 #include "alula/failure.h"
 #include "alula/memory.h"
 #include "alula/preflight.h"
+#include "alula/ranks.h"
 #include "alula/time_step.h"
 #include "simulation_state.h"
 
@@ -21,30 +22,173 @@ PetscErrorCode simulation_measure(Simulation *sim)
   return fluid_speed(sim->fluid, simulation_relative_stream(sim), &sim->speed);
 }
 
+static double taxicab(Vec2 a)
+{
+  return fabs(a.x) + fabs(a.y);
+}
+
+/* Of the stream, the walls and the markers, relative to the grid. */
+static double driving_speed(const Simulation *sim)
+{
+  const Markers *markers = structure_markers(sim->bodies);
+  double speed = taxicab(simulation_relative_stream(sim));
+  for (int side = 0; side < 4; side++)
+    speed = fmax(speed, fabs(waveform_value(sim->spec->flow.walls[side], sim->report.time)));
+  for (int m = 0; m < markers->count; m++) {
+    const double marker = taxicab(vec2_sub(markers->velocity[m], sim->grid.velocity));
+    if (marker > speed) speed = marker;
+  }
+  return speed;
+}
+
 /* Past these a flow never recovers. An automatic step would follow it down for ever. */
 static bool has_blown_up(const Simulation *sim)
 {
   const double most_growth = 1e4, most_overshoot = 20;
-  if (!(sim->speed < most_growth * sim->typical_speed)) return true;
-  return sim->spec->time.scheme == SCHEME_AB2 &&
-         sim->report.cfl > most_overshoot * time_step_cfl_limit(sim->spec, sim->speed);
+  if (!(sim->speed < most_growth * fmax(sim->typical_speed, sim->health.driving_speed))) return true;
+  return sim->report.cfl > most_overshoot * time_step_cfl_limit(sim->spec, sim->speed);
 }
 
-/* ", near body 'NAME'", or nothing if no marker is within a few cells. The caller frees it. */
-static char *describe_nearest_body(const Simulation *sim, Vec2 place)
+static PetscErrorCode find_fastest_place(Simulation *sim, Vec2 *place)
+{
+  Vertex fastest;
+
+  PetscFunctionBeginUser;
+  PetscCall(fluid_fastest_vertex(sim->fluid, simulation_relative_stream(sim), &fastest));
+  *place = vec2_add_scaled(sim->grid.origin, sim->spec->grid.spacing, (Vec2){fastest.i, fastest.j});
+  PetscFunctionReturn(0);
+}
+
+/* The body with the nearest marker, or NULL if none is within so many cells. */
+static const Body *nearest_body(const Simulation *sim, Vec2 place, double cells)
 {
   const Markers *markers = structure_markers(sim->bodies);
-  double nearest = 20 * sim->spec->grid.spacing;
-  const char *name = NULL;
+  double least = cells * sim->spec->grid.spacing;
+  const Body *nearest = NULL;
   for (int b = 0; b < structure_body_count(sim->bodies); b++) {
     const Body *body = structure_body(sim->bodies, b);
     for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++) {
-      if (!(vec2_distance(markers->position[m], place) < nearest)) continue;
-      nearest = vec2_distance(markers->position[m], place);
-      name = body->spec->name;
+      if (!(vec2_distance(markers->position[m], place) < least)) continue;
+      least = vec2_distance(markers->position[m], place);
+      nearest = body;
     }
   }
-  return name ? string_format(", near body '%s'", name) : string_copy("");
+  return nearest;
+}
+
+/* Whether the vorticity round a place is mostly in waves under about six cells long. The five-point Laplacian
+ * multiplies such a wave by 1 or more, and one that is twice as long by a quarter. */
+static PetscErrorCode is_wiggly(Simulation *sim, Vec2 place, bool *wiggly)
+{
+  enum { SIDE = 9 };
+  Vec2 points[SIDE * SIDE];
+  double w[SIDE * SIDE], size = 0, roughness = 0;
+
+  PetscFunctionBeginUser;
+  for (int j = 0; j < SIDE; j++)
+    for (int i = 0; i < SIDE; i++)
+      points[j * SIDE + i] =
+          vec2_add_scaled(place, sim->spec->grid.spacing, (Vec2){i - (SIDE - 1) / 2.0, j - (SIDE - 1) / 2.0});
+  PetscCall(simulation_sample(sim, FIELD_VORTICITY, points, SIDE * SIDE, w));
+  for (int j = 1; j < SIDE - 1; j++)
+    for (int n = j * SIDE + 1; n < (j + 1) * SIDE - 1; n++) {
+      const double laplacian = 4 * w[n] - w[n - 1] - w[n + 1] - w[n - SIDE] - w[n + SIDE];
+      if (isnan(laplacian)) continue; /* beyond a wall */
+      size += w[n] * w[n];
+      roughness += laplacian * laplacian;
+    }
+  *wiggly = roughness > size;
+  PetscFunctionReturn(0);
+}
+
+/* The advection damps nothing. Where viscosity cannot either, waves a few cells long gather energy until they outrun
+ * all that drives the flow. A real flow may be that fast too, in a gap or round a sharp edge, but it is then smooth or
+ * beside a body. The multiples are of the driving speed; potential flow round a cylinder reaches 2.4 in |u| + |v|. */
+static const double UNDAMPED_CELL_REYNOLDS = 100, SUSPECT = 3.5, RUNAWAY = 6, RUNAWAY_BESIDE_A_BODY = 20;
+
+/* On the driving speed: a cell Reynolds number at which a flow three times as fast is still damped. */
+static const double SAFE_CELL_REYNOLDS = 30;
+
+static PetscErrorCode look_for_runaway(Simulation *sim, bool *is_suspect)
+{
+  const double multiple = sim->speed / sim->health.driving_speed, kernel_cells = 3;
+  const double cell_reynolds = sim->speed * sim->spec->grid.spacing / sim->spec->flow.viscosity;
+  Vec2 place;
+
+  PetscFunctionBeginUser;
+  *is_suspect = false;
+  if (!(multiple > SUSPECT && cell_reynolds > UNDAMPED_CELL_REYNOLDS)) PetscFunctionReturn(0);
+  PetscCall(find_fastest_place(sim, &place));
+  PetscCall(is_wiggly(sim, place, is_suspect));
+  const bool is_beside_body = nearest_body(sim, place, kernel_cells) != NULL;
+  sim->health.has_run_away = *is_suspect && multiple > (is_beside_body ? RUNAWAY_BESIDE_A_BODY : RUNAWAY);
+  if (multiple > RUNAWAY)
+    *is_suspect = *is_suspect || sim->health.sound_step < (double)sim->report.step - 1; /* it has not recovered */
+  else
+    *is_suspect = *is_suspect && !is_beside_body;
+  PetscFunctionReturn(RANKS_AGREE(sim->comm, COPY_OF(*is_suspect), COPY_OF(sim->health.has_run_away)));
+}
+
+/* Above the scheme's CFL limit, a speed that grows by more than this in a step is the start of a blow-up. */
+static const double SOUND_GROWTH = 1.01;
+
+/* The fraction of that limit at which a fixed step earns a warning. */
+static const double CFL_WARNING = 0.9;
+
+/* A vibration is announced once so many steps have been too long for it, so that a jolt is not. Each step that was
+ * short enough takes back only part of one, since a vibration's limit is loose wherever it passes through zero. */
+enum { UNRESOLVED_STEPS = 4 };
+static const double RESOLVED_STEP_WEIGHT = 0.25;
+
+static void raise_alerts(Simulation *sim, double cfl_limit)
+{
+  const StepReport *report = &sim->report;
+  const VibrationLimit vibration = sim->control.vibration;
+  Health *health = &sim->health;
+  if (health->cfl.time == 0 && sim->spec->time.step > 0 && report->cfl > CFL_WARNING * cfl_limit)
+    health->cfl = (Alert){report->time, report->cfl, cfl_limit, -1};
+  health->unresolved_steps = fmax(
+      0, health->unresolved_steps + (report->dt > VIBRATION_TOLERATED * vibration.step ? 1 : -RESOLVED_STEP_WEIGHT));
+  if (health->vibration.time == 0 && health->unresolved_steps >= UNRESOLVED_STEPS)
+    health->vibration = (Alert){report->time, report->dt, vibration.step, vibration.body};
+}
+
+PetscErrorCode simulation_watch(Simulation *sim, double *shorter)
+{
+  const double cfl_limit = time_step_cfl_limit(sim->spec, sim->speed);
+  Health *health = &sim->health;
+  bool is_unstable = sim->report.cfl > cfl_limit && sim->speed > SOUND_GROWTH * health->sound_speed, is_suspect = false;
+
+  PetscFunctionBeginUser;
+  *shorter = step_control_observe(&sim->control, sim->bodies, sim->report.dt, sim->speed);
+  health->has_blown_up = has_blown_up(sim);
+  health->driving_speed = fmax(health->driving_speed, driving_speed(sim));
+  raise_alerts(sim, cfl_limit);
+  PetscCall(RANKS_AGREE(sim->comm, COPY_OF(*shorter), COPY_OF(*health), COPY_OF(is_unstable), COPY_OF(sim->speed)));
+  if (health->has_blown_up) PetscFunctionReturn(0);
+  PetscCall(look_for_runaway(sim, &is_suspect));
+  if (is_unstable || is_suspect) PetscFunctionReturn(0);
+  health->sound_step = (double)sim->report.step;
+  health->sound_speed = sim->speed;
+  PetscFunctionReturn(0);
+}
+
+void simulation_warnings(const Simulation *sim, Diagnostics *found)
+{
+  const Case *spec = sim->spec;
+  const Alert cfl = sim->health.cfl, vibration = sim->health.vibration;
+  if (cfl.time > 0)
+    diagnose_warning(
+        found, case_locate(spec, "time.step"),
+        "at t = %g the CFL number is %.2f, and the run may blow up above %.2f; reduce time.step, or leave it "
+        "out to have it chosen",
+        cfl.time, cfl.value, cfl.limit);
+  if (vibration.time > 0)
+    diagnose_warning(
+        found, case_locate(spec, "time.step"),
+        "at t = %g body '%s' vibrates too fast for a step of %.2g, so its motion and forces may be wrong; %s",
+        vibration.time, spec->bodies[(int)vibration.body].name, vibration.value,
+        spec->time.step > 0 ? "leave time.step out to have it chosen" : "give it more mass, or some damping");
 }
 
 /* Among many bodies, what the drop tolerance leaves out of B′ adds up to more than it keeps. */
@@ -58,24 +202,37 @@ static const char *remedy(const Case *spec)
 
 static PetscErrorCode report_blow_up(Simulation *sim)
 {
-  Vertex fastest;
+  const Case *spec = sim->spec;
+  const double driving = sim->health.driving_speed, near_cells = 20;
+  Vec2 place;
 
   PetscFunctionBeginUser;
-  PetscCall(fluid_fastest_vertex(sim->fluid, simulation_relative_stream(sim), &fastest));
-  const Vec2 place = vec2_add_scaled(sim->grid.origin, sim->spec->grid.spacing, (Vec2){fastest.i, fastest.j});
-  char *body = describe_nearest_body(sim, place);
-  const PetscErrorCode code =
-      failure_raise(FAILURE_NUMERICAL, "the flow blew up at (%.4g, %.4g)%s, where the CFL number reached %.3g; %s",
-                    place.x, place.y, body, sim->report.cfl, remedy(sim->spec));
-  free(body);
+  PetscCall(find_fastest_place(sim, &place));
+  const Body *body = nearest_body(sim, place, near_cells);
+  char *near = body ? string_format(", near body '%s'", body->spec->name) : string_copy("");
+  PetscErrorCode code;
+  /* With a long fixed step, the step is the likelier cause. */
+  if (sim->health.has_blown_up || (spec->time.step > 0 && sim->report.cfl > time_step_cfl_limit(spec, sim->speed)))
+    code = failure_raise(FAILURE_NUMERICAL, "the flow blew up at (%.4g, %.4g)%s, where the CFL number reached %.3g; %s",
+                         place.x, place.y, near, sim->report.cfl, remedy(spec));
+  else
+    code = failure_raise(
+        FAILURE_NUMERICAL,
+        "the flow ran away at (%.4g, %.4g)%s, to a speed of %.3g where nothing drives it faster than %.3g: "
+        "the grid cannot hold this Reynolds number; refine grid.spacing to %g, or raise the viscosity "
+        "to %g (flow.reynolds %g)",
+        place.x, place.y, near, sim->speed, driving, round_down(SAFE_CELL_REYNOLDS * spec->flow.viscosity / driving),
+        round_down(driving * spec->grid.spacing / SAFE_CELL_REYNOLDS),
+        round_down(spec->flow.reynolds * spec->flow.viscosity * SAFE_CELL_REYNOLDS / (driving * spec->grid.spacing)));
+  free(near);
   PetscFunctionReturn(code);
 }
 
 PetscErrorCode simulation_check(Simulation *sim)
 {
-  if (has_blown_up(sim)) return report_blow_up(sim);
+  if (sim->health.has_blown_up || sim->health.has_run_away) return report_blow_up(sim);
   char *trouble = bodies_find_trouble(sim->spec, sim->bodies, sim->grid.origin);
   const PetscErrorCode code = trouble ? failure_raise(FAILURE_NUMERICAL, "%s", trouble) : 0;
   free(trouble);
-  return code;
+  return failure_agree(sim->comm, code);
 }

@@ -3,6 +3,7 @@
 #include "alula/carried.h"
 #include "alula/failure.h"
 #include "alula/memory.h"
+#include "implicit_launch.h"
 #include "implicit_newton.h"
 #include "implicit_ringing.h"
 
@@ -13,6 +14,7 @@ struct Implicit {
   Ringing ringing;
   bool uses_band;          /* once it has been needed, it stays */
   double *last_velocities; /* the last step's U */
+  double *launch;          /* the first step's impulse on the solids */
   int iterations;
 };
 
@@ -25,6 +27,7 @@ PetscErrorCode implicit_create(MPI_Comm comm, const Case *spec, Fluid *fluid, St
   *implicit = (Implicit){.spec = spec,
                          .ringing = ringing_create(bodies),
                          .uses_band = spec->time.starts_with_band,
+                         .launch = ALLOCATE(carried_unknown_count(bodies), double),
                          .last_velocities = ALLOCATE(carried_unknown_count(bodies), double)};
   PetscCall(equations_create(comm, &spec->grid, fluid, bodies, coupler, &implicit->equations));
   PetscCall(newton_create(&implicit->equations, spec->time.tolerance, &implicit->newton));
@@ -41,6 +44,7 @@ PetscErrorCode implicit_destroy(Implicit **destroyed)
   PetscCall(equations_destroy(&implicit->equations));
   ringing_destroy(&implicit->ringing);
   free(implicit->last_velocities);
+  free(implicit->launch);
   free(implicit);
   *destroyed = NULL;
   PetscFunctionReturn(0);
@@ -59,11 +63,15 @@ PetscErrorCode implicit_archive(Implicit *implicit, Archive *archive)
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode implicit_start(Implicit *implicit, Ambient start)
+PetscErrorCode implicit_start(Implicit *implicit, Ambient start, bool flow_moves)
 {
+  const Structure *bodies = implicit->equations.bodies;
+  const Markers *markers = structure_markers(bodies);
+
   PetscFunctionBeginUser;
   PetscCall(equations_start(&implicit->equations, start));
-  ringing_start(&implicit->ringing, implicit->equations.bodies);
+  for (int m = 0; m < markers->constrained; m++) flow_moves = flow_moves || vec2_length(markers->velocity[m]) > 0;
+  ringing_start(&implicit->ringing, bodies, flow_moves && launch_has_solids(bodies));
   PetscFunctionReturn(0);
 }
 
@@ -87,9 +95,10 @@ static PetscErrorCode solve(Implicit *implicit, const Vec2 *last_impulses)
   implicit->iterations = attempt.iterations;
   if (attempt.converged) PetscFunctionReturn(0);
   PetscFunctionReturn(
-      failure_raise(FAILURE_NUMERICAL,
-                    "the implicit step did not converge, as happens when it is too long to follow the motion; lower %s",
-                    implicit->spec->time.step > 0 ? "time.step" : "time.cfl, or give a time.step"));
+      failure_raise(FAILURE_NUMERICAL, "the implicit step did not converge%s",
+                    implicit->spec->time.step > 0
+                        ? ", as happens when it is too long to follow the motion; lower time.step, or leave it out"
+                        : ", however short it was made; raise time.tolerance, or soften the stiffest body"));
 }
 
 PetscErrorCode implicit_advance(Implicit *implicit, Ambient start, Ambient end, const StepReport *step, Vec2 *impulses)
@@ -99,7 +108,13 @@ PetscErrorCode implicit_advance(Implicit *implicit, Ambient start, Ambient end, 
 
   PetscFunctionBeginUser;
   PetscCall(equations_begin_step(equations, start, end, step->dt, implicit->ringing.end_weight));
+  if (step->step == 1 && equations->end_weight == 1 && launch_has_solids(equations->bodies)) {
+    PetscCall(launch_find_impulse(equations, implicit->launch));
+    equations->launch = implicit->launch;
+    equations_to_markers(equations, 1, &equations->reading, implicit->launch, carried_impulses);
+  }
   PetscCall(solve(implicit, carried_impulses));
+  equations->launch = NULL;
   PetscCall(equations_settle(equations));
   PetscCall(PetscArraycpy(carried_impulses, equations->impulse, equations->transfer.count));
   PetscCall(PetscArraycpy(implicit->last_velocities, equations->mean_velocities, equations->layout.node_count));

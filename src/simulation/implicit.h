@@ -12,8 +12,8 @@ PetscErrorCode implicit_create(MPI_Comm comm, const Case *spec, Fluid *fluid, St
 PetscErrorCode implicit_destroy(Implicit **destroyed);
 PetscErrorCode implicit_archive(Implicit *implicit, Archive *archive);
 
-/* Give the carried bodies the velocity of the flow at time 0. */
-PetscErrorCode implicit_start(Implicit *implicit, Ambient start);
+/* Give the carried bodies their velocities at time 0. `flow_moves` is whether the fluid or a wall does then. */
+PetscErrorCode implicit_start(Implicit *implicit, Ambient start, bool flow_moves);
 
 /* After structure_begin_step, in place of the flow's prediction, the coupler's solve and the correction. `step` has its
  * number and length. The carried markers' entries of `impulses` are the last step's, and become this one's. */

@@ -34,6 +34,7 @@ typedef struct {
   double end_weight; /* θ: in ū and U, the end of the step counts θ and its start 1 − θ */
   Ambient start, end;
   double *start_flow;
+  const double *launch; /* in the first step, the impulse of implicit_launch.h; else NULL */
 
   /* The last iterate, about which the equations are linearised. */
   bool is_guess;
@@ -63,7 +64,7 @@ PetscErrorCode equations_create(MPI_Comm comm, const Grid *grid, Fluid *fluid, S
                                 Equations *equations);
 PetscErrorCode equations_destroy(Equations *equations);
 
-/* Give the carried bodies the velocity of the flow at time 0. */
+/* At time 0: give fibres the velocity of the flow, and solids that of their frames. */
 PetscErrorCode equations_start(Equations *equations, Ambient start);
 
 /* Begin a step from the present flow. */
@@ -104,6 +105,9 @@ PetscErrorCode equations_read_flow(const Equations *equations, const double *flo
 
 /* impulses = factor·(∂λ/∂U)·change. It uses nodes[1]. */
 void equations_impulse_change(const Equations *equations, double factor, const double *change, Vec2 *impulses);
+
+/* The markers' impulses, spread into `circulation`. */
+SpreadImpulses equations_spread(const Equations *equations, const Vec2 *impulses, Slab circulation);
 
 /* Φ, which may overwrite `middle`. In a probe the coupler's bodies respond linearly, and do not move. */
 PetscErrorCode equations_solve_flow(Equations *equations, const double *middle, SpreadImpulses impulses, bool is_probe,

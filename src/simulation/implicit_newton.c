@@ -11,6 +11,10 @@ static const double FORCING = 0.01;
  * kernels; and one so small that the band's factors still serve. */
 static const double SLOWEST_CFL = 1e-3, NEAR_CFL = 0.02, SLIGHT_CFL = 1e-3;
 
+/* In cells a step: the most that a slow flow's residual may be, whatever the tolerance. What is left of it, divided by
+ * the step, is noise in the forces. */
+static const double LARGEST_FLOOR = 1e-11;
+
 typedef PetscErrorCode (*Operator)(Equations *equations, const double *input, double *output);
 
 static PetscErrorCode apply(Newton *newton, Operator function, Vec input, Vec output)
@@ -92,7 +96,8 @@ static PetscErrorCode test_convergence(SNES snes PETSC_UNUSED, PetscInt iteratio
   PetscFunctionBeginUser;
   PetscCall(VecNorm(newton->unknowns, NORM_2, &norm));
   if (iteration == 0) change = INFINITY;
-  const double target = newton->tolerance * fmax(norm, SLOWEST_CFL * cell_a_step);
+  const double target =
+      fmax(newton->tolerance * norm, fmin(newton->tolerance * SLOWEST_CFL, LARGEST_FLOOR) * cell_a_step);
   newton->krylov_target = fmax(target / 2, FORCING * fmin(residual, fmax(norm, cell_a_step)));
   newton->change_cfl = change / cell_a_step;
   *reason = SNES_CONVERGED_ITERATING;

@@ -3,6 +3,7 @@
  * A stiff body magnifies an iterate's second-order errors into an impulse λ far from the true one. So the equations are
  * linearised about the λ that the last linear solve expected, as Newton's method would if λ were an unknown too. */
 #include "alula/carried.h"
+#include "alula/ranks.h"
 #include "implicit_equations.h"
 
 static const Vec2 *carried_positions(const Equations *equations)
@@ -18,11 +19,26 @@ static Vec2 between(Vec2 start, Vec2 end, double weight)
 
 PetscErrorCode equations_start(Equations *equations, Ambient start)
 {
+  Vec2 *velocities = equations->markers[0], mean_flow;
+
   PetscFunctionBeginUser;
   equations->transfer.grid.origin = start.origin;
   PetscCall(PetscArraycpy(equations->position, carried_positions(equations), equations->transfer.count));
   PetscCall(midpoint_pack(equations->midpoint, equations->flow));
-  PetscCall(equations_read_flow(equations, equations->flow, start.stream, equations->nodes[0]));
+  PetscCall(transfer_gather_velocities(&equations->transfer, midpoint_packed_psi(equations->midpoint, equations->flow),
+                                       velocities));
+  PetscCall(midpoint_packed_mean_flow(equations->midpoint, equations->flow, &mean_flow));
+  for (int b = 0; b < structure_body_count(equations->bodies); b++) {
+    const Body *body = structure_body(equations->bodies, b);
+    const int first = body->first_marker - structure_markers(equations->bodies)->constrained;
+    for (int m = first; body->carried && m < first + body->marker_count; m++) {
+      const Vec2 arm = vec2_sub(equations->position[m], body->frame.origin);
+      velocities[m] = body->fills_area ? vec2_add_scaled(body->velocity, body->spin, vec2_perpendicular(arm))
+                                       : vec2_add(velocities[m], vec2_add(start.stream, mean_flow));
+    }
+  }
+  equations_to_nodes(equations, velocities, (Vec2){0, 0}, equations->nodes[0]);
+  PetscCall(ranks_agree(equations->transfer.comm, equations->nodes[0], (size_t)equations->layout.node_count));
   carried_start(equations->bodies, equations->nodes[0]);
   PetscFunctionReturn(0);
 }
@@ -85,13 +101,14 @@ static void move_bodies(Equations *equations, const double *mean_velocities)
   for (int n = 0; n < equations->layout.node_count; n++) equations->mean_velocities[n] = mean_velocities[n];
   carried_move(equations->bodies, mean_velocities, equations->end_weight, equations->is_guess);
   carried_linearize(equations->bodies, balance, &equations->tangent);
+  for (int n = 0; equations->launch && n < equations->layout.node_count; n++) balance[n] -= equations->launch[n];
   equations_to_markers(equations, -1, &equations->reading, balance, equations->impulse);
   equations_to_markers(equations, -equations->dt / 2, &equations->motion, mean_velocities, equations->position);
   for (int m = 0; m < equations->transfer.count; m++) equations->position[m] = vec2_add(equations->position[m], end[m]);
   equations->is_guess = false;
 }
 
-static SpreadImpulses spread(const Equations *equations, const Vec2 *impulses, Slab circulation)
+SpreadImpulses equations_spread(const Equations *equations, const Vec2 *impulses, Slab circulation)
 {
   const Vec2 none = {0, 0};
   SpreadImpulses sum = {circulation, none};
@@ -106,7 +123,7 @@ static SpreadImpulses spread(const Equations *equations, const Vec2 *impulses, S
 static PetscErrorCode solve_about(Equations *equations, const Vec2 *impulses)
 {
   equations->is_provisional = impulses != equations->impulse;
-  equations->spread = spread(equations, impulses, equations->spread.circulation);
+  equations->spread = equations_spread(equations, impulses, equations->spread.circulation);
   return equations_solve_flow(equations, equations->middle_flow, equations->spread, false, equations->solved_flow);
 }
 
@@ -126,15 +143,16 @@ static bool impulses_are_wild(const Equations *equations)
 static PetscErrorCode flow_residual(Equations *equations, const double *unknowns, double *residual)
 {
   const int size = equations->layout.flow_size;
-  const bool wild = impulses_are_wild(equations);
-  double *middle = equations->middle_flow, *solved = wild ? equations->flow : equations->solved_flow;
+  bool wild = impulses_are_wild(equations);
 
   PetscFunctionBeginUser;
+  PetscCall(RANKS_AGREE(equations->transfer.comm, COPY_OF(wild)));
+  double *middle = equations->middle_flow, *solved = wild ? equations->flow : equations->solved_flow;
   for (int n = 0; n < size; n++) middle[n] = (equations->start_flow[n] + unknowns[n]) / 2;
   PetscCall(solve_about(equations, wild ? equations->expected_impulse : equations->impulse));
   if (wild)
-    PetscCall(equations_solve_flow(equations, middle, spread(equations, equations->impulse, equations->circulation),
-                                   true, solved));
+    PetscCall(equations_solve_flow(
+        equations, middle, equations_spread(equations, equations->impulse, equations->circulation), true, solved));
   for (int n = 0; n < size; n++) residual[n] = unknowns[n] - solved[n];
   PetscFunctionReturn(0);
 }

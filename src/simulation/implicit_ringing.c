@@ -27,10 +27,9 @@ PetscErrorCode ringing_archive(Ringing *ringing, Archive *archive)
   PetscFunctionReturn(0);
 }
 
-void ringing_start(Ringing *ringing, const Structure *bodies)
+void ringing_start(Ringing *ringing, const Structure *bodies, bool struck)
 {
   const double *velocities = carried_velocities(bodies);
-  bool struck = false;
   for (int n = 0; n < carried_unknown_count(bodies); n++) struck = struck || velocities[n] != 0;
   for (int b = 0; b < structure_body_count(bodies); b++) {
     const Body *body = structure_body(bodies, b);

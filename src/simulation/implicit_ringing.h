@@ -16,9 +16,8 @@ Ringing ringing_create(const Structure *bodies);
 void ringing_destroy(Ringing *ringing);
 PetscErrorCode ringing_archive(Ringing *ringing, Archive *archive);
 
-/* At time 0. A body that starts in a moving flow, or on a moving frame, is struck, and gets θ = 1 for the first step.
- */
-void ringing_start(Ringing *ringing, const Structure *bodies);
+/* At time 0. The first step gets θ = 1 if the bodies are `struck` by the flow, or one moves or has a moving frame. */
+void ringing_start(Ringing *ringing, const Structure *bodies, bool struck);
 
 /* After a step, with the carried markers' impulses. */
 void ringing_listen(Ringing *ringing, const Structure *bodies, const Vec2 *impulses, const StepReport *step);

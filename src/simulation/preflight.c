@@ -28,6 +28,50 @@ static void check_finite(const Case *spec, Waveform *waveform, bool needs_rate, 
   }
 }
 
+/* How far a path goes between two times. An angle may wrap round by whole turns. */
+static double change_over(Waveform *path, double start, double end, bool is_angle)
+{
+  const double change = waveform_value(path, end) - waveform_value(path, start);
+  return fabs(is_angle ? remainder(change, 2 * M_PI) : change);
+}
+
+/* Halve a span again and again, keeping the half in which the path goes further.
+ * A jump survives that; a continuous change does not. */
+static double find_jump(Waveform *path, double *start, double end, bool is_angle, double least)
+{
+  for (int halving = 0; halving < 60; halving++) {
+    const double middle = (*start + end) / 2;
+    if (!(change_over(path, *start, end, is_angle) > least) || middle <= *start || middle >= end) break;
+    if (change_over(path, *start, middle, is_angle) >= change_over(path, middle, end, is_angle))
+      end = middle;
+    else
+      *start = middle;
+  }
+  return change_over(path, *start, end, is_angle);
+}
+
+/* The fluid would have to make way at an infinite speed. A jump of a hundredth of a cell is left to pass as rounding.
+ */
+static void check_continuous(const Case *spec, const BodySpec *body, Coordinate c, const char *key, Diagnostics *found)
+{
+  Waveform *path = body->motion[c].path;
+  const bool is_angle = c == COORDINATE_ANGLE;
+  double reach = is_angle ? spec->grid.spacing : 1;
+  if (waveform_is_constant(path)) return;
+  for (int i = 0; is_angle && i < body->outline.count; i++) reach = fmax(reach, vec2_length(body->outline.points[i]));
+  const double least = 0.01 * spec->grid.spacing / reach;
+  for (int sample = 0; sample < TIME_SAMPLES; sample++) {
+    double time = sample_time(spec, sample);
+    const double jump = find_jump(path, &time, sample_time(spec, sample + 1), is_angle, least);
+    if (!(jump > least)) continue;
+    diagnose_error(found, case_locate(spec, key),
+                   "%s jumps by %.3g at t = %.4g, which would take an infinite speed; make it continuous, as with "
+                   "tanh((t - %.4g)/DURATION) in place of a switch",
+                   key, is_angle ? jump / DEGREE : jump, time, time);
+    return;
+  }
+}
+
 static void check_functions_of_time(const Case *spec, Diagnostics *found)
 {
   static const char *const walls[] = {"flow.walls.bottom", "flow.walls.top", "flow.walls.left", "flow.walls.right"};
@@ -39,6 +83,7 @@ static void check_functions_of_time(const Case *spec, Diagnostics *found)
       const bool is_path = motion->kind == MOTION_PRESCRIBED;
       char *key = string_format("bodies.%s.motion.%s%s", body->name, COORDINATE_NAMES[c], is_path ? "" : ".load");
       check_finite(spec, is_path ? motion->path : motion->load, is_path, key, found);
+      if (is_path) check_continuous(spec, body, c, key, found);
       free(key);
     }
 }
@@ -113,7 +158,7 @@ static void check_paths(const Case *spec, Structure *structure, Diagnostics *fou
     failed = report_contact(spec, time, structure_find_driven_contact(structure), found);
     for (int b = 0; b < spec->body_count && grid_path_is_known; b++)
       if (!structure_body(structure, b)->follows_flow)
-        failed |= report(&spec->bodies[b], time, trouble_with_place(spec, structure, b, travel), found);
+        failed |= report(&spec->bodies[b], time, trouble_with_place(spec, structure, b, travel, true), found);
   }
 }
 
@@ -127,7 +172,7 @@ void preflight_check(const Case *spec, Diagnostics *found)
 
   Structure *structure = preflight_structure(spec);
   for (int b = 0; b < spec->body_count; b++)
-    report(&spec->bodies[b], 0, trouble_with_place(spec, structure, b, (Vec2){0, 0}), found);
+    report(&spec->bodies[b], 0, trouble_with_place(spec, structure, b, (Vec2){0, 0}, false), found);
   report_contact(spec, 0, structure_find_overlap(structure), found);
   if (found->errors == errors && has_driven_body(structure)) check_paths(spec, structure, found);
   structure_destroy(structure);

@@ -64,7 +64,7 @@ static double speed_at(const Case *spec, const Structure *structure, const Bulk 
   return speed;
 }
 
-double preflight_speed(const Case *spec)
+double preflight_known_speed(const Case *spec)
 {
   Structure *structure = preflight_structure(spec);
   Bulk *bulks = ALLOCATE(spec->body_count, Bulk);
@@ -78,5 +78,53 @@ double preflight_speed(const Case *spec)
   }
   free(bulks);
   structure_destroy(structure);
+  return speed;
+}
+
+double preflight_speed(const Case *spec)
+{
+  const double speed = preflight_known_speed(spec);
   return speed > 0 ? speed : spec->reference_velocity;
+}
+
+static bool is_free_to_travel(const BodySpec *body)
+{
+  for (Coordinate c = COORDINATE_X; c <= COORDINATE_Y; c++)
+    if (body->motion[c].kind == MOTION_SPRUNG && body->motion[c].stiffness == 0) return true;
+  return body->kind == BODY_BEAM && body->beam.ends[0] == END_FREE && body->beam.ends[1] == END_FREE;
+}
+
+/* Where viscosity rules, a cylinder's drag is about 4πνU. */
+static double settling_speed(const Case *spec, const BodySpec *body)
+{
+  Bulk bulk = bulk_of(body);
+  if (body->kind == BODY_SOLID) bulk.mass = body->solid.density * bulk.displaced_mass;
+  const Vec2 load = {waveform_value(body->motion[COORDINATE_X].load, spec->time.end),
+                     waveform_value(body->motion[COORDINATE_Y].load, spec->time.end)};
+  const double force = vec2_length(vec2_add_scaled(load, bulk.mass - bulk.displaced_mass, spec->flow.gravity));
+  return fmin(force / (4 * M_PI * spec->flow.viscosity), sqrt(2 * force / bulk.size));
+}
+
+double preflight_travel_speed(const Case *spec)
+{
+  Vec2 stream = {0, 0};
+  for (int sample = 0; sample < TIME_SAMPLES; sample++) {
+    const double time = sample_time(spec, sample);
+    stream = vec2_add_scaled(
+        stream, 1.0 / TIME_SAMPLES,
+        (Vec2){waveform_value(spec->flow.freestream[0], time), waveform_value(spec->flow.freestream[1], time)});
+  }
+  double speed = 0;
+  for (const BodySpec *body = spec->bodies; body < spec->bodies + spec->body_count; body++) {
+    Waveform *x = body->motion[COORDINATE_X].path, *y = body->motion[COORDINATE_Y].path;
+    const Vec2 travel = {waveform_value(x, spec->time.end) - waveform_value(x, 0),
+                         waveform_value(y, spec->time.end) - waveform_value(y, 0)};
+    const double way = vec2_length(vec2_add_scaled(stream, -1 / spec->time.end, travel));
+    const bool is_loose_solid = body->kind == BODY_SOLID && body->solid.density != 1;
+    if (is_free_to_travel(body) || is_loose_solid) speed = fmax(speed, settling_speed(spec, body));
+    /* A body that ends within a tenth of its size of where it began has only swung. */
+    if (body->parent < 0 && body->kind != BODY_FIBERS && way * spec->time.end > bulk_of(body).size / 10)
+      speed = fmax(speed, way);
+  }
+  return speed;
 }

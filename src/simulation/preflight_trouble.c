@@ -38,7 +38,8 @@ static const char *other_remedy(const Case *spec, const Body *body)
   return could_follow ? ", or set grid.follow if it travels" : ", or move the body";
 }
 
-static char *trouble_with_edge(const Case *spec, const Structure *structure, const Body *body, Vec2 travel)
+static char *trouble_with_edge(const Case *spec, const Structure *structure, const Body *body, Vec2 travel,
+                               bool has_moved)
 {
   const Grid *grid = &spec->grid;
   if (grid->boundary == BOUNDARY_PERIODIC) return NULL;
@@ -47,6 +48,11 @@ static char *trouble_with_edge(const Case *spec, const Structure *structure, con
   const Box level = shifted(grid_box(grid, 0), travel), allowed = box_grow(level, -margin * grid->spacing);
   const Vec2 *place = farthest_outside(structure, body, allowed);
   if (!place) return NULL;
+  if (has_walls && has_moved)
+    return string_format(
+        "body '%s' comes within %d cells of a wall, at (%.4g, %.4g); bodies do not land on walls, so end "
+        "the run before this with time.end, or refine grid.spacing to follow it closer",
+        body->spec->name, margin, place->x, place->y);
   return string_format("body '%s' reaches (%.4g, %.4g), but must stay %d cells inside the %s, [%.4g, %.4g] by "
                        "[%.4g, %.4g]; widen grid.%c%s",
                        body->spec->name, place->x, place->y, margin, has_walls ? "walls" : "finest level", level.low.x,
@@ -66,10 +72,46 @@ static char *trouble_with_subdomain(const Case *spec, const Structure *structure
                        allowed.high.y, axis_exceeded(allowed, *place));
 }
 
-char *trouble_with_place(const Case *spec, const Structure *structure, int body, Vec2 travel)
+char *trouble_with_place(const Case *spec, const Structure *structure, int body, Vec2 travel, bool has_moved)
 {
-  char *trouble = trouble_with_edge(spec, structure, structure_body(structure, body), travel);
+  char *trouble = trouble_with_edge(spec, structure, structure_body(structure, body), travel, has_moved);
   return trouble ? trouble : trouble_with_subdomain(spec, structure, structure_body(structure, body), travel);
+}
+
+/* Whether one body could be mounted on the other by giving it that parent, and nothing else would then be refused. */
+static bool could_be_child(const Case *spec, int child, int parent)
+{
+  if (spec->bodies[child].parent >= 0 || spec->bodies[parent].kind != BODY_RIGID) return false;
+  for (int b = parent; b >= 0; b = spec->bodies[b].parent)
+    if (b == child) return false;
+  return true;
+}
+
+static char *trouble_at_start(const Case *spec, Contact contact)
+{
+  const int first = contact.bodies[0], second = contact.bodies[1];
+  const BodySpec *one = &spec->bodies[first], *other = &spec->bodies[second];
+  const Vec2 place = contact.place;
+  if (contact.kind == CONTACT_ENCLOSED) {
+    const bool first_is_outer = outline_measure(&one->outline).area > outline_measure(&other->outline).area;
+    return string_format(
+        "body '%s' lies inside '%s', which is solid; move it out or, for a wall with fluid inside, set "
+        "bodies.%s.shape.hollow to true",
+        (first_is_outer ? other : one)->name, (first_is_outer ? one : other)->name,
+        (first_is_outer ? one : other)->name);
+  }
+  const bool second_can = could_be_child(spec, second, first), first_can = could_be_child(spec, first, second);
+  char *joined = NULL;
+  if (contact.kind == CONTACT_NEAR && (first_can || second_can))
+    joined = string_format(", or, if they are joined, make '%s' the parent of '%s' and place that in its frame",
+                           (second_can ? one : other)->name, (second_can ? other : one)->name);
+  else if (contact.kind == CONTACT_NEAR && (one->kind == BODY_BEAM || other->kind == BODY_BEAM))
+    joined = string_copy(", since a beam can be held by its parent alone");
+  char *trouble =
+      string_format("bodies '%s' and '%s' overlap or touch near (%.4g, %.4g); move them more than grid.spacing apart%s",
+                    one->name, other->name, place.x, place.y, joined ? joined : "");
+  free(joined);
+  return trouble;
 }
 
 char *trouble_with_contact(const Case *spec, Contact contact, bool at_start)
@@ -81,15 +123,12 @@ char *trouble_with_contact(const Case *spec, Contact contact, bool at_start)
   }
   const char *child_name = spec->bodies[child].name, *other_name = spec->bodies[other].name;
   const Vec2 place = contact.place;
-  if (spec->bodies[child].parent == other)
+  if (spec->bodies[child].parent == other && !(at_start && contact.kind == CONTACT_ENCLOSED))
     return string_format("body '%s' %s its parent '%s' near (%.4g, %.4g); %s", child_name,
                          at_start ? "overlaps" : "passes into", other_name, place.x, place.y,
                          at_start ? "change its position or angle"
                                   : "bodies do not push each other away, so limit its motion or stiffen it");
-  if (at_start)
-    return string_format("bodies '%s' and '%s' overlap or touch near (%.4g, %.4g); move them more than grid.spacing "
-                         "apart, or, if they are joined, make one the other's parent",
-                         other_name, child_name, place.x, place.y);
+  if (at_start) return trouble_at_start(spec, contact);
   return string_format("bodies '%s' and '%s' come within a cell of each other near (%.4g, %.4g); bodies do not push "
                        "each other away, so keep them apart, or refine grid.spacing to resolve the gap",
                        other_name, child_name, place.x, place.y);
@@ -103,7 +142,7 @@ char *bodies_find_trouble(const Case *spec, Structure *structure, Vec2 grid_orig
       return string_format("an element of body '%s' turned inside out near (%.4g, %.4g); raise solid.c1 or "
                            "solid.bulk_modulus, or lower time.step",
                            body->spec->name, body->inversion.x, body->inversion.y);
-    char *trouble = trouble_with_place(spec, structure, b, vec2_sub(grid_origin, spec->grid.origin));
+    char *trouble = trouble_with_place(spec, structure, b, vec2_sub(grid_origin, spec->grid.origin), true);
     if (trouble) return trouble;
   }
   const Contact contact = structure_find_contact(structure);

@@ -2,22 +2,53 @@
 #include "alula/failure.h"
 #include "alula/memory.h"
 #include "alula/preflight.h"
-#include "alula/time_step.h"
+#include "alula/ranks.h"
 #include "simulation_state.h"
+
+static PetscErrorCode create_solvers(Simulation *sim)
+{
+  const Case *spec = sim->spec;
+
+  PetscFunctionBeginUser;
+  sim->pressure_step = -1;
+  sim->bodies = preflight_structure(spec);
+  PetscCall(fluid_create(sim->comm, &spec->grid, spec->flow.viscosity, spec->poisson, &sim->fluid));
+  PetscCall(coupler_create(sim->comm, spec, sim->fluid, sim->bodies, &sim->coupler));
+  if (spec->time.scheme == SCHEME_IMPLICIT)
+    PetscCall(implicit_create(sim->comm, spec, sim->fluid, sim->bodies, sim->coupler, &sim->implicit));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode destroy_solvers(Simulation *sim)
+{
+  PetscFunctionBeginUser;
+  PetscCall(implicit_destroy(&sim->implicit));
+  PetscCall(coupler_destroy(&sim->coupler));
+  PetscCall(fluid_destroy(&sim->fluid));
+  structure_destroy(sim->bodies);
+  sim->bodies = NULL;
+  PetscFunctionReturn(0);
+}
 
 PetscErrorCode simulation_create(MPI_Comm comm, const Case *spec, Simulation **created)
 {
   Simulation *sim = *created = ALLOCATE(1, Simulation);
 
   PetscFunctionBeginUser;
-  *sim = (Simulation){.comm = comm, .spec = spec, .grid.origin = spec->grid.origin, .pressure_step = -1};
-  sim->bodies = preflight_structure(spec);
+  *sim = (Simulation){.comm = comm, .spec = spec, .grid.origin = spec->grid.origin, .copy_step = -1};
+  PetscCall(create_solvers(sim));
+  sim->control = step_control_create(spec, sim->bodies);
   sim->impulses = ALLOCATE(structure_markers(sim->bodies)->count, Vec2);
   sim->forces = ALLOCATE(structure_markers(sim->bodies)->count, Vec2);
-  PetscCall(fluid_create(comm, &spec->grid, spec->flow.viscosity, spec->poisson, &sim->fluid));
-  PetscCall(coupler_create(comm, spec, sim->fluid, sim->bodies, &sim->coupler));
-  if (spec->time.scheme == SCHEME_IMPLICIT)
-    PetscCall(implicit_create(comm, spec, sim->fluid, sim->bodies, sim->coupler, &sim->implicit));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode simulation_renew(Simulation *sim)
+{
+  PetscFunctionBeginUser;
+  sim->earlier = simulation_costs(sim);
+  PetscCall(destroy_solvers(sim));
+  PetscCall(create_solvers(sim));
   PetscFunctionReturn(0);
 }
 
@@ -27,10 +58,9 @@ PetscErrorCode simulation_destroy(Simulation **destroyed)
 
   PetscFunctionBeginUser;
   if (!sim) PetscFunctionReturn(0);
-  PetscCall(implicit_destroy(&sim->implicit));
-  PetscCall(coupler_destroy(&sim->coupler));
-  PetscCall(fluid_destroy(&sim->fluid));
-  if (sim->bodies) structure_destroy(sim->bodies);
+  PetscCall(destroy_solvers(sim));
+  step_control_destroy(&sim->control);
+  free(sim->copy.values);
   free(sim->impulses);
   free(sim->forces);
   free(sim);
@@ -51,11 +81,18 @@ PetscErrorCode simulation_start(Simulation *sim, VorticitySource source, void *c
   PetscFunctionBeginUser;
   simulation_set_walls(sim, 0);
   if (source) PetscCall(fluid_set_vorticity(sim->fluid, source, context));
-  if (sim->implicit) PetscCall(implicit_start(sim->implicit, (Ambient){sim->grid.origin, simulation_stream(sim, 0)}));
   PetscCall(simulation_measure(sim));
+  if (sim->implicit)
+    PetscCall(implicit_start(sim->implicit, (Ambient){sim->grid.origin, simulation_stream(sim, 0)}, sim->speed > 0));
+  if (sim->implicit) PetscCall(simulation_measure(sim)); /* the grid may follow a body that has just been set moving */
   sim->grid.last_velocity = sim->grid.velocity;
-  sim->typical_speed = fmax(preflight_speed(sim->spec), sim->speed);
-  sim->report.dt = time_step_choose(sim->spec, 0, 0, sim->typical_speed);
+  sim->typical_speed = fmax(sim->control.known_speed, sim->speed);
+  if (sim->typical_speed == 0) sim->typical_speed = sim->spec->reference_velocity;
+  sim->health = (Health){.sound_speed = sim->speed, .driving_speed = sim->speed};
+  step_control_start(&sim->control, sim->speed, 0);
+  StepControl ahead = sim->control;
+  sim->report.dt = step_control_choose(&ahead, 0);
+  PetscCall(RANKS_AGREE(sim->comm, COPY_OF(sim->report.dt)));
   fluid_set_step(sim->fluid, sim->report.dt);
   PetscCall(coupler_precompute(sim->coupler));
   PetscFunctionReturn(0);
@@ -84,7 +121,7 @@ static PetscErrorCode archive_scalars(Simulation *sim, Archive *archive)
     PetscCall(archive->numbers(archive, items[n].name, items[n].values, items[n].count));
   report->step = (long)counts[0];
   report->iterations = (int)counts[1];
-  sim->earlier_solves = (long)counts[2] - fluid_solve_count(sim->fluid);
+  sim->earlier.flow_solves = (long)counts[2] - fluid_solve_count(sim->fluid);
   PetscFunctionReturn(0);
 }
 
@@ -95,8 +132,23 @@ static PetscErrorCode archive_bodies(Simulation *sim, Archive *archive)
   if (!archive->loading) structure_save(sim->bodies, state);
   const PetscErrorCode code = archive->numbers(archive, "bodies", state, size);
   if (!code && archive->loading) structure_load(sim->bodies, state);
+  if (!code && archive->format == 1) structure_upgrade(sim->bodies);
   free(state);
   return code;
+}
+
+/* The step's control and the run's health, which start afresh from a checkpoint of format 1. */
+static PetscErrorCode archive_watchers(Simulation *sim, Archive *archive)
+{
+  PetscFunctionBeginUser;
+  if (archive->format == 1) {
+    step_control_start(&sim->control, sim->speed, sim->report.dt);
+    sim->health = (Health){.sound_step = (double)sim->report.step, .sound_speed = sim->speed, .driving_speed = sim->speed};
+    PetscFunctionReturn(0);
+  }
+  PetscCall(step_control_archive(&sim->control, archive));
+  PetscCall(archive->numbers(archive, "health", (double *)&sim->health, sizeof(Health) / sizeof(double)));
+  PetscFunctionReturn(0);
 }
 
 PetscErrorCode simulation_archive(Simulation *sim, Archive *archive)
@@ -112,6 +164,7 @@ PetscErrorCode simulation_archive(Simulation *sim, Archive *archive)
     simulation_set_walls(sim, sim->report.time);
     simulation_find_forces(sim);
   }
+  PetscCall(archive_watchers(sim, archive));
   if (sim->implicit) PetscCall(implicit_archive(sim->implicit, archive));
   PetscCall(coupler_archive(sim->coupler, archive));
   PetscFunctionReturn(0);
@@ -131,12 +184,12 @@ const StepReport *simulation_report(const Simulation *sim)
 SimulationCosts simulation_costs(const Simulation *sim)
 {
   const CouplerReport *coupler = coupler_report(sim->coupler);
-  const double fluid = fluid_seconds(sim->fluid);
-  return (SimulationCosts){.precompute = coupler->precompute,
+  const double fluid = sim->earlier.fluid + fluid_seconds(sim->fluid);
+  return (SimulationCosts){.precompute = sim->earlier.precompute + coupler->precompute,
                            .fluid = fluid,
-                           .coupling = fmax(sim->step_seconds - sim->step_precompute - fluid, 0),
-                           .cache = coupler->cache,
-                           .flow_solves = sim->earlier_solves + fluid_solve_count(sim->fluid)};
+                           .coupling = fmax(sim->step_seconds - fluid, 0),
+                           .cache = sim->earlier.cache == CACHE_MISS ? CACHE_MISS : coupler->cache,
+                           .flow_solves = sim->earlier.flow_solves + fluid_solve_count(sim->fluid)};
 }
 
 const Structure *simulation_structure(const Simulation *sim)

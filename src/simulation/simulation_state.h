@@ -4,12 +4,28 @@
 #include "alula/coupling.h"
 #include "alula/simulation.h"
 #include "implicit.h"
+#include "memory_archive.h"
+#include "step_control.h"
 
 /* Level 0's lower left vertex, which travels if grid.follow says so. */
 typedef struct {
   Vec2 origin;
   Vec2 velocity, last_velocity; /* at the start of the next step, and of the last */
 } GridMotion;
+
+/* Something to warn of, as it was when first seen. Its time is 0 until then. */
+typedef struct {
+  double time, value, limit, body;
+} Alert;
+
+/* All are doubles, as an archive holds them. */
+typedef struct {
+  double sound_step, sound_speed; /* the last step whose flow could be trusted, and its speed */
+  double driving_speed;           /* the fastest that the stream, a wall, a body or the initial flow has been */
+  double has_blown_up, has_run_away;
+  double unresolved_steps; /* a running count of those too long for a vibration */
+  Alert cfl, vibration;
+} Health;
 
 struct Simulation {
   MPI_Comm comm;
@@ -18,6 +34,7 @@ struct Simulation {
   Structure *bodies;
   Coupler *coupler;
   Implicit *implicit; /* NULL for the explicit scheme */
+  StepControl control;
 
   StepReport report; /* before the first step, its dt is that step's */
   GridMotion grid;
@@ -25,9 +42,14 @@ struct Simulation {
   double typical_speed;    /* as guessed before the first step */
   Vec2 *impulses, *forces; /* of each marker on the fluid, and of the fluid on each marker */
 
-  long earlier_solves; /* flow solves before this process took over */
-  long pressure_step;  /* the step that the fluid's pressure is for, or −1 */
-  double step_seconds, step_precompute;
+  Health health;
+
+  MemoryArchive copy; /* of the state, to go back to */
+  long copy_step;     /* or −1 */
+
+  SimulationCosts earlier; /* of the solvers that these replaced, and the flow solves before this process took over */
+  long pressure_step;      /* the step that the fluid's pressure is for, or −1 */
+  double step_seconds;     /* less precomputing */
 };
 
 static inline Vec2 simulation_stream(const Simulation *sim, double time)
@@ -51,5 +73,14 @@ void simulation_find_forces(Simulation *sim);
 /* Find the grid's velocity and the flow's speed in the present state. Collective. */
 PetscErrorCode simulation_measure(Simulation *sim);
 
-/* Fail if the flow has blown up, or a body has strayed or touched another. Collective. */
+/* Replace the solvers and the bodies by new ones with no state. Collective. */
+PetscErrorCode simulation_renew(Simulation *sim);
+
+/* Advance by one step. If it overshot, `shorter` is a length to take it again with, and else 0. Collective. */
+PetscErrorCode simulation_take_step(Simulation *sim, double *shorter);
+
+/* After a step: bring the step's control and sim->health up to date. `shorter` is as above. Collective. */
+PetscErrorCode simulation_watch(Simulation *sim, double *shorter);
+
+/* Fail if the flow has blown up or run away, or a body has strayed or touched another. Collective. */
 PetscErrorCode simulation_check(Simulation *sim);

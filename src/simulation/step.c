@@ -1,8 +1,5 @@
 /* One step: the block LU factorisation of Nair & Goza 2022, Eqs. 36–40. */
-#include "alula/failure.h"
-#include "alula/memory.h"
 #include "alula/ranks.h"
-#include "alula/time_step.h"
 #include "simulation_state.h"
 
 /* Advance flow and bodies. Collective. */
@@ -41,14 +38,6 @@ void simulation_find_forces(Simulation *sim)
   }
 }
 
-/* A flow that starts from rest, or passes through it, says nothing of the speeds to come. */
-static double choose_step(const Simulation *sim)
-{
-  const StepReport *last = &sim->report;
-  if (last->step == 0) return time_step_choose(sim->spec, 0, 0, sim->typical_speed);
-  return time_step_choose(sim->spec, last->time, last->dt, fmax(sim->speed, sim->typical_speed / 2));
-}
-
 static double time_after(const Simulation *sim, double dt)
 {
   const TimeSpec *time = &sim->spec->time;
@@ -56,13 +45,14 @@ static double time_after(const Simulation *sim, double dt)
   return sim->report.time + dt > time->end - 1e-6 * dt ? time->end : sim->report.time + dt;
 }
 
-static PetscErrorCode take_step(Simulation *sim)
+PetscErrorCode simulation_take_step(Simulation *sim, double *shorter)
 {
   StepReport *report = &sim->report;
-  double dt = choose_step(sim), time = time_after(sim, dt);
+  double dt = step_control_choose(&sim->control, report->time), time = time_after(sim, dt);
 
   PetscFunctionBeginUser;
-  PetscCall(RANKS_AGREE(sim->comm, COPY_OF(dt), COPY_OF(time), COPY_OF(sim->grid)));
+  *shorter = 0;
+  PetscCall(RANKS_AGREE(sim->comm, COPY_OF(dt), COPY_OF(time), COPY_OF(sim->grid), COPY_OF(sim->control.state)));
   const Vec2 stream = simulation_relative_stream(sim);
   const Ambient start = {sim->grid.origin, simulation_stream(sim, report->time)};
   fluid_set_step(sim->fluid, dt);
@@ -87,21 +77,6 @@ static PetscErrorCode take_step(Simulation *sim)
   report->cfl = sim->speed * dt / sim->spec->grid.spacing;
   report->slip = coupler_report(sim->coupler)->slip;
   report->iterations = sim->implicit ? implicit_iterations(sim->implicit) : coupler_report(sim->coupler)->iterations;
-  PetscCall(simulation_check(sim));
+  PetscCall(simulation_watch(sim, shorter));
   PetscFunctionReturn(0);
-}
-
-PetscErrorCode simulation_step(Simulation *sim)
-{
-  const double start = MPI_Wtime(), precomputed = coupler_report(sim->coupler)->precompute;
-  const PetscErrorCode code = take_step(sim);
-  sim->step_seconds += MPI_Wtime() - start;
-  sim->step_precompute += coupler_report(sim->coupler)->precompute - precomputed;
-  if (code != FAILURE_NUMERICAL) return code;
-
-  char *cause = string_copy(failure_message());
-  const PetscErrorCode placed =
-      failure_raise(code, "%s: at t = %g (step %ld) %s", sim->spec->path, sim->report.time, sim->report.step, cause);
-  free(cause);
-  return placed;
 }

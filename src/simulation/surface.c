@@ -113,7 +113,7 @@ static void load_open(const Simulation *sim, const Body *body, Surface *surface)
 
 static bool is_wall(const Body *body)
 {
-  return body->spec->outline.closed && body->spec->kind == BODY_RIGID;
+  return outline_is_solid(&body->spec->outline) && body->spec->kind == BODY_RIGID;
 }
 
 /* Where a flap lies against its parent, the samples on that side would be of the fluid inside the parent. */

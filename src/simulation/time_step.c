@@ -1,28 +1,94 @@
 #include "alula/time_step.h"
 
-/* Each new step needs new tables, so automatic ones keep to a ladder with two rungs for each factor of two. */
-static double rung_below(const Case *spec, double step)
+#include "alula/memory.h"
+#include "preflight_times.h"
+#include "step_control.h"
+
+double round_down(double value)
 {
-  const double unit = spec->grid.spacing / spec->reference_velocity, rounding = 1e-9;
-  return unit * exp2(floor(2 * log2(step / unit) + rounding) / 2);
+  const double unit = pow(10, floor(log10(value)) - 1);
+  return unit * floor(value / unit);
 }
 
-/* Come down as soon as needed; go up a rung at a time, and only with room to spare, lest the step waver. */
-static double choose_rung(const Case *spec, double previous, double speed)
+/* The angular frequency of a spring that starts displaced or moving, else 0. The added mass is taken to be that of the
+ * circle round the body, which errs towards a low frequency, and so towards no warning. */
+static double spring_frequency(const BodySpec *body, Coordinate c)
 {
-  const double longest = spec->time.cfl * spec->grid.spacing / speed, spare = 0.8;
-  if (previous == 0 || previous > longest) return rung_below(spec, longest);
-  const double higher = rung_below(spec, M_SQRT2 * previous);
-  return higher <= spare * longest ? higher : previous;
+  const Motion *motion = &body->motion[c];
+  if (motion->kind != MOTION_SPRUNG || (motion->initial == 0 && motion->initial_rate == 0)) return 0;
+  const OutlineMeasures shape = outline_measure(&body->outline);
+  const Vec2 sides = vec2_sub(shape.bounds.high, shape.bounds.low);
+  const double size = fmax(sides.x, sides.y), carried = M_PI / 4 * size * size + body->beam.mass * shape.length;
+  const double gyration = vec2_dot(shape.centroid, shape.centroid) + size * size / 32;
+  const double inertia = c == COORDINATE_ANGLE ? body->inertia + carried * gyration : body->mass + carried;
+  return sqrt(fmax(motion->stiffness / inertia - pow(motion->damping / (2 * inertia), 2), 0));
 }
 
-/* The last two steps share what is left, so that neither is much shorter than the one before. */
-double time_step_choose(const Case *spec, double time, double previous, double speed)
+/* The fastest of those, and its key for the caller to free. */
+static double fastest_spring(const Case *spec, char **key)
+{
+  static const char *const coordinates[COORDINATE_COUNT] = {"x", "y", "angle"};
+  double fastest = 0;
+  *key = NULL;
+  for (const BodySpec *body = spec->bodies; body < spec->bodies + spec->body_count; body++)
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+      const double frequency = spring_frequency(body, c);
+      if (!(frequency > fastest)) continue;
+      fastest = frequency;
+      free(*key);
+      *key = string_format("the spring of bodies.%s.motion.%s", body->name, coordinates[c]);
+    }
+  return fastest;
+}
+
+double time_step_estimate(const Case *spec, double speed)
 {
   if (spec->time.step > 0) return spec->time.step;
-  const double step = choose_rung(spec, previous, speed), left = spec->time.end - time, rounding = 1e-7;
-  if (fabs(left - step) <= rounding * step || left >= (2 - rounding) * step) return step;
-  return left < step ? left : left / 2;
+  char *key;
+  const double advection = spec->time.cfl * spec->grid.spacing / speed;
+  const double longest = fmin(fmin(advection, spec->time.end), VIBRATION_PHASE_STEP / fastest_spring(spec, &key));
+  enum { STRIDE = 16 };
+  Forcing forcing = forcing_create(spec);
+  double rate = 0; /* the mean of 1/Δt */
+  for (int sample = 0; sample < TIME_SAMPLES; sample += STRIDE)
+    rate += STRIDE / (TIME_SAMPLES * forcing_limit(&forcing, sample_time(spec, sample), longest, INFINITY).step);
+  forcing_destroy(&forcing);
+  free(key);
+  return 1 / rate;
+}
+
+static void warn_of_step(const Case *spec, const char *cause, double needed, Diagnostics *found)
+{
+  diagnose_warning(
+      found, case_locate(spec, "time.step"),
+      "time.step is too long to follow %s, so the forces will be wrong; set it to %g or less, or leave it out", cause,
+      round_down(needed));
+}
+
+/* The shortest step that the forcing calls for anywhere in the run, up to the fixed one. */
+static ForcingLimit strictest_forcing(const Case *spec, const Forcing *forcing)
+{
+  ForcingLimit strictest = {spec->time.step, NULL};
+  const double stride = fmax(spec->time.step, spec->time.end / TIME_SAMPLES);
+  for (long n = 0; (double)n * stride < spec->time.end; n++) {
+    const ForcingLimit limit = forcing_shortest(forcing, (double)n * stride, stride);
+    if (limit.step < strictest.step) strictest = limit;
+  }
+  return strictest;
+}
+
+void time_step_advise(const Case *spec, Diagnostics *found)
+{
+  if (spec->time.step == 0) return;
+  Forcing forcing = forcing_create(spec);
+  const ForcingLimit limit = strictest_forcing(spec, &forcing);
+  if (spec->time.step > FORCING_TOLERATED * limit.step) warn_of_step(spec, limit.signal->key, limit.step, found);
+  forcing_destroy(&forcing);
+
+  char *key;
+  const double spring_step = VIBRATION_PHASE_STEP / fastest_spring(spec, &key);
+  if (spec->time.step > VIBRATION_TOLERATED * spring_step) warn_of_step(spec, key, spring_step, found);
+  free(key);
 }
 
 /* In a step, Adams–Bashforth amplifies a wave four cells long by CFL⁴/4, and viscosity damps it by 2·CFL/Re_h. Below

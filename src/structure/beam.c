@@ -15,6 +15,17 @@ static double inextensible_stiffness(const BeamSpec *beam, double length, const 
   return (dynamic + weight + vec2_length(beam->tip_load) + beam->bending / (length * length)) / INEXTENSIBLE_STRAIN;
 }
 
+/* A wave shorter than two markers apart moves no real fluid, but the grid gives it a false added mass, and it would
+ * ring in the forces. This gives a wave of that length an eighth of critical damping. Longer ones get less, as the
+ * square of their length: the first mode of a beam with 20 markers gets 0.01%. */
+static double bending_lag(const BodySpec *spec, const Surroundings *surroundings)
+{
+  if (surroundings->fluid_density == 0 || spec->beam.bending == 0) return 0;
+  const double wavenumber = M_PI / (spec->marker_spacing * surroundings->cell);
+  const double mass = spec->beam.mass + 2 * surroundings->fluid_density / wavenumber;
+  return 0.25 / (wavenumber * wavenumber * sqrt(spec->beam.bending / mass));
+}
+
 static BeamEnd support_of(const Beam *beam, int node)
 {
   const int last = beam->mesh.element_count;
@@ -55,10 +66,17 @@ static void *create(const BodySpec *spec, const Surroundings *surroundings, cons
                  .accepted = ALLOCATE(nodes, Node),
                  .trial = ALLOCATE(nodes, Node),
                  .last_trial = ALLOCATE(nodes, Node),
+                 .known_rate = ALLOCATE(mesh.element_count, StrainRate),
                  .tension = ALLOCATE(mesh.element_count, double),
                  .accepted_tension = ALLOCATE(mesh.element_count, double)};
-  if (spec->beam.stretching == 0)
+  if (spec->beam.stretching == 0) {
+    /* That stiffness only stands in for a constraint, so its lowest vibration is damped critically, lest a short step
+     * show it in the forces. Sliding along itself, a beam drags about two cells of fluid. */
+    const double mass = spec->beam.mass + 2 * surroundings->fluid_density * surroundings->cell;
     beam->material.stretching = inextensible_stiffness(&spec->beam, mesh.length, surroundings);
+    beam->stretching_lag = 4 / M_PI * mesh.length * sqrt(mass / beam->material.stretching);
+  }
+  beam->bending_lag = bending_lag(spec, surroundings);
   *sizes = (DeformableSizes){.unknowns = place_nodes(beam),
                              .markers = mesh.marker_count,
                              .state = 2 * nodes * NODE_NUMBERS + mesh.element_count};
@@ -75,6 +93,7 @@ static void destroy(void *self)
   free(beam->trial);
   free(beam->last_trial);
   free(beam->tension);
+  free(beam->known_rate);
   free(beam->accepted_tension);
   free(beam);
 }
@@ -120,7 +139,7 @@ static Outline current_outline(const void *self)
 {
   const Beam *beam = self;
   const int count = beam->mesh.outline_count;
-  const Outline outline = {ALLOCATE(count, Vec2), ALLOCATE(count, bool), count, false};
+  const Outline outline = {ALLOCATE(count, Vec2), ALLOCATE(count, bool), count, false, false};
   for (int i = 0; i < count; i++) {
     outline.points[i] = motion_of(beam, &beam->mesh.outline[i]).position;
     outline.is_corner[i] = beam->mesh.is_corner[i];

@@ -14,7 +14,13 @@ typedef struct {
 enum { NODE_NUMBERS = sizeof(Node) / sizeof(double) };
 
 typedef struct {
+  double stretch, bend[2];
+} StrainRate;
+
+typedef struct {
   BeamSpec material; /* with its stretching filled in */
+  /* Kelvin–Voigt damping of vibrations that are not physical: each stress follows ε + τ·dε/dt, with these τ. */
+  double stretching_lag, bending_lag;
   BeamMesh mesh;
   Vec2 gravity;
   const Frame *frame;
@@ -23,6 +29,8 @@ typedef struct {
   Node *past, *accepted, *trial;
   Node *last_trial;                   /* scratch for beam_move */
   double *tension, *accepted_tension; /* of each element */
+  double end_rate;                    /* over the step, a strain's rate is this times its value at the end, */
+  StrainRate *known_rate;             /* less this, for each element */
 } Beam;
 
 /* The node that one of an element's freedoms belongs to. */

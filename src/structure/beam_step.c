@@ -53,31 +53,68 @@ static Node move_node(const Beam *beam, int n, const Step *step, const double *v
   return node;
 }
 
+/* A damped stress follows ε + τ·dε/dt. By the backward difference of second order, dε/dt = end_rate·ε − (a part that is
+ * known when the step begins). So it is the stress of a stiffer material, under a strain less that part. */
+static void begin_damping(Beam *beam, const Step *step)
+{
+  const double ratio = step->dt / step->previous_dt;
+  const double start_rate = (1 + ratio) / step->dt, past_rate = ratio * ratio / (1 + ratio) / step->dt;
+  beam->end_rate = start_rate - past_rate;
+  for (int e = 0; e < beam->mesh.element_count; e++) {
+    const ElementState start_state = beam_element_state(beam, beam->accepted, e),
+                       past_state = beam_element_state(beam, beam->past, e);
+    const ElementStrain start = element_strain(&beam->mesh.elements[e], &start_state),
+                        past = element_strain(&beam->mesh.elements[e], &past_state);
+    beam->known_rate[e].stretch = start_rate * start.stretch - past_rate * past.stretch;
+    for (int end = 0; end < 2; end++)
+      beam->known_rate[e].bend[end] = start_rate * start.bend[end] - past_rate * past.bend[end];
+  }
+}
+
+static BeamSpec damped_material(const Beam *beam)
+{
+  BeamSpec material = beam->material;
+  material.stretching *= 1 + beam->stretching_lag * beam->end_rate;
+  material.bending *= 1 + beam->bending_lag * beam->end_rate;
+  return material;
+}
+
+static ElementStrain damped_strain(const Beam *beam, int e, const ElementState *state)
+{
+  const StrainRate *known = &beam->known_rate[e];
+  ElementStrain strain = element_strain(&beam->mesh.elements[e], state);
+  strain.stretch -= beam->stretching_lag / (1 + beam->stretching_lag * beam->end_rate) * known->stretch;
+  for (int end = 0; end < 2; end++)
+    strain.bend[end] -= beam->bending_lag / (1 + beam->bending_lag * beam->end_rate) * known->bend[end];
+  return strain;
+}
+
 /* The tension is an unknown of Newton's method in its own right, eliminated element by element. Taken from the trial
  * stretch instead, it would be wildly wrong in a stiff beam until the very end (Magisano, Leonetti & Garcea 2017). */
 static double next_tension(const Beam *beam, int e)
 {
   const ElementState last = beam_element_state(beam, beam->last_trial, e),
                      now = beam_element_state(beam, beam->trial, e);
-  const ElementStrain strain = element_strain(&beam->mesh.elements[e], &last);
+  const ElementStrain strain = damped_strain(beam, e, &last);
   double stretch = strain.stretch;
   for (int i = 0; i < NODE_FREEDOMS; i++) stretch += strain.stretch_slope[i] * (now.q[i] - last.q[i]);
-  return beam->material.stretching * stretch / beam->mesh.elements[e].length;
+  return damped_material(beam).stretching * stretch / beam->mesh.elements[e].length;
 }
 
 void beam_move(void *self, const Step *step, const double *velocities, bool is_prediction)
 {
   Beam *beam = self;
+  if (is_prediction) begin_damping(beam, step);
   memcpy(beam->last_trial, beam->trial, beam->node_count * sizeof(Node));
   for (int n = 0; n < beam->node_count; n++) beam->trial[n] = move_node(beam, n, step, velocities);
   for (int e = 0; e < beam->mesh.element_count; e++)
     beam->tension[e] = is_prediction ? beam->accepted_tension[e] : next_tension(beam, e);
 }
 
-static void add_resistance(const Beam *beam, int e, const ElementState *state, const ElementStrain *strain,
-                           ElementTerms *forces)
+static void add_resistance(const Beam *beam, int e, const BeamSpec *material, const ElementState *state,
+                           const ElementStrain *strain, ElementTerms *forces)
 {
-  element_add_elasticity(&beam->mesh.elements[e], strain, &beam->material, beam->tension[e], forces);
+  element_add_elasticity(&beam->mesh.elements[e], strain, material, beam->tension[e], forces);
   if (beam->material.damping == 0) return;
   for (const GaussPoint *g = beam->mesh.quadrature[e]; g < beam->mesh.quadrature[e] + GAUSS_POINTS; g++)
     element_add_damping(&g->point, beam->material.damping * g->length, state, forces);
@@ -87,10 +124,11 @@ static void add_element(const Beam *beam, int e, const Step *step, const Balance
 {
   const ElementState before = beam_element_state(beam, beam->accepted, e),
                      after = beam_element_state(beam, beam->trial, e);
-  const ElementStrain strain = element_strain(&beam->mesh.elements[e], &after);
+  const ElementStrain strain = damped_strain(beam, e, &after);
+  const BeamSpec material = damped_material(beam);
   const Vec2 fall = vec2_scale(step->dt, beam->gravity);
   ElementTerms forces = {0}, impulses = {0};
-  add_resistance(beam, e, &after, &strain, &forces);
+  add_resistance(beam, e, &material, &after, &strain, &forces);
   for (const GaussPoint *g = beam->mesh.quadrature[e]; g < beam->mesh.quadrature[e] + GAUSS_POINTS; g++)
     element_add_inertia(&g->point, beam->material.mass * g->length, fall, &before, &after, &impulses);
 
@@ -125,13 +163,14 @@ void beam_add_balance(const void *self, const Step *step, Balance *balance)
 void beam_accept(void *self)
 {
   Beam *beam = self;
+  const BeamSpec material = damped_material(beam);
   for (int e = 0; e < beam->mesh.element_count; e++) {
     const ElementState state = beam_element_state(beam, beam->trial, e);
-    ElementStrain strain = element_strain(&beam->mesh.elements[e], &state);
+    ElementStrain strain = damped_strain(beam, e, &state);
     /* Newton's tension is the one that balanced the step. The stretch has its last error magnified by EA. */
-    strain.stretch = beam->tension[e] * beam->mesh.elements[e].length / beam->material.stretching;
+    strain.stretch = beam->tension[e] * beam->mesh.elements[e].length / material.stretching;
     ElementTerms forces = {0};
-    add_resistance(beam, e, &state, &strain, &forces);
+    add_resistance(beam, e, &material, &state, &strain, &forces);
     for (int i = 0; i < ELEMENT_FREEDOMS; i++)
       beam->trial[beam_node(beam, e, i)].force[i % COORDINATE_COUNT] += forces.value[i];
     beam->accepted_tension[e] = beam->tension[e];

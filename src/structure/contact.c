@@ -65,21 +65,102 @@ static const Outline *outline_of(Candidate *candidate, double cell)
   return &candidate->outline;
 }
 
-static bool meet(Candidate *first, Candidate *second, Search search, double cell, Vec2 *place)
+static bool is_wholly_inside(const Outline *inner, const Outline *outer)
+{
+  for (int i = 0; i < inner->count; i++)
+    if (!outline_contains(outer, inner->points[i])) return false;
+  return true;
+}
+
+/* Two thin rigid bodies on one hinge never cross but at the hinge, so only the angle between them shows that one has
+ * swung through the other. It is taken to where a circle round the hinge, through the hinged one's tip, meets the
+ * other, and is followed back to time 0 through the turn that the hinge has made. */
+static bool has_folded(const Candidate *hinged, const Candidate *other, double depth, Vec2 *place)
+{
+  const Outline *arm = &hinged->outline, *base = &other->outline;
+  const Link *hinge = assembly_of(hinged->link);
+  if (arm->closed || base->closed || hinged->link->kind || other->link->kind || link_slides(hinge)) return false;
+  const Vec2 joint = vec2_add(hinge->body.frame.origin, hinged->shift);
+  const double turn = hinged->link->body.frame.angle - hinged->link->first_angle -
+                      (other->link->body.frame.angle - other->link->first_angle);
+  const double radius = 0.99 * fmin(outline_farthest(arm, joint), outline_farthest(base, joint));
+  enum { MOST_CROSSINGS = 4 };
+  Vec2 arms[MOST_CROSSINGS], bases[MOST_CROSSINGS];
+  const int arm_count = outline_meets_circle(arm, joint, radius, MOST_CROSSINGS, arms);
+  const int base_count = outline_meets_circle(base, joint, radius, MOST_CROSSINGS, bases);
+  for (int a = 0; a < arm_count; a++)
+    for (int b = 0; b < base_count; b++) {
+      const Vec2 from = vec2_sub(bases[b], joint), to = vec2_sub(arms[a], joint);
+      const double before = atan2(vec2_cross(from, to), vec2_dot(from, to)) - turn, slack = depth / radius;
+      const double first_gap = before - 2 * M_PI * floor(before / (2 * M_PI)), gap = first_gap + turn;
+      const bool started_shut = first_gap < 1e-6 || first_gap > 2 * M_PI - 1e-6; /* it may open to either side */
+      *place = arms[a];
+      if (started_shut ? fabs(turn) > 2 * M_PI + slack : gap < -slack || gap > 2 * M_PI + slack) return true;
+    }
+  return false;
+}
+
+static bool passes_through(const Candidate *hinged, const Candidate *other, double depth, Vec2 *place)
+{
+  const Vec2 joint = vec2_add(assembly_of(hinged->link)->body.frame.origin, hinged->shift);
+  return outlines_cross(&hinged->outline, &other->outline, depth, joint, place) ||
+         has_folded(hinged, other, depth, place);
+}
+
+static Contact meet(Candidate *first, Candidate *second, Search search, double cell)
 {
   const Link *a = assembly_of(first->link), *b = assembly_of(second->link);
   const bool move_together = a == b || (!a->body.moves && !b->body.moves);
-  if (move_together && search != SEARCH_START) return false;
+  Contact contact = {.kind = CONTACT_OVERLAP};
+  if (move_together && search != SEARCH_START) return contact;
 
   const Outline *one = outline_of(first, cell), *other = outline_of(second, cell);
   const double depth = DEEPEST_REST * cell;
-  if (outline_enters(one, other, depth, place) || outline_enters(other, one, depth, place)) return true;
-  if (a == b) return false;
-  if (is_mounted_on(a, b) || share_hinge(a, b, cell))
-    return outlines_cross(one, other, depth, vec2_add(a->body.frame.origin, first->shift), place);
-  if (is_mounted_on(b, a))
-    return outlines_cross(one, other, depth, vec2_add(b->body.frame.origin, second->shift), place);
-  return outlines_approach(one, other, (move_together ? TOUCHING : NARROWEST_GAP) * cell, place);
+  contact.found =
+      outline_enters(one, other, depth, &contact.place) || outline_enters(other, one, depth, &contact.place);
+  if (contact.found && (is_wholly_inside(one, other) || is_wholly_inside(other, one))) contact.kind = CONTACT_ENCLOSED;
+  if (contact.found || a == b) return contact;
+  if (is_mounted_on(a, b) || share_hinge(a, b, cell)) {
+    contact.found = passes_through(first, second, depth, &contact.place);
+  } else if (is_mounted_on(b, a)) {
+    contact.found = passes_through(second, first, depth, &contact.place);
+  } else {
+    contact.kind = CONTACT_NEAR;
+    contact.found = outlines_approach(one, other, (move_together ? TOUCHING : NARROWEST_GAP) * cell, &contact.place);
+  }
+  return contact;
+}
+
+/* Whether one of a body's markers is deep inside a closed outline. A solid may have holes, so if the outline is one's,
+ * the marker must also lie among its own. */
+static bool has_marker_inside(const Structure *structure, const Candidate *body, Candidate *host, Vec2 *place)
+{
+  const double cell = structure->surroundings.cell;
+  const Body *guest = &body->link->body, *owner = &host->link->body;
+  const Vec2 *position = structure->markers.position;
+  if (owner->carried && !owner->fills_area) return false;
+  const Outline *outline = outline_of(host, cell);
+  for (int m = guest->first_marker; outline->closed && m < guest->first_marker + guest->marker_count; m++) {
+    *place = vec2_add(position[m], body->shift);
+    if (!outline_holds_deep(outline, host->bounds, *place, DEEPEST_REST * cell)) continue;
+    if (!owner->fills_area) return true;
+    for (int own = owner->first_marker; own < owner->first_marker + owner->marker_count; own++)
+      if (vec2_distance(vec2_add(position[own], host->shift), *place) < cell / 2) return true;
+  }
+  return false;
+}
+
+/* The flow keeps carried bodies apart from all others, provided that they start so. */
+static Contact meet_carried(const Structure *structure, Candidate *first, Candidate *second)
+{
+  Contact contact = {.kind = CONTACT_OVERLAP};
+  const bool first_is_fibers = first->link->body.carried && !first->link->body.fills_area;
+  const bool second_is_fibers = second->link->body.carried && !second->link->body.fills_area;
+  if ((first_is_fibers && second->link->body.carried) || (second_is_fibers && first->link->body.carried))
+    return contact; /* fibres may reinforce a solid, or weave through each other */
+  contact.found = has_marker_inside(structure, first, second, &contact.place) ||
+                  has_marker_inside(structure, second, first, &contact.place);
+  return contact;
 }
 
 static int compare_left_edges(const void *a, const void *b)
@@ -96,10 +177,15 @@ static Contact sweep(const Structure *structure, Candidate *candidates, int coun
   for (Candidate *a = candidates; a < candidates + count; a++)
     for (Candidate *b = a + 1; b < candidates + count && b->bounds.low.x <= a->bounds.high.x; b++) {
       if (a->link == b->link || a->bounds.low.y > b->bounds.high.y || b->bounds.low.y > a->bounds.high.y) continue;
-      Vec2 place;
-      if (!meet(a, b, search, structure->surroundings.cell, &place)) continue;
+      const bool is_carried = a->link->body.carried || b->link->body.carried;
+      const Contact contact =
+          is_carried ? meet_carried(structure, a, b) : meet(a, b, search, structure->surroundings.cell);
+      if (!contact.found) continue;
       const int one = (int)(a->link - structure->links), other = (int)(b->link - structure->links);
-      return (Contact){true, {one < other ? one : other, one < other ? other : one}, vec2_sub(place, a->shift)};
+      return (Contact){true,
+                       contact.kind,
+                       {one < other ? one : other, one < other ? other : one},
+                       vec2_sub(contact.place, a->shift)};
     }
   return (Contact){.found = false};
 }
@@ -132,7 +218,8 @@ static Contact find(Structure *structure, Search search)
   int count = 0;
   for (int b = 0; b < structure->body_count; b++) {
     Link *link = &structure->links[b];
-    if (link->body.carried || (search == SEARCH_PREVIEW && link->body.follows_flow)) continue;
+    if ((link->body.carried && search != SEARCH_START) || (search == SEARCH_PREVIEW && link->body.follows_flow))
+      continue;
     count += list_images(structure, link, candidates + count);
   }
   const Contact contact = sweep(structure, candidates, count, search);

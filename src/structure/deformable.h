@@ -72,6 +72,7 @@ typedef struct {
   /* The accepted state. Loading sets the trial one too; the frame has been loaded by then. */
   void (*save)(const void *self, double *state);
   void (*load)(void *self, const double *state);
+  void (*upgrade)(void *self); /* after loading a checkpoint of format 1; NULL if that needs nothing */
 } DeformableKind;
 
 extern const DeformableKind beam_kind, fiber_kind, solid_kind;

@@ -159,9 +159,9 @@ static void measure(const void *self, Body *body)
   double kinetic = 0;
   for (int p = 0; p < fibers->model->point_count; p++)
     kinetic += fibers->model->mass[p] * vec2_dot(velocity[p], velocity[p]) / 2;
-  body->readings[0] = (Reading){"elastic_energy", fiber_energy(fibers->model, trial_shape(fibers))};
-  body->readings[1] = (Reading){"kinetic_energy", kinetic};
-  body->readings[2] = (Reading){"area", fiber_model_area(fibers->model, fibers->trial.position)};
+  body->readings[0] = (Reading){"elastic_energy", fiber_energy(fibers->model, trial_shape(fibers)), true};
+  body->readings[1] = (Reading){"kinetic_energy", kinetic, true};
+  body->readings[2] = (Reading){"area", fiber_model_area(fibers->model, fibers->trial.position), false};
   body->reading_count = 3;
 }
 

@@ -40,7 +40,7 @@ static inline Vec2 frame_velocity(const Frame *frame, Vec2 point)
 static inline Outline frame_outline(const Frame *frame, const Outline *outline)
 {
   const int count = outline->count;
-  const Outline placed = {ALLOCATE(count, Vec2), ALLOCATE(count, bool), count, outline->closed};
+  const Outline placed = {ALLOCATE(count, Vec2), ALLOCATE(count, bool), count, outline->closed, outline->hollow};
   for (int i = 0; i < count; i++) {
     placed.points[i] = frame_position(frame, outline->points[i]);
     placed.is_corner[i] = outline->is_corner[i];

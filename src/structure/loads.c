@@ -48,9 +48,8 @@ static StepWrench find_fluid_loads(const Structure *structure, Link *link, Twist
   Body *body = &link->body;
   const Markers *markers = &structure->markers;
   const Step *step = &structure->step;
-  const bool fills_area = link->kind && link->kind->displaced_loads;
   const Loads inside =
-      fills_area ? link->kind->displaced_loads(link->deformable, step->dt) : rigid_enclosed_loads(link, step->dt);
+      body->fills_area ? link->kind->displaced_loads(link->deformable, step->dt) : rigid_enclosed_loads(link, step->dt);
   const double end_weight = body->carried ? 0.5 + step->lean : 0.5;
   StepWrench fluid = {.middle = {inside.force, inside.torque}};
   double power = 0;
@@ -85,7 +84,7 @@ static void add_support(const Structure *structure, const Link *link, StepWrench
   const Vec2 here = {0, 0};
   const double dt = structure->step.dt;
   wrench_add(&support->middle, 1, rigid_inertial_wrench(link, structure->surroundings.gravity, dt), here);
-  if (link->kind && link->kind->inertial_wrench)
+  if (link->kind)
     wrench_add(&support->middle, 1, link->kind->inertial_wrench(link->deformable, dt, middle_origin(link)), here);
   wrench_add(&support->middle, -1, fluid.middle, here);
   wrench_add(&support->end, -1, fluid.end, here);

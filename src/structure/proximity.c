@@ -65,7 +65,7 @@ static bool segments_approach(Segment a, Segment b, double gap, Vec2 *place)
 
 Outline outline_thin(const Outline *outline, double spacing)
 {
-  Outline thin = {ALLOCATE(outline->count, Vec2), ALLOCATE(outline->count, bool), 0, outline->closed};
+  Outline thin = {ALLOCATE(outline->count, Vec2), ALLOCATE(outline->count, bool), 0, outline->closed, outline->hollow};
   for (int i = 0; i < outline->count; i++) {
     const bool is_needed = i == 0 || i == outline->count - 1 || outline->is_corner[i];
     if (is_needed || vec2_distance(outline->points[i + 1], thin.points[thin.count - 1]) > spacing)
@@ -88,14 +88,14 @@ bool outlines_approach(const Outline *a, const Outline *b, double gap, Vec2 *pla
   return false;
 }
 
-static bool is_deep_inside(const Outline *outer, Box core, Vec2 point, double depth)
+bool outline_holds_deep(const Outline *outer, Box core, Vec2 point, double depth)
 {
   return box_contains(core, point) && outline_contains(outer, point) && !outline_is_near(outer, point, depth);
 }
 
 bool outline_enters(const Outline *inner, const Outline *outer, double depth, Vec2 *place)
 {
-  if (!outer->closed) return false;
+  if (!outline_is_solid(outer)) return false;
   const Box core = box_grow(bounding_box(outer->points, outer->count), -depth);
   for (int i = 0; i < segment_count(inner); i++) {
     const Segment segment = segment_of(inner, i);
@@ -103,13 +103,13 @@ bool outline_enters(const Outline *inner, const Outline *outer, double depth, Ve
     const int pieces = 1 + (int)(vec2_distance(segment.from, segment.to) / (2 * depth));
     for (int k = 0; k <= pieces; k++) {
       *place = vec2_add_scaled(segment.from, (double)k / pieces, vec2_sub(segment.to, segment.from));
-      if (is_deep_inside(outer, core, *place, depth)) return true;
+      if (outline_holds_deep(outer, core, *place, depth)) return true;
     }
   }
   /* Two outlines that coincide share no deep point but their middle. */
   if (!inner->closed) return false;
   *place = outline_measure(inner).centroid;
-  return is_deep_inside(outer, core, *place, depth) && outline_contains(inner, *place);
+  return outline_holds_deep(outer, core, *place, depth) && outline_contains(inner, *place);
 }
 
 static bool ends_are_clear(const Outline *outline, const Outline *other, double gap, Vec2 joint)
@@ -122,11 +122,34 @@ static bool ends_are_clear(const Outline *outline, const Outline *other, double 
 
 bool outlines_cross(const Outline *a, const Outline *b, double depth, Vec2 joint, Vec2 *place)
 {
-  if (a->closed || b->closed) return false;
+  if (outline_is_solid(a) || outline_is_solid(b)) return false;
   if (!ends_are_clear(a, b, depth, joint) || !ends_are_clear(b, a, depth, joint)) return false;
   for (int i = 0; i < segment_count(a); i++)
     for (int j = 0; j < segment_count(b); j++)
       if (segments_cross(segment_of(a, i), segment_of(b, j), place) && vec2_distance(*place, joint) > depth)
         return true;
   return false;
+}
+
+double outline_farthest(const Outline *outline, Vec2 from)
+{
+  double farthest = 0;
+  for (int i = 0; i < outline->count; i++) farthest = fmax(farthest, vec2_distance(outline->points[i], from));
+  return farthest;
+}
+
+int outline_meets_circle(const Outline *outline, Vec2 centre, double radius, int most, Vec2 *places)
+{
+  int count = 0;
+  for (int i = 0; i < segment_count(outline); i++) {
+    const Segment segment = segment_of(outline, i);
+    const Vec2 along = vec2_sub(segment.to, segment.from), offset = vec2_sub(segment.from, centre);
+    const double a = vec2_dot(along, along), b = vec2_dot(along, offset),
+                 c = vec2_dot(offset, offset) - radius * radius;
+    for (int sign = -1; sign <= 1 && count < most && a > 0 && b * b >= a * c; sign += 2) {
+      const double fraction = (-b + sign * sqrt(b * b - a * c)) / a;
+      if (fraction >= 0 && fraction <= 1) places[count++] = point_between(segment.from, segment.to, fraction);
+    }
+  }
+  return count;
 }

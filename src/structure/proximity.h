@@ -15,3 +15,10 @@ bool outline_enters(const Outline *inner, const Outline *outer, double depth, Ve
 /* A place where two open outlines cross, and each goes on to end more than `depth` from the other. Crossings within
  * `depth` of `joint` do not count. */
 bool outlines_cross(const Outline *a, const Outline *b, double depth, Vec2 joint, Vec2 *place);
+
+/* Whether a point lies more than `depth` inside a closed outline. None outside `core` does. */
+bool outline_holds_deep(const Outline *outer, Box core, Vec2 point, double depth);
+
+/* The distance to an outline's farthest point; and up to `most` places where it meets a circle, and their count. */
+double outline_farthest(const Outline *outline, Vec2 from);
+int outline_meets_circle(const Outline *outline, Vec2 centre, double radius, int most, Vec2 *places);

@@ -60,3 +60,13 @@ void structure_load(Structure *structure, const double *state)
   }
   structure_settle(structure);
 }
+
+void structure_upgrade(Structure *structure)
+{
+  for (Link *link = structure->links; link < structure->links + structure->body_count; link++) {
+    if (!link->kind || !link->kind->upgrade) continue;
+    link->kind->upgrade(link->deformable);
+    markers_move(structure, link);
+  }
+  structure_settle(structure);
+}

@@ -115,6 +115,38 @@ static Outline outline(const void *self)
   return mesh_outline(solid->boundary, solid->boundary_count, solid->trial.position);
 }
 
+static void save(const void *self, double *state)
+{
+  const Solid *solid = self;
+  memcpy(state, solid->accepted.position, state_bytes(solid));
+}
+
+static void load(void *self, const double *state)
+{
+  Solid *solid = self;
+  memcpy(solid->trial.position, state, state_bytes(solid));
+  accept(solid);
+}
+
+/* Checkpoints of format 1 had one pressure in each element, which let a bent solid swell on one side and shrink on the
+ * other. The present element would answer that with a pressure too large for any step, so the swelling is undone. The
+ * sweeps spread a change of area over about ten elements; what is left is smooth, and a step takes it up. */
+static void upgrade(void *self)
+{
+  enum { RESTORING_SWEEPS = 100 };
+  Solid *solid = self;
+  for (int sweep = 0; sweep < RESTORING_SWEEPS; sweep++)
+    for (const Element *element = solid->elements; element < solid->elements + solid->element_count; element++) {
+      Vec2 position[ELEMENT_NODES];
+      bool is_held[ELEMENT_NODES];
+      for (int n = 0; n < ELEMENT_NODES; n++) is_held[n] = solid->spec->tethers[element->node[n]] > 0;
+      element_gather(element, solid->trial.position, position);
+      element_restore_area(element, is_held, position);
+      for (int n = 0; n < ELEMENT_NODES; n++) solid->trial.position[element->node[n]] = position[n];
+    }
+  accept(solid);
+}
+
 const DeformableKind solid_kind = {.carried = true,
                                    .create = create,
                                    .destroy = destroy,
@@ -128,7 +160,9 @@ const DeformableKind solid_kind = {.carried = true,
                                    .read_marker = read_marker,
                                    .outline = outline,
                                    .measure = solid_measure,
-                                   .displaced_loads = solid_displaced_loads,
+                                   .inertial_wrench = solid_inertial_wrench,
+.displaced_loads = solid_displaced_loads,
                                    .mesh = solid_mesh,
-                                   .save = solid_save,
-                                   .load = solid_load};
+                                   .save = save,
+                                   .load = load,
+.upgrade = upgrade};

@@ -58,21 +58,39 @@ void solid_add_balance(const void *self, const Step *step, Balance *balance)
     if (solid->spec->tethers[node] > 0) add_tether(solid, node, step, balance);
 }
 
+/* The mean rate of change of momentum over the step, less the weight, of a material with this density.
+ * The torque is about `origin`, in the middle of the step. */
+static Loads accelerate(const Solid *solid, double density, Vec2 gravity, double dt, Vec2 origin)
+{
+  Loads loads = {0};
+  for (int e = 0; e < solid->element_count; e++)
+    for (int a = 0; a < ELEMENT_NODES; a++) {
+      const int *node = solid->elements[e].node;
+      const Vec2 before = solid->accepted.position[node[a]], after = solid->trial.position[node[a]];
+      Vec2 force = {0, 0};
+      for (int b = 0; b < ELEMENT_NODES; b++)
+        force = vec2_add_scaled(force, density * solid->elements[e].gram[a][b] / dt, vec2_add_scaled(velocity_change(solid, node[b]), -dt, gravity));
+      loads.force = vec2_add(loads.force, force);
+      loads.torque += vec2_cross(vec2_sub(point_between(before, after, 0.5), origin), force);
+      loads.power += vec2_dot(force, vec2_sub(after, before)) / dt;
+    }
+  return loads;
+}
+
 /* What the fluid outside spends on the fluid that stands in for the solid. */
 Loads solid_displaced_loads(const void *self, double dt)
 {
   const Solid *solid = self;
-  Loads loads = {0};
-  for (int e = 0; e < solid->element_count; e++)
-    for (int a = 0; a < ELEMENT_NODES; a++) {
-      const int *node = solid->elements[e].node, n = node[a];
-      Vec2 force = {0, 0};
-      for (int b = 0; b < ELEMENT_NODES; b++)
-        force = vec2_add_scaled(force, solid->surroundings.fluid_density * solid->elements[e].gram[a][b] / dt,
-                                velocity_change(solid, node[b]));
-      loads.force = vec2_add(loads.force, force);
-      loads.torque += vec2_cross(vec2_sub(solid->trial.position[n], solid->frame->pose.origin), force);
-      loads.power += vec2_dot(force, vec2_add(solid->accepted.velocity[n], solid->trial.velocity[n])) / 2;
-    }
-  return loads;
+  const Vec2 origin = point_between(solid->accepted_frame.origin, solid->frame->pose.origin, 0.5);
+  return accelerate(solid, solid->surroundings.fluid_density, (Vec2){0, 0}, dt, origin);
+}
+
+/* The excess over the fluid's density has weight; the rest is borne by buoyancy. */
+Wrench solid_inertial_wrench(const void *self, double dt, Vec2 origin)
+{
+  const Solid *solid = self;
+  const double fluid = solid->surroundings.fluid_density;
+  const Loads excess = accelerate(solid, solid->spec->density - fluid, solid->surroundings.gravity, dt, origin);
+  const Loads rest = accelerate(solid, fluid, (Vec2){0, 0}, dt, origin);
+  return (Wrench){vec2_add(excess.force, rest.force), excess.torque + rest.torque};
 }

@@ -2,11 +2,15 @@
 #include "alula/memory.h"
 #include "solid_state.h"
 
+/* Where a corner of an element is nearly flat at rest, as on a smooth outline, the strain there is 0/0. The nearest
+ * Gauss point then stands in for it. */
 static Shapes shapes_at_node(const Solid *solid, const Element *element, int node)
 {
   Vec2 rest[ELEMENT_NODES];
   element_gather(element, solid->spec->mesh.points, rest);
-  return element_shapes(rest, element_node_place(node));
+  const Shapes shapes = element_shapes(rest, element_node_place(node));
+  const double mean_jacobian = element->area / 4, flat = 0.25;
+  return shapes.area > flat * mean_jacobian ? shapes : element->gauss[node];
 }
 
 static double tether_energy(const Solid *solid)
@@ -50,11 +54,11 @@ void solid_measure(const void *self, Body *body)
         kinetic += solid->spec->density * element->gram[a][b] * vec2_dot(velocity[a], velocity[b]) / 2;
       }
   }
-  const Reading readings[] = {{"center_x", moment.x / rest_area},
-                              {"center_y", moment.y / rest_area},
-                              {"area", area},
-                              {"elastic_energy", elastic},
-                              {"kinetic_energy", kinetic}};
+  const Reading readings[] = {{"center_x", moment.x / rest_area, false},
+                              {"center_y", moment.y / rest_area, false},
+                              {"area", area, false},
+                              {"elastic_energy", elastic, true},
+                              {"kinetic_energy", kinetic, true}};
   body->reading_count = LENGTH_OF(readings);
   for (int n = 0; n < body->reading_count; n++) body->readings[n] = readings[n];
 }

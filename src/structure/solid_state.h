@@ -23,10 +23,9 @@ typedef struct {
   SolidNodes accepted, trial;
 } Solid;
 
-/* The functions of solid_kind that are in solid_balance.c, solid_measure.c and solid_saving.c. */
+/* The functions of solid_kind that are in solid_balance.c and solid_measure.c. */
 void solid_add_balance(const void *self, const Step *step, Balance *balance);
 Loads solid_displaced_loads(const void *self, double dt);
 void solid_measure(const void *self, Body *body);
 StressedMesh solid_mesh(const void *self);
-void solid_save(const void *self, double *state);
-void solid_load(void *self, const double *state);
+Wrench solid_inertial_wrench(const void *self, double dt, Vec2 origin);

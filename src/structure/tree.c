@@ -42,8 +42,9 @@ void link_connect(Link *link, const Link *parent, int *unknown_count)
   }
   body->moves = link->kind || link_slides(link) || link_turns(link) || (parent && parent->body.moves);
   body->carried = link->kind && link->kind->carried;
+  body->fills_area = link->kind && link->kind->displaced_loads;
   body->follows_flow = link->kind || link->innermost;
-  body->encloses_spin = !link->kind && body->spec->outline.closed && can_turn(link);
+  body->encloses_spin = !link->kind && outline_is_solid(&body->spec->outline) && can_turn(link);
 }
 
 void link_start(Link *link)
@@ -57,6 +58,7 @@ void link_start(Link *link)
   link_drive(link, 0);
   link_place(link);
   link->accepted = link->trial;
+  link->first_angle = link->body.frame.angle;
 }
 
 void link_drive(Link *link, double time)

@@ -23,6 +23,7 @@ struct Link {
   Body body;
   const Link *parent; /* or NULL */
   LinkState accepted, trial;
+  double first_angle;             /* of the frame, at time 0 */
   Joint joints[COORDINATE_COUNT]; /* those of sprung coordinates are in use */
   const Joint *innermost;         /* the first of all the joints that move the frame, or NULL */
 

@@ -1,5 +1,6 @@
 #include "alula/waveform.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "alula/memory.h"
@@ -121,22 +122,34 @@ double waveform_value(Waveform *waveform, double time)
   return waveform->scale;
 }
 
-/* Sixth-order differences. The step is short enough for angular frequencies of a thousand, and grows late in a run,
- * when the rounding of time itself would show. */
+/* A difference of sixth order, and whether one of fourth order agrees with it. */
+static bool difference(Waveform *waveform, double time, double step, double *rate)
+{
+  static const double central[2][6] = {{3. / 4, -3. / 20, 1. / 60}, {2. / 3, -1. / 12}};
+  static const double forward[2][6] = {{6, -15. / 2, 20. / 3, -15. / 4, 6. / 5, -1. / 6}, {4, -3, 4. / 3, -1. / 4}};
+  const bool is_central = time >= 3 * step;
+  const double here = is_central ? 0 : waveform_value(waveform, time);
+  double sum[2] = {0, 0}, change = 0, size = 0;
+  for (int k = 1; k <= (is_central ? 3 : 6); k++) {
+    const double ahead = waveform_value(waveform, time + k * step);
+    const double behind = is_central ? waveform_value(waveform, time - k * step) : here;
+    for (int order = 0; order < 2; order++)
+      sum[order] += (is_central ? central : forward)[order][k - 1] * (ahead - behind);
+    change = fmax(change, fabs(ahead - behind));
+    size = fmax(size, fabs(ahead));
+  }
+  *rate = sum[0] / step;
+  return !(fabs(sum[0] - sum[1]) > 1e-6 * change + 1e3 * DBL_EPSILON * size);
+}
+
+/* The first step suits angular frequencies up to a thousand, and grows late in a run, when the rounding of time itself
+ * would show. A faster function, as in SI units, gets shorter ones for as long as that rounding allows. */
 static double differentiate(Waveform *waveform, double time)
 {
-  static const double central[] = {3. / 4, -3. / 20, 1. / 60};
-  static const double forward[] = {6, -15. / 2, 20. / 3, -15. / 4, 6. / 5, -1. / 6};
-  const double step = ldexp(1, ilogb(fmax(time, 16)) - 19);
-  double sum = 0;
-  if (time >= 3 * step) {
-    for (int k = 1; k <= 3; k++)
-      sum += central[k - 1] * (waveform_value(waveform, time + k * step) - waveform_value(waveform, time - k * step));
-  } else {
-    const double here = waveform_value(waveform, time);
-    for (int k = 1; k <= 6; k++) sum += forward[k - 1] * (waveform_value(waveform, time + k * step) - here);
-  }
-  return sum / step;
+  const double shortest = fmax(ldexp(time, -30), 0x1p-50);
+  double step = ldexp(1, ilogb(fmax(time, 16)) - 19), rate;
+  while (!difference(waveform, time, step, &rate) && step > shortest) step /= 16;
+  return rate;
 }
 
 double waveform_rate(Waveform *waveform, double time)

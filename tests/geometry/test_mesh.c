@@ -37,7 +37,7 @@ static void assert_fills(Outline outline, double size, double tolerance)
 static Outline star(int arms)
 {
   const int count = 2 * arms;
-  const Outline outline = {ALLOCATE(count, Vec2), ALLOCATE(count, bool), count, true};
+  const Outline outline = {ALLOCATE(count, Vec2), ALLOCATE(count, bool), count, true, false};
   for (int i = 0; i < count; i++) {
     outline.points[i] = vec2_scale(i % 2 ? 0.25 : 0.6, vec2_direction(M_PI * i / arms));
     outline.is_corner[i] = true;

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from harness import cylinder
+from harness import cylinder, vortex
 
 THIS_PYTHON = {"ALULA_PYTHON": sys.executable}
 
@@ -38,6 +38,17 @@ def test_a_run_is_plotted_with_the_first_python_that_can(alula, tmp_path):
     (plots / "pressure.png").write_text("mine")
     alula.command("run", "case.yaml", "-o", f"./{name}", "--overwrite")
     assert {path.name for path in plots.iterdir()} == {"mine.png", "pressure.png"}
+
+
+def test_overwriting_a_run_removes_its_vector_pictures(alula):
+    case = vortex(time={"end": 0.02}, output={"fields": ["u"]})
+    plots = alula.run(case).directory / "plots"
+    alula.command("plot", "case.out", "--view", "-1,1,-1,1", "--limits", "u=1", "--format", "pdf", "--format=svg",
+                  environment=THIS_PYTHON)
+    assert {path.name for path in plots.iterdir()} >= {"u.png", "u.pdf", "u.svg"}
+    (plots / "mine.pdf").write_bytes((plots / "u.pdf").read_bytes())
+    alula.run(case, "--overwrite")
+    assert {path.name for path in plots.iterdir()} == {"mine.pdf"}
 
 
 def test_a_sweep_is_plotted(alula, tmp_path):

@@ -50,7 +50,7 @@ void give_mass(BodySpec *spec, double mass)
 Outline arc_outline(double angle)
 {
   enum { POINTS = 1000 };
-  const Outline arc = {ALLOCATE(POINTS, Vec2), ALLOCATE(POINTS, bool), POINTS, false};
+  const Outline arc = {ALLOCATE(POINTS, Vec2), ALLOCATE(POINTS, bool), POINTS, false, false};
   for (int i = 0; i < POINTS; i++) arc.points[i] = vec2_direction(angle * i / (POINTS - 1));
   return arc;
 }

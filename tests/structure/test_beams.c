@@ -42,7 +42,7 @@ TEST(a_curved_beam_bends_as_a_quarter_ring_does)
 TEST(a_corner_stays_rigid)
 {
   const double load = 1e-4;
-  const Outline bracket = {ALLOCATE(3, Vec2), ALLOCATE(3, bool), 3, false};
+  const Outline bracket = {ALLOCATE(3, Vec2), ALLOCATE(3, bool), 3, false, false};
   bracket.points[1] = (Vec2){0, 0.7};
   bracket.points[2] = (Vec2){0.4, 0.7};
   bracket.is_corner[1] = true;

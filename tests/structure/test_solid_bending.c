@@ -198,7 +198,7 @@ TEST(a_curved_strip_does_not_lock)
   }
   for (size_t k = 0; k < LENGTH_OF(THICKNESSES); k++) {
     const double t = THICKNESSES[k], radius = length_for(t) / (M_PI / 2);
-    const Outline arc = {ALLOCATE(2 * POINTS, Vec2), ALLOCATE(2 * POINTS, bool), 2 * POINTS, true};
+    const Outline arc = {ALLOCATE(2 * POINTS, Vec2), ALLOCATE(2 * POINTS, bool), 2 * POINTS, true, false};
     for (int i = 0; i < POINTS; i++) {
       const Vec2 direction = vec2_direction(M_PI / 2 * i / (POINTS - 1));
       arc.points[i] = vec2_scale(radius + t / 2, direction);

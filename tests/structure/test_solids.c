@@ -173,7 +173,7 @@ TEST(a_swollen_state_loads_as_it_was_saved)
   rig_destroy(rig);
 }
 
-/* Version 0.1.0 saved its pairs as (x, y), and let a bent strip swell on one side, here by a tenth. */
+/* The element of format 1 let a bent strip swell on one side, here by a tenth. */
 TEST(a_state_from_the_element_with_one_pressure_has_its_swelling_undone)
 {
   Rig *rig = rig_create(outline_rectangle(1, 0.25), 0.25, 0, 0);
@@ -187,6 +187,7 @@ TEST(a_state_from_the_element_with_one_pressure_has_its_swelling_undone)
     positions[2 * n + 1] = (1.25 + mesh->points[n].y) * direction.x - 1.25;
   }
   structure_load(rig->structure, saved);
+  structure_upgrade(rig->structure);
   const StressedMesh solid = structure_mesh(rig->structure, 0);
   for (int n = 0; n < mesh->point_count; n++) {
     /* The swelling would give a pressure of 20 shear moduli. */

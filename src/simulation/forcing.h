@@ -1,0 +1,39 @@
+/* The time scales of what a case prescribes: motions, loads, the stream and the walls. Knows no MPI. */
+#pragma once
+
+#include "alula/case.h"
+
+/* ω·Δt for the longest automatic step under a forcing of angular frequency ω: 50 steps a cycle. The step's mean then
+ * misses a peak by 0.3% at most. */
+#define FORCING_PHASE_STEP 0.125
+
+/* One function of time that is not constant. The flow feels a path's rate, and any other's value: call that g. */
+typedef struct {
+  Waveform *waveform;
+  char *key;
+  bool is_path;
+  double largest_value; /* over the run; it sets the rounding error */
+  double amplitude[2];  /* of g and of dg/dt, over the run */
+} Signal;
+
+typedef struct {
+  Signal *signals;
+  int count;
+  double end; /* of the run */
+} Forcing;
+
+/* The case must outlive it. */
+Forcing forcing_create(const Case *spec);
+void forcing_destroy(Forcing *forcing);
+
+typedef struct {
+  double step;
+  const Signal *signal; /* that sets it, or NULL if none does */
+} ForcingLimit;
+
+/* The longest step from `time`, up to `longest`, that follows every signal. A jump or a kink has no time scale of its
+ * own, and is crossed by a step of at most `sudden_step`. */
+ForcingLimit forcing_limit(const Forcing *forcing, double time, double longest, double sudden_step);
+
+/* The shortest step that any signal calls for within `span` of `time`, jumps and kinks aside. */
+ForcingLimit forcing_shortest(const Forcing *forcing, double time, double span);

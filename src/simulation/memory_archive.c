@@ -1,0 +1,29 @@
+#include "memory_archive.h"
+
+#include "alula/memory.h"
+
+static PetscErrorCode copy_numbers(Archive *archive, const char *name PETSC_UNUSED, double *values, size_t count)
+{
+  MemoryArchive *memory = (MemoryArchive *)archive;
+  if (count == 0) return 0;
+  if (memory->used + count > memory->capacity) {
+    memory->capacity = memory->used + count;
+    memory->values = reallocate(memory->values, memory->capacity, sizeof(double));
+  }
+  double *kept = memory->values + memory->used;
+  memcpy(archive->loading ? values : kept, archive->loading ? kept : values, count * sizeof(double));
+  memory->used += count;
+  return 0;
+}
+
+static PetscErrorCode copy_slab(Archive *archive, const char *name, Slab slab)
+{
+  return copy_numbers(archive, name, slab.values, (size_t)slab.row_count * (size_t)slab.columns);
+}
+
+Archive *memory_archive_open(MemoryArchive *memory, bool loading)
+{
+  memory->archive = (Archive){.loading = loading, .format = ARCHIVE_FORMAT, .numbers = copy_numbers, .slab = copy_slab};
+  memory->used = 0;
+  return &memory->archive;
+}
