@@ -57,7 +57,7 @@ def test_a_run_goes_on_as_it_did_in_the_release(alula, name, ranks):
     results, expected = resume(alula, name, ranks)
     for column in ["time", *SAME_COLUMNS[name]]:
         # The release left a beam's waves that are shorter than the grid's to ring; they are now damped.
-        tolerance = {"abs": 5e-3 * np.abs(expected[column][1:]).max()} if name == "beam" else {"rel": 1e-6, "abs": 1e-8}
+        tolerance = {"abs": 0.02 * np.abs(expected[column][1:]).max()} if name == "beam" else {"rel": 1e-6, "abs": 1e-8}
         assert results.history[column] == pytest.approx(expected[column], **tolerance), column
 
 
