@@ -7,7 +7,7 @@ set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS support/mpi.env)
 list(APPEND test_environment OPENBLAS_NUM_THREADS=1 UBSAN_OPTIONS=print_stacktrace=1)
 
 # MPI libraries leak by design, so LeakSanitizer watches only the folders that know no MPI.
-set(folders_without_mpi base text geometry case structure)
+set(folders_without_mpi base text grid geometry case structure)
 
 function(alula_test name folder label)
   set(environment ${test_environment})
@@ -47,6 +47,9 @@ function(add_cmocka_test source)
   name_test(${source})
   add_executable(${name} ${source})
   link_helpers(${name} ${folder})
+  if(name STREQUAL case_manual)
+    target_compile_definitions(${name} PRIVATE ALULA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  endif()
   if(name MATCHES "_mpi$")
     foreach(ranks 1 2 3 7)
       alula_test(${name}_${ranks} ${folder} quick

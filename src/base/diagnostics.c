@@ -1,8 +1,8 @@
-#include "alula/diagnostics.h"
+#include "diagnostics.h"
 
 #include <string.h>
 
-#include "alula/memory.h"
+#include "memory.h"
 
 static char *place_message(Location where, bool is_error, const char *message)
 {

@@ -1,4 +1,4 @@
-#include "alula/memory.h"
+#include "memory.h"
 
 #include <math.h>
 #include <stdint.h>

@@ -1,6 +1,6 @@
-#include "alula/triplets.h"
+#include "triplets.h"
 
-#include "alula/memory.h"
+#include "memory.h"
 
 void triplets_add(Triplets *matrix, int row, int column, double value)
 {

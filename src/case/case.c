@@ -1,11 +1,11 @@
-#include "alula/case.h"
+#include "case.h"
 
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "document.h"
 #include "reader.h"
+#include "text/text.h"
 
 static const char *file_name(const char *path)
 {

@@ -1,10 +1,10 @@
 /* The first pass over mappings: which keys are there, which are missing, and which do not belong. */
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "reader.h"
 #include "suggest.h"
+#include "text/text.h"
 
 /* A key that a deformable body's section lacks is a mistaken property of its material. Its namesake in the frame, or in
  * another kind of body, would be refused or would mean something else. */

@@ -1,10 +1,10 @@
 /* `parameters` are checked before every other key. They may use each other, in any order. */
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "reader.h"
 #include "suggest.h"
+#include "text/text.h"
 
 typedef enum { WAITING, UNDER_WAY, DONE } Progress;
 

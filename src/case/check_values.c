@@ -1,10 +1,10 @@
 /* The first pass over values: each is held against its row of the table of keys. */
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "reader.h"
 #include "suggest.h"
+#include "text/text.h"
 
 /* Products of a few numbers of these sizes neither overflow nor vanish. */
 static const double largest_number = 1e30, smallest_size = 1e-30;

@@ -3,10 +3,10 @@
 #include <string.h>
 #include <yaml.h>
 
-#include "alula/case.h"
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
+#include "case.h"
 #include "suggest.h"
+#include "text/text.h"
 
 enum { MOST_DIRECTIVES = 100 };
 

@@ -2,16 +2,13 @@
 
 #include <string.h>
 
-#include "alula/case.h"
+#include "case.h"
 
 #define CHOICES(...)                                                                                                   \
   .choices = (const char *const[])                                                                                     \
   {                                                                                                                    \
     __VA_ARGS__, NULL                                                                                                  \
   }
-#define FIELDS "vorticity", "streamfunction", "u", "v", "pressure"
-
-const char *const field_names[FIELD_COUNT] = {FIELDS};
 
 static const char *const shape_types[] = {"circle", "ellipse", "rectangle", "plate", "naca", "file", NULL};
 
@@ -170,7 +167,7 @@ static const Key output_keys[] = {
   {"period",             NUMBER,  .sign = POSITIVE},
   {"probes",             SECTION, .keys = named_probes},
   {"probe_interval",     INTEGER, .most = 1000000000, .fallback = "10"},
-  {"fields",             CHOICE,  CHOICES(FIELDS), .arity = LIST,
+  {"fields",             CHOICE,  CHOICES(FIELD_NAMES), .arity = LIST,
                                   .fallback = "[vorticity, streamfunction, u, v, pressure]"},
   {"levels",             INTEGER, .most = CASE_MAX_LEVELS},
   {"precision",          CHOICE,  CHOICES("double", "single"), .fallback = "double"},

@@ -3,9 +3,9 @@
 #include <search.h>
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
-#include "alula/waveform.h"
+#include "base/memory.h"
+#include "text/text.h"
+#include "text/waveform.h"
 
 static int compare_names(const void *a, const void *b)
 {

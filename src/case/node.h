@@ -3,7 +3,7 @@
 
 #include <stdint.h>
 
-#include "alula/diagnostics.h"
+#include "base/diagnostics.h"
 
 typedef enum {
   NODE_NULL,  /* `null` or `~`: as if the key were left out */

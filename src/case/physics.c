@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "reader.h"
+#include "text/text.h"
 
 enum { HASHED_AT_ONCE = 1 << 20 };
 

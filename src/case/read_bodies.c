@@ -1,10 +1,10 @@
 /* `bodies`: each body by itself, and then what depends on its parent. */
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "reader.h"
 #include "suggest.h"
+#include "text/text.h"
 
 /* Markers that are closer than a cell make the surface system singular, and ones far apart let fluid through. */
 static void check_marker_spacing(Reader *reader, const Node *node, const BodySpec *body)

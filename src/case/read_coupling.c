@@ -1,7 +1,7 @@
 /* `coupling` and `solver`. */
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "reader.h"
 
 /* With fewer levels the flow is not unbounded enough for B′ to depend on the offset alone. */
@@ -10,9 +10,9 @@ enum { FEWEST_LEVELS_FOR_TABLES = 3 };
 static void read_method(Reader *reader, Node *coupling)
 {
   const Grid *grid = &reader->spec->grid;
-  const bool has_walls = grid->boundary == BOUNDARY_WALLS;
+  const bool has_walls = grid_has_side(grid, SIDE_WALL);
   const bool is_shallow =
-      grid->boundary == BOUNDARY_UNBOUNDED && grid->levels > 0 && grid->levels < FEWEST_LEVELS_FOR_TABLES;
+      grid_has_side(grid, SIDE_UNBOUNDED) && grid->levels > 0 && grid->levels < FEWEST_LEVELS_FOR_TABLES;
   const bool is_idw = choice_of(coupling, "kernel") == KERNEL_IDW;
   Node *method = fill(reader, coupling, "method", has_walls || is_shallow || is_idw ? "exact" : "subdomain");
   if (choice_of(coupling, "method") != METHOD_SUBDOMAIN) return;
@@ -30,9 +30,9 @@ static void read_subdomain(Reader *reader, Node *subdomain)
   Case *spec = reader->spec;
   const Vec2 x = pair_of(subdomain, "x"), y = pair_of(subdomain, "y");
   spec->coupling.has_subdomain = true;
-  spec->coupling.subdomain = (Box){{x.x, y.x}, {x.y, y.y}};
-  if (spec->grid.nx == 0 || spec->grid.ny == 0) return;
-  const Box finest = grid_box(&spec->grid, 0);
+  spec->coupling.subdomain = (Bounds){{x.x, y.x, 0}, {x.y, y.y, 0}};
+  if (spec->grid.cells[0] == 0 || spec->grid.cells[1] == 0) return;
+  const Bounds finest = grid_bounds(&spec->grid, 0);
   if (x.x >= finest.high.x || x.y <= finest.low.x || y.x >= finest.high.y || y.y <= finest.low.y)
     refuse(reader, subdomain, "lies outside grid.x and grid.y; put it around the bodies that move");
 }

@@ -4,9 +4,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "reader.h"
+#include "text/text.h"
 
 static const double most_steps = 1e15;
 
@@ -39,19 +39,19 @@ static void read_freestream(Reader *reader, Node *flow)
   Node *freestream = usable(flow, "freestream");
   for (int i = 0; freestream && i < 2; i++)
     reader->spec->flow.freestream[i] = waveform_of(reader, freestream->children[i], 1);
-  if (has_stream(&reader->spec->flow) && reader->spec->grid.boundary == BOUNDARY_WALLS)
+  if (has_stream(&reader->spec->flow) && grid_has_side(&reader->spec->grid, SIDE_WALL))
     refuse(reader, freestream, "cannot pass through walls; remove it, and drive the flow with flow.walls");
 }
 
 static void read_walls(Reader *reader, Node *flow)
 {
   const int boundary = choice_of(usable(reader->root, "grid"), "boundary");
-  if (boundary == BOUNDARY_WALLS) fill(reader, flow, "walls", "{}");
+  if (boundary == SIDE_WALL) fill(reader, flow, "walls", "{}");
   Node *walls = usable(flow, "walls");
   if (!walls) return;
   for (int i = 0; walls->key->keys[i].name; i++)
     reader->spec->flow.walls[i] = waveform_of(reader, usable(walls, walls->key->keys[i].name), 1);
-  if (boundary >= 0 && boundary != BOUNDARY_WALLS)
+  if (boundary >= 0 && boundary != SIDE_WALL)
     refuse(reader, walls, "is given, but the grid has no walls; set grid.boundary to walls");
 }
 
@@ -70,7 +70,7 @@ static void read_initial(Reader *reader, Node *initial)
   Node *vorticity = usable(initial, "vorticity"), *from = usable(initial, "from");
   if (vorticity && from) refuse(reader, initial, "has both vorticity and from; keep one");
   if (from) read_initial_snapshot(reader, from);
-  if (from && reader->spec->grid.boundary == BOUNDARY_PERIODIC && !has_stream(&reader->spec->flow))
+  if (from && grid_has_side(&reader->spec->grid, SIDE_PERIODIC) && !has_stream(&reader->spec->flow))
     warn(reader, from, "gives only the vorticity, so the snapshot's mean flow is lost; give any as flow.freestream");
   if (!vorticity) return;
   const ExpressionContext context = context_of(reader, vorticity);
@@ -83,7 +83,7 @@ void read_flow(Reader *reader)
   Node *flow = usable(reader->root, "flow");
   if (!flow) return;
   reader->spec->flow.density = number_of(flow, "density");
-  reader->spec->flow.gravity = pair_of(flow, "gravity");
+  reader->spec->flow.gravity = vector_of(pair_of(flow, "gravity"));
   read_freestream(reader, flow);
   read_walls(reader, flow);
   read_initial(reader, usable(flow, "initial"));

@@ -1,7 +1,7 @@
 /* `grid`: from the box and the spacing that were asked for to the cell counts. */
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "reader.h"
+#include "text/text.h"
 
 /* A count this near a whole number is that number: 3 / 0.1 must not become 31 cells. */
 static const double count_rounding = 1e-6;
@@ -90,7 +90,7 @@ void read_grid(Reader *reader)
   Case *spec = reader->spec;
   Node *grid = usable(reader->root, "grid");
   const int boundary = choice_of(grid, "boundary");
-  const bool bounded = boundary == BOUNDARY_PERIODIC || boundary == BOUNDARY_WALLS;
+  const bool bounded = boundary == SIDE_PERIODIC || boundary == SIDE_WALL;
   const double spacing = number_of(grid, "spacing");
   const Axis x = read_axis(reader, grid, "x", spacing, !bounded), y = read_axis(reader, grid, "y", spacing, !bounded);
 
@@ -98,13 +98,14 @@ void read_grid(Reader *reader)
   if (bounded && choice_of(grid, "levels") > 1)
     refuse(reader, levels, "must be 1 with periodic boundaries or walls; remove it");
   Node *follow = usable(grid, "follow");
-  if (follow && boundary == BOUNDARY_WALLS) refuse(reader, follow, "cannot move a grid that has walls; remove it");
+  if (follow && boundary == SIDE_WALL) refuse(reader, follow, "cannot move a grid that has walls; remove it");
 
-  spec->grid = (Grid){.nx = x.cells,
-                      .ny = y.cells,
+  spec->grid = (Grid){.dimension = 2,
+                      .cells = {x.cells, y.cells},
                       .levels = choice_of(grid, "levels"),
-                      .origin = {x.low, y.low},
-                      .spacing = spacing,
-                      .boundary = bounded ? (Boundary)boundary : BOUNDARY_UNBOUNDED};
+                      .origin = {x.low, y.low, 0},
+                      .spacing = spacing};
+  for (int axis = 0; bounded && axis < spec->grid.dimension; axis++)
+    spec->grid.sides[axis][0] = spec->grid.sides[axis][1] = (SideCondition)boundary;
   spec->grid_grew = x.grew || y.grew;
 }

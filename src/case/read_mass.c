@@ -1,7 +1,7 @@
 /* A body's mass, and whether it has all that its motion and its ancestors' call for. */
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "reader.h"
+#include "text/text.h"
 
 typedef struct {
   bool flow_turns;   /* the flow can turn the frame */
@@ -40,10 +40,10 @@ static void read_density(Reader *reader, Node *node, BodySpec *body)
 
 static void check_given(Reader *reader, Node *node, const BodySpec *body, Freedom freedom)
 {
-  const Vec2 gravity = reader->spec->flow.gravity;
+  const Vector gravity = reader->spec->flow.gravity;
   const bool has_mass = node_find(node, "mass"), has_inertia = node_find(node, "inertia");
   const bool needs_mass =
-      freedom.flow_shifts || (freedom.flow_turns && (freedom.origin_moves || vec2_length(gravity) > 0));
+      freedom.flow_shifts || (freedom.flow_turns && (freedom.origin_moves || vector_length(gravity) > 0));
   const char *density = outline_is_solid(&body->outline) ? "density, or " : "";
   if (needs_mass && !has_mass && has_inertia)
     refuse(reader, node, "has no mass, and inertia alone is enough only on a fixed pivot with no gravity; add mass");

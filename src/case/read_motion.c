@@ -1,7 +1,7 @@
 /* A body's `motion`. Users write angles in degrees, and stiffness, damping and torque per radian. */
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "reader.h"
 
 static TableUnits read_units(Reader *reader, const Node *node)

@@ -1,15 +1,16 @@
 /* `output`. */
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "reader.h"
+#include "text/text.h"
 
 /* A grid that follows a body may come to a probe later, and a periodic one holds every point. */
-static void check_probe_on_grid(Reader *reader, Node *probe, Vec2 position)
+static void check_probe_on_grid(Reader *reader, Node *probe, Vector position)
 {
   const Grid *grid = &reader->spec->grid;
-  if (grid->nx == 0 || grid->ny == 0 || grid->levels < 1) return;
-  if (node_find(usable(reader->root, "grid"), "follow") || grid->boundary == BOUNDARY_PERIODIC) return;
-  if (!box_contains(box_grow(grid_box(grid, grid->levels - 1), 1e-6 * grid->spacing), position))
+  if (grid->cells[0] == 0 || grid->cells[1] == 0 || grid->levels < 1) return;
+  if (node_find(usable(reader->root, "grid"), "follow") || grid_has_side(grid, SIDE_PERIODIC)) return;
+  if (!bounds_contain(bounds_grow(grid_bounds(grid, grid->levels - 1), grid->dimension, 1e-6 * grid->spacing),
+                      position))
     refuse(reader, probe, "lies outside the grid's coarsest level; move it, or enlarge the grid");
 }
 
@@ -20,7 +21,7 @@ static void read_probes(Reader *reader, const Node *probes)
   for (int i = 0; i < probes->count; i++) {
     Node *probe = usable(probes, probes->children[i]->name);
     if (!probe) continue;
-    const Vec2 position = pair_of(probes, probe->name);
+    const Vector position = vector_of(pair_of(probes, probe->name));
     check_probe_on_grid(reader, probe, position);
     output->probes[output->probe_count++] = (Probe){string_copy(probe->name), position};
   }

@@ -1,8 +1,8 @@
 /* A body's `shape`. */
 #include <string.h>
 
-#include "alula/text.h"
 #include "reader.h"
+#include "text/text.h"
 
 /* From the exact impulse of a cylinder that is started in a viscous fluid: see `scripts/validate inset`. */
 double kernel_thickness(const CouplingSpec *coupling)

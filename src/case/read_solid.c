@@ -1,5 +1,5 @@
 /* A body's `solid`: its mesh, its rubber, and what holds it. */
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "reader.h"
 
 enum { SOLID_MAX_ELEMENTS = 20000 };

@@ -3,9 +3,9 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "document.h"
+#include "text/text.h"
 
 typedef void Diagnose(Diagnostics *found, Location where, const char *format, ...);
 

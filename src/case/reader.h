@@ -3,7 +3,7 @@
  * so that all are reported at once: a refused number reads as NaN, which fails every comparison in silence. */
 #pragma once
 
-#include "alula/case.h"
+#include "case.h"
 #include "keys.h"
 
 struct CaseSource {

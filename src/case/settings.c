@@ -1,10 +1,10 @@
 /* --set KEY=VALUE. A setting changes the tree before it is checked, so it is held to the same rules as the file. */
 #include <string.h>
 
-#include "alula/case.h"
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
+#include "case.h"
 #include "document.h"
+#include "text/text.h"
 
 enum { LONGEST_KEY = 400 };
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 enum { LONGEST_COMPARED = 64 };
 

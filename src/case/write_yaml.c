@@ -4,9 +4,9 @@
 #include <string.h>
 #include <yaml.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "reader.h"
+#include "text/text.h"
 
 typedef struct {
   char *text;

@@ -1,11 +1,11 @@
 /* alula check: what a case will cost and what is unwise about it, without running it. */
 #include <errno.h>
 
-#include "alula/estimate.h"
-#include "alula/json.h"
-#include "alula/preflight.h"
-#include "alula/text.h"
 #include "commands.h"
+#include "run/estimate.h"
+#include "simulation/preflight.h"
+#include "text/json.h"
+#include "text/text.h"
 
 enum { REPORT_FORMAT = 1 };
 
@@ -44,9 +44,10 @@ static OutlineMeasures measure_body(const Structure *structure, int index)
 static void print_grid(const Case *spec)
 {
   const Grid *grid = &spec->grid;
-  const Box finest = grid_box(grid, 0), coarsest = grid_box(grid, grid->levels - 1);
-  printf("Grid       %d x %d cells of %g on [%g, %g] x [%g, %g]%s\n", grid->nx, grid->ny, grid->spacing, finest.low.x,
-         finest.high.x, finest.low.y, finest.high.y, spec->grid_grew ? ", grown to a size that is fast to solve" : "");
+  const Bounds finest = grid_bounds(grid, 0), coarsest = grid_bounds(grid, grid->levels - 1);
+  printf("Grid       %d x %d cells of %g on [%g, %g] x [%g, %g]%s\n", grid->cells[0], grid->cells[1], grid->spacing,
+         finest.low.x, finest.high.x, finest.low.y, finest.high.y,
+         spec->grid_grew ? ", grown to a size that is fast to solve" : "");
   if (grid->levels > 1)
     printf("           %d levels, out to [%g, %g] x [%g, %g]\n", grid->levels, coarsest.low.x, coarsest.high.x,
            coarsest.low.y, coarsest.high.y);
@@ -100,7 +101,7 @@ static void print_json(const Report *report)
   const Grid *grid = &report->spec->grid;
   json_object *root = json_object_new_object();
   json_add_number(root, "format", REPORT_FORMAT);
-  json_add_numbers(root, "cells", (const double[]){grid->nx, grid->ny}, 2);
+  json_add_numbers(root, "cells", (const double[]){grid->cells[0], grid->cells[1]}, 2);
   json_add_number(root, "levels", grid->levels);
   json_add_number(root, "markers", report->estimate.markers);
   json_add_number(root, "time_step", report->estimate.time_step);

@@ -4,10 +4,10 @@
 #include <libgen.h>
 #include <sys/stat.h>
 
-#include "alula/files.h"
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "commands.h"
 #include "installation.h"
+#include "output/files.h"
 
 #define EXTENSION ".yaml"
 

@@ -5,10 +5,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "alula/files.h"
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "commands.h"
 #include "installation.h"
+#include "output/files.h"
 
 #define NEEDED "Python 3.9 with h5py 3.5 and Matplotlib 3.6, or newer"
 

@@ -1,7 +1,7 @@
 /* alula precompute: fill the cache with the B′ that a case starts with. */
-#include "alula/estimate.h"
-#include "alula/simulation.h"
 #include "commands.h"
+#include "run/estimate.h"
+#include "simulation/simulation.h"
 
 static PetscErrorCode start_simulation(MPI_Comm comm, const Case *spec, SimulationCosts *costs)
 {

@@ -1,4 +1,4 @@
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "commands.h"
 
 static PetscErrorCode run(const Arguments *arguments, int *status)

@@ -1,6 +1,6 @@
 /* alula sweep: one case, run with many values of some of its keys. */
-#include "alula/sweep.h"
 #include "commands.h"
+#include "run/sweep/sweep.h"
 
 static const Flag flag_vary = {
     .name = "--vary", .value = "KEY=V1,V2,...", .help = "run with each of these values", .repeats = true};

@@ -2,7 +2,7 @@
  * help and checks its arguments. */
 #pragma once
 
-#include "alula/run.h"
+#include "run/run.h"
 
 typedef struct {
   const char *name;  /* "--output" */

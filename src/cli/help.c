@@ -1,6 +1,6 @@
 #include "help.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 enum { USAGE_WIDTH = 22 };
 

@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <libgen.h>
 
-#include "alula/files.h"
-#include "alula/memory.h"
+#include "base/memory.h"
+#include "output/files.h"
 
 static char *resolve(const char *directory, const char *data, const char *name)
 {

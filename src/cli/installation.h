@@ -1,7 +1,7 @@
 /* The files that are installed with the program. */
 #pragma once
 
-#include "alula/failure.h"
+#include "parallel/failure.h"
 
 /* The path of "cases" or "python", for the caller to free. It is found from the program's own path, so it holds in a
  * build tree, in any prefix, and after a prefix has moved. */

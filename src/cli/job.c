@@ -3,7 +3,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "launcher.h"
 
 /* Set while MPI starts, to tell this process from the children that MPI may fork. */

@@ -1,7 +1,7 @@
 /* Starting the ranks of a job, so that one which cannot go on ends them all, with a documented status and the cause. */
 #pragma once
 
-#include "alula/failure.h"
+#include "parallel/failure.h"
 
 /* Start MPI and PETSc. If MPI ends the process instead, the exit status is that of FAILURE_SYSTEM. */
 PetscErrorCode job_start(int *petsc_word_count, char ***petsc_words);

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 /* An MPI's launcher may itself run under a batch system's, so the innermost come first. */
 static const struct {

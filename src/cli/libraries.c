@@ -8,10 +8,10 @@
 #include <sched.h>
 #include <unistd.h>
 
-#include "alula/estimate.h"
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "job.h"
 #include "launcher.h"
+#include "run/estimate.h"
 
 #ifdef OPEN_MPI
 static const bool built_with_open_mpi = true;

@@ -1,7 +1,7 @@
 /* The libraries that this process has loaded. All of it works before MPI starts. */
 #pragma once
 
-#include "alula/failure.h"
+#include "parallel/failure.h"
 
 /* What --version prints. */
 void libraries_print_versions(void);

@@ -1,11 +1,11 @@
 /* The alula command: find the command that is asked for, run it, and report a failure once. */
 #include <signal.h>
 
-#include "alula/text.h"
 #include "help.h"
 #include "job.h"
 #include "launcher.h"
 #include "libraries.h"
+#include "text/text.h"
 
 static const Command *const commands[] = {
     &command_run, &command_check, &command_sweep, &command_precompute, &command_plot, &command_new, NULL};

@@ -1,9 +1,9 @@
 /* Sorting a command line into operands, flags and PETSc's options. */
 #include <ctype.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "commands.h"
+#include "text/text.h"
 
 const Flag flag_output = {"--output", "-o", "DIR", "where the results go; by default CASE's name with .out", false};
 const Flag flag_set = {"--set", NULL, "KEY=VALUE", "change a key of the case, such as flow.reynolds=200", true};

@@ -1,8 +1,8 @@
 #include "bordered.h"
 
-#include "alula/failure.h"
-#include "alula/memory.h"
-#include "alula/ranks.h"
+#include "base/memory.h"
+#include "parallel/failure.h"
+#include "parallel/ranks.h"
 
 /* Of the slip that the prediction left, itself a small part of the flow's speed. */
 static const double slip_tolerance = 1e-7;
@@ -11,11 +11,11 @@ static const double slip_tolerance = 1e-7;
 static PetscErrorCode apply_inverse(Bordered *system, const double *slip, const double *residual, double *impulse,
                                     double *change)
 {
-  Response *response = system->response;
+  Mobility *mobility = system->mobility;
 
   PetscFunctionBeginUser;
   PetscCall(PetscArraycpy(impulse, slip, system->size));
-  PetscCall(response->solve(response, impulse));
+  PetscCall(mobility->solve(mobility, impulse));
   PetscCall(PetscArrayzero(change, system->unknowns));
   if (system->bodies_held) PetscFunctionReturn(0);
   if (residual) dense_add_scaled(system->unknowns, -1, residual, change);
@@ -23,7 +23,7 @@ static PetscErrorCode apply_inverse(Bordered *system, const double *slip, const 
   dense_lu_solve(system->schur, system->pivots, change);
   PetscCall(PetscArraycpy(impulse, slip, system->size));
   triplets_multiply_add(&system->map, 1, change, impulse);
-  PetscCall(response->solve(response, impulse));
+  PetscCall(mobility->solve(mobility, impulse));
   PetscFunctionReturn(0);
 }
 
@@ -31,9 +31,9 @@ static PetscErrorCode apply_inverse(Bordered *system, const double *slip, const 
 static PetscErrorCode apply_system(Bordered *system, const double *impulse, const double *change, double *velocity)
 {
   PetscFunctionBeginUser;
-  PetscCall(system->response->multiply(system->response, impulse, velocity));
+  PetscCall(system->mobility->multiply(system->mobility, impulse, velocity));
   if (!system->bodies_held) triplets_multiply_add(&system->map, -1, change, velocity);
-  PetscCall(PetscArrayzero(velocity, system->response->eliminated));
+  PetscCall(PetscArrayzero(velocity, system->mobility->eliminated));
   PetscFunctionReturn(0);
 }
 
@@ -108,7 +108,7 @@ static PetscErrorCode factor_bodies(Bordered *system, bool *is_regular)
   PetscCall(PetscArrayzero(system->schur.values, (size_t)system->unknowns * (size_t)system->unknowns));
   for (const Triplet *j = tangent->entries; j < tangent->entries + tangent->count; j++)
     dense_row(system->schur, j->row)[j->column] += j->value;
-  PetscCall(system->response->add_mass(system->response, &system->map, system->schur));
+  PetscCall(system->mobility->add_mass(system->mobility, &system->map, system->schur));
   *is_regular = dense_lu(system->schur, system->pivots);
   PetscFunctionReturn(0);
 }
@@ -118,7 +118,7 @@ static PetscErrorCode find_left_slip(Bordered *system, const BorderedProblem *pr
 {
   PetscFunctionBeginUser;
   PetscCall(apply_system(system, problem->impulse, problem->change, system->velocity));
-  for (int n = system->response->eliminated; n < system->size; n++)
+  for (int n = system->mobility->eliminated; n < system->size; n++)
     system->velocity[n] = system->right_side[n] - system->velocity[n];
   PetscFunctionReturn(0);
 }
@@ -154,25 +154,25 @@ static PetscErrorCode run_gmres(Bordered *system, BorderedProblem *problem)
 }
 
 /* A singular system is solved all the same, so that the ranks can agree on it in the message that has the solution. */
-PetscErrorCode bordered_solve(Bordered *system, Response *response, BorderedProblem *problem)
+PetscErrorCode bordered_solve(Bordered *system, Mobility *mobility, BorderedProblem *problem)
 {
   bool is_regular = true;
 
   PetscFunctionBeginUser;
-  system->response = response;
+  system->mobility = mobility;
   system->bodies_held = !problem->residual || system->unknowns == 0;
   problem->iterations = 0;
   problem->converged = true;
   if (!system->bodies_held) PetscCall(factor_bodies(system, &is_regular));
   PetscCall(PetscArraycpy(system->right_side, problem->slip, system->size));
-  if (response->eliminate) PetscCall(response->eliminate(response, system->right_side));
+  if (mobility->eliminate) PetscCall(mobility->eliminate(mobility, system->right_side));
   PetscCall(apply_inverse(system, system->right_side, problem->residual, problem->impulse, problem->change));
   for (int pass = 1; pass < system->passes; pass++) {
     PetscCall(find_left_slip(system, problem));
     PetscCall(improve(system, system->velocity, problem));
   }
   if (system->passes == 0 && !problem->inverse_is_exact) PetscCall(run_gmres(system, problem));
-  if (response->recover) PetscCall(response->recover(response, problem->impulse));
+  if (mobility->recover) PetscCall(mobility->recover(mobility, problem->impulse));
   PetscCall(RANKS_AGREE(system->gmres.comm, COPY_OF_ARRAY(problem->impulse, system->size),
                         COPY_OF_ARRAY(problem->change, system->unknowns), COPY_OF(is_regular)));
   if (is_regular) PetscFunctionReturn(0);

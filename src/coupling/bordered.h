@@ -2,19 +2,19 @@
  * regular even for bodies with no mass. If K̃ is not K, GMRES removes the slip that this leaves. */
 #pragma once
 
-#include "alula/root_solver.h"
-#include "response.h"
+#include "mobility.h"
+#include "numerics/root_solver.h"
 
 /* Options for its Krylov solver have the prefix -coupling_. */
 typedef struct {
   int size, unknowns;
   int passes;            /* if not 0, this many plain passes take the place of GMRES */
-  Triplets map, tangent; /* S, with its rows in the sites' order, and J; the caller fills them */
+  Triplets map, tangent; /* S, with its rows in the markers' order, and J; the caller fills them */
   Dense schur;
   PetscBLASInt *pivots;
   double *right_side, *impulse, *change, *velocity; /* work */
   RootSolver gmres;
-  Response *response; /* during a solve */
+  Mobility *mobility; /* during a solve */
   bool bodies_held;
 } Bordered;
 
@@ -32,4 +32,4 @@ typedef struct {
 } BorderedProblem;
 
 /* Every rank gets the same solution. Collective. */
-PetscErrorCode bordered_solve(Bordered *system, Response *response, BorderedProblem *problem);
+PetscErrorCode bordered_solve(Bordered *system, Mobility *mobility, BorderedProblem *problem);

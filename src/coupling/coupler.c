@@ -1,10 +1,10 @@
-#include "alula/coupling.h"
+#include "coupler.h"
 
-#include "alula/failure.h"
-#include "alula/memory.h"
-#include "alula/ranks.h"
-#include "enclosed_spin.h"
+#include "base/memory.h"
+#include "enclosures.h"
 #include "marker_solver.h"
+#include "parallel/failure.h"
+#include "parallel/ranks.h"
 
 enum { MOST_ITERATIONS = 30 };
 
@@ -12,15 +12,14 @@ enum { MOST_ITERATIONS = 30 };
 static const double NEGLIGIBLE_DRIFT = 3e-4;
 
 struct Coupler {
-  MPI_Comm comm;
-  const Case *spec;
-  Fluid *fluid;
+  const CouplingSpec *options;
+  Flow *flow;
   Structure *bodies;
   MarkerSolver solver;
   Enclosures enclosures;
-  double *flow, *slip, *impulse;      /* for each unknown of the sites */
-  double *residual, *recoil, *change; /* for each unknown of the bodies */
-  double drift;                       /* how far the markers have moved since K was assembled, in cells */
+  double *fluid_velocity, *slip, *impulse; /* for each unknown of the markers */
+  double *residual, *recoil, *change;      /* for each unknown of the bodies */
+  double drift;                            /* how far the markers have moved since K was assembled, in cells */
   CouplerReport report;
 };
 
@@ -43,25 +42,26 @@ static PetscErrorCode check_sizes(MPI_Comm comm, const Structure *bodies)
                                     "change grid.spacing by a millionth"));
 }
 
-PetscErrorCode coupler_create(MPI_Comm comm, const Case *spec, Fluid *fluid, Structure *bodies, Coupler **created)
+PetscErrorCode coupler_create(const CouplingSpec *options, Flow *flow, Structure *bodies, bool grid_moves,
+                              Coupler **created)
 {
-  const int size = 2 * structure_markers(bodies)->constrained, unknowns = structure_unknown_count(bodies);
+  const int size = flow->grid.dimension * structure_markers(bodies)->constrained,
+            unknowns = structure_unknown_count(bodies);
   Coupler *coupler = *created = ALLOCATE(1, Coupler);
 
   PetscFunctionBeginUser;
-  *coupler = (Coupler){.comm = comm,
-                       .spec = spec,
-                       .fluid = fluid,
+  *coupler = (Coupler){.options = options,
+                       .flow = flow,
                        .bodies = bodies,
-                       .flow = ALLOCATE(size, double),
+                       .fluid_velocity = ALLOCATE(size, double),
                        .slip = ALLOCATE(size, double),
                        .impulse = ALLOCATE(size, double),
                        .residual = ALLOCATE(unknowns, double),
                        .recoil = ALLOCATE(unknowns, double),
                        .change = ALLOCATE(unknowns, double)};
-  PetscCall(check_sizes(comm, bodies));
-  PetscCall(marker_solver_create(comm, spec, fluid, bodies, &coupler->solver));
-  coupler->enclosures = enclosures_create(fluid, bodies, &coupler->solver.sites);
+  PetscCall(check_sizes(flow->comm, bodies));
+  PetscCall(marker_solver_create(options, flow, bodies, grid_moves, &coupler->solver));
+  coupler->enclosures = enclosures_create(bodies, &coupler->solver.markers);
   PetscFunctionReturn(0);
 }
 
@@ -73,7 +73,7 @@ PetscErrorCode coupler_destroy(Coupler **destroyed)
   if (!coupler) PetscFunctionReturn(0);
   enclosures_destroy(&coupler->enclosures);
   PetscCall(marker_solver_destroy(&coupler->solver));
-  free(coupler->flow);
+  free(coupler->fluid_velocity);
   free(coupler->slip);
   free(coupler->impulse);
   free(coupler->residual);
@@ -87,7 +87,7 @@ PetscErrorCode coupler_destroy(Coupler **destroyed)
 static PetscErrorCode finish_precomputing(Coupler *coupler, double start)
 {
   PetscFunctionBeginUser;
-  if (coupler->solver.tables.storage) PetscCall(enclosures_find_weights(&coupler->enclosures, &coupler->solver.tables));
+  if (coupler->solver.table) PetscCall(enclosures_prepare(&coupler->enclosures, coupler->solver.table));
   coupler->drift = INFINITY;
   coupler->report.precompute += MPI_Wtime() - start;
   coupler->report.cache = coupler->solver.cache;
@@ -110,8 +110,7 @@ PetscErrorCode coupler_archive(Coupler *coupler, Archive *archive)
   const double start = MPI_Wtime();
 
   PetscFunctionBeginUser;
-  PetscCall(
-      archive->numbers(archive, "enclosed_spin", coupler->enclosures.momentum, (size_t)coupler->enclosures.count));
+  PetscCall(enclosures_archive(&coupler->enclosures, archive));
   PetscCall(marker_solver_archive(&coupler->solver, archive));
   if (archive->loading) PetscCall(finish_precomputing(coupler, start));
   PetscFunctionReturn(0);
@@ -125,12 +124,12 @@ static const Body *body_of_marker(const Structure *bodies, int marker)
   return body;
 }
 
-static PetscErrorCode follow_markers(Coupler *coupler, Ambient ambient)
+static PetscErrorCode follow_markers(Coupler *coupler, FarField far_field)
 {
   int stray;
 
   PetscFunctionBeginUser;
-  PetscCall(sites_follow(&coupler->solver.sites, structure_markers(coupler->bodies), ambient.origin, &stray));
+  PetscCall(coupled_markers_follow(&coupler->solver.markers, coupler->bodies, far_field.origin, &stray));
   if (stray < 0) PetscFunctionReturn(coupler_precompute(coupler));
   PetscFunctionReturn(
       failure_raise(FAILURE_NUMERICAL,
@@ -139,17 +138,18 @@ static PetscErrorCode follow_markers(Coupler *coupler, Ambient ambient)
                     body_of_marker(coupler->bodies, stray)->spec->name));
 }
 
-/* The fluid's velocity at the sites, and how far the markers' exceeds it. */
-static PetscErrorCode measure_slip(Coupler *coupler, Vec2 stream)
+/* The fluid's velocity at the markers, and how far the markers' exceeds it. */
+static PetscErrorCode measure_slip(Coupler *coupler, Vector stream)
 {
-  const Sites *sites = &coupler->solver.sites;
-  const Vec2 *velocity = structure_markers(coupler->bodies)->velocity;
+  const CoupledMarkers *markers = &coupler->solver.markers;
+  const Markers *all = structure_markers(coupler->bodies);
+  const int d = markers->dimension;
 
   PetscFunctionBeginUser;
-  PetscCall(fluid_gather(coupler->fluid, sites->footprints, coupler->flow));
-  for (int site = 0; site < sites->count; site++) {
-    coupler->slip[2 * site] = velocity[sites->marker[site]].x - stream.x - coupler->flow[2 * site];
-    coupler->slip[2 * site + 1] = velocity[sites->marker[site]].y - stream.y - coupler->flow[2 * site + 1];
+  PetscCall(coupler->flow->interpolate(coupler->flow, markers->stencils, coupler->fluid_velocity));
+  for (int m = 0; m < markers->count; m++) {
+    const Vector relative = vector_sub(marker_velocity(all, markers->in_structure[m]), stream);
+    vector_store(coupler->slip, d, m, vector_sub(relative, vector_load(coupler->fluid_velocity, d, m)));
   }
   PetscFunctionReturn(0);
 }
@@ -157,9 +157,10 @@ static PetscErrorCode measure_slip(Coupler *coupler, Vec2 stream)
 static void find_velocity_map(Coupler *coupler)
 {
   Triplets *map = &coupler->solver.bordered.map;
+  const int d = coupler->solver.markers.dimension;
   structure_velocity_map(coupler->bodies, map);
   for (Triplet *s = map->entries; s < map->entries + map->count; s++)
-    s->row = 2 * coupler->solver.sites.site[s->row / 2] + s->row % 2;
+    s->row = d * coupler->solver.markers.in_order[s->row / d] + s->row % d;
 }
 
 static PetscErrorCode solve_linear(Coupler *coupler, const double *residual)
@@ -179,13 +180,13 @@ static PetscErrorCode solve_linear(Coupler *coupler, const double *residual)
                                     problem.iterations));
 }
 
-PetscErrorCode coupler_launch(Coupler *coupler, Ambient start)
+PetscErrorCode coupler_launch(Coupler *coupler, FarField start)
 {
   PetscFunctionBeginUser;
-  if (coupler->solver.sites.count == 0) PetscFunctionReturn(0);
+  if (coupler->solver.markers.count == 0) PetscFunctionReturn(0);
   PetscCall(follow_markers(coupler, start));
   PetscCall(measure_slip(coupler, start.stream));
-  PetscCall(enclosures_predict(&coupler->enclosures, start.origin, coupler->flow));
+  PetscCall(enclosures_predict(&coupler->enclosures, start.origin, coupler->fluid_velocity));
   enclosures_accept(&coupler->enclosures);
   if (structure_unknown_count(coupler->bodies) == 0) PetscFunctionReturn(0);
   PetscCall(solve_linear(coupler, NULL));
@@ -194,28 +195,30 @@ PetscErrorCode coupler_launch(Coupler *coupler, Ambient start)
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode coupler_solve(Coupler *coupler, Ambient end)
+PetscErrorCode coupler_solve(Coupler *coupler, FarField end)
 {
   const int unknowns = structure_unknown_count(coupler->bodies);
   Movement movement = {0};
 
   PetscFunctionBeginUser;
   coupler->drift = INFINITY;
-  if (coupler->solver.sites.count == 0) PetscFunctionReturn(0);
+  if (coupler->solver.markers.count == 0) PetscFunctionReturn(0);
+  /* Eqs. 37–39 */
   for (int iteration = 1; iteration <= MOST_ITERATIONS && isfinite(movement.distance); iteration++) {
     coupler->report.iterations = iteration;
-    PetscCall(follow_markers(coupler, end));                                        /* P                       */
-    PetscCall(measure_slip(coupler, end.stream));                                   /* u_b − P C s*            */
-    PetscCall(enclosures_predict(&coupler->enclosures, end.origin, coupler->flow)); /* the enclosed fluid's L⁺ */
+    PetscCall(follow_markers(coupler, end));      /* P                       */
+    PetscCall(measure_slip(coupler, end.stream)); /* u_b − P C s*            */
+    PetscCall(
+        enclosures_predict(&coupler->enclosures, end.origin, coupler->fluid_velocity)); /* the enclosed fluid's L⁺ */
     structure_linearize(coupler->bodies, coupler->residual, &coupler->solver.bordered.tangent); /* R and J */
     dense_add_scaled(unknowns, -1, coupler->recoil, coupler->residual);
     find_velocity_map(coupler);                          /* S        */
     PetscCall(solve_linear(coupler, coupler->residual)); /* λ and δv */
     movement = structure_update(coupler->bodies, coupler->change);
     if (unknowns == 0) PetscFunctionReturn(0);
-    PetscCall(RANKS_AGREE(coupler->comm, COPY_OF(movement)));
-    coupler->drift += movement.distance / coupler->spec->grid.spacing;
-    if (movement.distance < coupler->spec->coupling.tolerance) PetscFunctionReturn(0);
+    PetscCall(RANKS_AGREE(coupler->flow->comm, COPY_OF(movement)));
+    coupler->drift += movement.distance / coupler->flow->grid.spacing;
+    if (movement.distance < coupler->options->tolerance) PetscFunctionReturn(0);
   }
   PetscFunctionReturn(failure_raise(
       FAILURE_NUMERICAL,
@@ -226,25 +229,25 @@ PetscErrorCode coupler_solve(Coupler *coupler, Ambient end)
 
 PetscErrorCode coupler_resolve(Coupler *coupler, double *impulses)
 {
-  const int size = 2 * coupler->solver.sites.count;
+  const int size = coupler->solver.bordered.size;
   BorderedProblem problem = {coupler->slip, coupler->residual, .impulse = impulses, .change = coupler->change};
   double largest = PETSC_MACHINE_EPSILON;
 
   PetscFunctionBeginUser;
   if (size == 0) PetscFunctionReturn(0);
-  PetscCall(fluid_gather(coupler->fluid, coupler->solver.sites.footprints, coupler->slip));
+  PetscCall(coupler->flow->interpolate(coupler->flow, coupler->solver.markers.stencils, coupler->slip));
   /* The change is scaled to size 1, since the solver's tolerance is absolute. */
-  for (int n = 0; n < size; n++) largest = fmax(largest, fabs(coupler->flow[n] - coupler->slip[n]));
-  for (int n = 0; n < size; n++) coupler->slip[n] = (coupler->flow[n] - coupler->slip[n]) / largest;
+  for (int n = 0; n < size; n++) largest = fmax(largest, fabs(coupler->fluid_velocity[n] - coupler->slip[n]));
+  for (int n = 0; n < size; n++) coupler->slip[n] = (coupler->fluid_velocity[n] - coupler->slip[n]) / largest;
   PetscCall(PetscArrayzero(coupler->residual, structure_unknown_count(coupler->bodies)));
   PetscCall(marker_solver_solve(&coupler->solver, &problem));
   for (int n = 0; n < size; n++) impulses[n] = coupler->impulse[n] + largest * impulses[n];
   PetscFunctionReturn(0);
 }
 
-Footprints coupler_footprints(const Coupler *coupler)
+const MarkerStencils *coupler_stencils(const Coupler *coupler)
 {
-  return coupler->solver.sites.footprints;
+  return coupler->solver.markers.stencils;
 }
 
 const double *coupler_impulses(const Coupler *coupler)
@@ -252,18 +255,17 @@ const double *coupler_impulses(const Coupler *coupler)
   return coupler->impulse;
 }
 
-PetscErrorCode coupler_end_step(Coupler *coupler, Ambient end, Vec2 *impulses)
+PetscErrorCode coupler_end_step(Coupler *coupler, FarField end, double *impulses)
 {
-  const Sites *sites = &coupler->solver.sites;
+  const CoupledMarkers *markers = &coupler->solver.markers;
 
   PetscFunctionBeginUser;
-  if (sites->count == 0) PetscFunctionReturn(0);
+  if (markers->count == 0) PetscFunctionReturn(0);
   PetscCall(measure_slip(coupler, end.stream));
   coupler->report.slip = 0;
-  for (int site = 0; site < sites->count; site++) {
-    const Vec2 slip = {coupler->slip[2 * site], coupler->slip[2 * site + 1]};
-    coupler->report.slip = fmax(coupler->report.slip, vec2_length(slip));
-    impulses[sites->marker[site]] = (Vec2){coupler->impulse[2 * site], coupler->impulse[2 * site + 1]};
+  for (int m = 0, d = markers->dimension; m < markers->count; m++) {
+    coupler->report.slip = fmax(coupler->report.slip, vector_length(vector_load(coupler->slip, d, m)));
+    vector_store(impulses, d, markers->in_structure[m], vector_load(coupler->impulse, d, m));
   }
   enclosures_accept(&coupler->enclosures);
   PetscCall(PetscArrayzero(coupler->recoil, structure_unknown_count(coupler->bodies)));
@@ -275,13 +277,13 @@ PetscErrorCode coupler_agree_on_bodies(Coupler *coupler)
   int rank, ranks;
 
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_rank(coupler->comm, &rank));
-  PetscCallMPI(MPI_Comm_size(coupler->comm, &ranks));
+  PetscCallMPI(MPI_Comm_rank(coupler->flow->comm, &rank));
+  PetscCallMPI(MPI_Comm_size(coupler->flow->comm, &ranks));
   if (ranks == 1 || structure_body_count(coupler->bodies) == 0) PetscFunctionReturn(0);
   const size_t size = (size_t)structure_state_size(coupler->bodies);
   double *state = ALLOCATE(size, double);
   if (rank == 0) structure_save(coupler->bodies, state);
-  const PetscErrorCode code = ranks_agree(coupler->comm, state, size);
+  const PetscErrorCode code = ranks_agree(coupler->flow->comm, state, size);
   if (rank > 0) structure_load(coupler->bodies, state);
   free(state);
   PetscFunctionReturn(code);
@@ -292,18 +294,21 @@ const CouplerReport *coupler_report(const Coupler *coupler)
   return &coupler->report;
 }
 
-/* A footprint is a curl, and the divergence of a force is the curl of that force turned by a right angle. */
-PetscErrorCode coupler_pressure_sources(Coupler *coupler, Vec2 origin, const Vec2 *impulses, double dt, double *amounts)
+PetscErrorCode coupler_solve_pressure(Coupler *coupler, const LaboratoryFrame *frame, const double *forces)
 {
-  Sites *sites = &coupler->solver.sites;
+  CoupledMarkers *markers = &coupler->solver.markers;
+  const Markers *all = structure_markers(coupler->bodies);
+  const ptrdiff_t d = markers->dimension, first_advected = d * all->constrained;
   int stray;
 
   PetscFunctionBeginUser;
-  PetscCall(sites_follow(sites, structure_markers(coupler->bodies), origin, &stray));
-  for (int site = 0; site < sites->count; site++) {
-    const Vec2 turned = vec2_perpendicular(vec2_scale(-1 / dt, impulses[sites->marker[site]]));
-    amounts[2 * site] = turned.x;
-    amounts[2 * site + 1] = turned.y;
-  }
-  PetscFunctionReturn(0);
+  PetscCall(coupled_markers_follow(markers, coupler->bodies, frame->far_field.origin, &stray));
+  double *ordered = ALLOCATE(d * markers->count, double);
+  for (int m = 0; m < markers->count; m++)
+    vector_store(ordered, markers->dimension, m, vector_load(forces, markers->dimension, markers->in_structure[m]));
+  const MarkerForces loads = {markers->stencils, ordered, all->count - all->constrained,
+                              (const double *)all->position + first_advected, forces + first_advected};
+  const PetscErrorCode code = coupler->flow->solve_pressure(coupler->flow, frame, &loads);
+  free(ordered);
+  PetscFunctionReturn(code);
 }

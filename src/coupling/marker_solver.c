@@ -1,29 +1,31 @@
 #include "marker_solver.h"
 
-#include "alula/memory.h"
-#include "alula/ranks.h"
+#include "base/memory.h"
+#include "parallel/ranks.h"
 
-PetscErrorCode marker_solver_create(MPI_Comm comm, const Case *spec, Fluid *fluid, const Structure *bodies,
+PetscErrorCode marker_solver_create(const CouplingSpec *options, Flow *flow, const Structure *bodies, bool grid_moves,
                                     MarkerSolver *solver)
 {
-  const int passes = spec->coupling.method == METHOD_EXPLICIT ? spec->coupling.passes : 0;
+  const int passes = options->method == METHOD_EXPLICIT ? options->passes : 0, d = flow->grid.dimension;
 
   PetscFunctionBeginUser;
-  *solver = (MarkerSolver){.comm = comm, .spec = spec, .fluid = fluid};
-  PetscCall(sites_create(comm, spec, bodies, &solver->sites));
-  solver->age.position = ALLOCATE(sites_moving(&solver->sites), Vec2);
-  PetscCall(bordered_create(comm, 2 * solver->sites.count, structure_unknown_count(bodies), passes, &solver->bordered));
+  *solver = (MarkerSolver){.options = options, .flow = flow};
+  PetscCall(coupled_markers_create(flow, bodies, grid_moves, &solver->markers));
+  solver->age.position = ALLOCATE(d * moving_count(&solver->markers), double);
+  PetscCall(bordered_create(flow->comm, d * solver->markers.count, structure_unknown_count(bodies), passes,
+                            &solver->bordered));
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode discard(MarkerSolver *solver)
 {
   PetscFunctionBeginUser;
-  if (solver->response) PetscCall(solver->response->destroy(solver->response));
-  solver->response = NULL;
+  if (solver->mobility) PetscCall(solver->mobility->destroy(solver->mobility));
+  solver->mobility = NULL;
   solver->age.solves = 0;
   solver->factor_is_current = false;
-  tables_destroy(&solver->tables);
+  if (solver->table) solver->table->destroy(solver->table);
+  solver->table = NULL;
   PetscFunctionReturn(0);
 }
 
@@ -32,83 +34,82 @@ PetscErrorCode marker_solver_destroy(MarkerSolver *solver)
   PetscFunctionBeginUser;
   PetscCall(discard(solver));
   PetscCall(bordered_destroy(&solver->bordered));
-  sites_destroy(&solver->sites);
+  coupled_markers_destroy(&solver->markers);
   free(solver->age.position);
   PetscFunctionReturn(0);
 }
 
 /* In cells. A given sub-domain is covered from the start. */
-static Vec2 extent(const MarkerSolver *solver)
+static Vector extent(const MarkerSolver *solver)
 {
-  const Case *spec = solver->spec;
-  Box box = bounding_box(solver->sites.position, solver->sites.count);
-  if (spec->coupling.has_subdomain && sites_moving(&solver->sites) > 0) {
-    const Box given = spec->coupling.subdomain, level = grid_box(&spec->grid, 0);
-    const Vec2 corners[2] = {{fmax(given.low.x, level.low.x), fmax(given.low.y, level.low.y)},
-                             {fmin(given.high.x, level.high.x), fmin(given.high.y, level.high.y)}};
+  const CoupledMarkers *markers = &solver->markers;
+  const Grid *grid = &solver->flow->grid;
+  Bounds bounds = bounds_of_points(markers->stencils->position, markers->dimension, markers->count);
+  if (solver->options->has_subdomain && moving_count(markers) > 0) {
+    const Bounds given = solver->options->subdomain, level = grid_bounds(grid, 0);
+    const Vector corners[2] = {vector_max(given.low, level.low), vector_min(given.high, level.high)};
     for (int n = 0; n < 2; n++)
-      box = box_include(box, vec2_scale(1 / spec->grid.spacing, vec2_sub(corners[n], level.low)));
+      bounds = bounds_include(bounds, vector_scale(1 / grid->spacing, vector_sub(corners[n], level.low)));
   }
-  return vec2_sub(box.high, box.low);
+  return bounds_size(bounds);
 }
 
 bool marker_solver_is_ready(const MarkerSolver *solver)
 {
-  if (solver->sites.count == 0) return true;
-  if (!solver->response) return false;
-  if (!solver->tables.storage) return true;
-  if (solver->tables.alpha != fluid_diffusion_number(solver->fluid)) return false;
-  return sites_moving(&solver->sites) == 0 || tables_cover(&solver->tables, extent(solver));
+  const GreenTable *table = solver->table;
+  if (solver->markers.count == 0) return true;
+  if (!solver->mobility) return false;
+  if (!table) return true;
+  return table->is_current(table) && (moving_count(&solver->markers) == 0 || table->covers(table, extent(solver)));
 }
 
 /* -coupling_unpreconditioned turns `exact` into the paper's baseline. */
-static PetscErrorCode rebuild(MarkerSolver *solver, Reach reach)
+static PetscErrorCode rebuild(MarkerSolver *solver, TableReach reach)
 {
-  const CouplingSpec *coupling = &solver->spec->coupling;
-  const Sites *sites = &solver->sites;
+  const CouplingSpec *options = solver->options;
+  const CoupledMarkers *markers = &solver->markers;
+  Flow *flow = solver->flow;
   PetscBool bare = PETSC_FALSE;
 
   PetscFunctionBeginUser;
   PetscCall(discard(solver));
-  if (coupling->method == METHOD_EXACT) PetscCall(PetscOptionsHasName(NULL, NULL, "-coupling_unpreconditioned", &bare));
-  if (coupling->method == METHOD_EXPLICIT || bare) {
-    const Slab layout = fluid_layout(solver->fluid);
-    solver->response = response_create_lumped(solver->comm, sites,
-                                              (Rows){layout.first_row, layout.first_row + layout.row_count}, bare);
+  if (options->method == METHOD_EXACT) PetscCall(PetscOptionsHasName(NULL, NULL, "-coupling_unpreconditioned", &bare));
+  if (options->method == METHOD_EXPLICIT || bare) {
+    solver->mobility = mobility_create_lumped(markers, bare);
   } else {
-    PetscCall(tables_create(solver->comm, solver->spec, fluid_diffusion_number(solver->fluid), reach, &solver->tables,
-                            &solver->cache));
-    PetscCall((coupling->drop_tolerance > 0 ? response_create_sparse : response_create_dense)(
-        solver->comm, sites, &solver->tables, &solver->response));
+    PetscCall(flow->create_green_table(flow, options, reach, &solver->table, &solver->cache));
+    if (options->drop_tolerance > 0)
+      PetscCall(mobility_create_sparse(flow->comm, markers, solver->table, &solver->mobility));
+    else
+      PetscCall(mobility_create_dense(flow->comm, markers, solver->table, &solver->mobility));
   }
-  if (coupling->method != METHOD_SUBDOMAIN)
-    solver->response = response_create_flow(solver->fluid, sites, solver->response);
+  if (options->method != METHOD_SUBDOMAIN) solver->mobility = mobility_create_flow(markers, solver->mobility);
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode marker_solver_precompute(MarkerSolver *solver)
 {
-  const bool may_grow = sites_moving(&solver->sites) > 0 && !solver->spec->coupling.has_subdomain;
-  Reach reach = tables_choose_reach(&solver->spec->grid, extent(solver), may_grow);
+  const bool may_grow = moving_count(&solver->markers) > 0 && !solver->options->has_subdomain;
+  TableReach reach = solver->flow->choose_reach(solver->flow, extent(solver), may_grow);
 
   PetscFunctionBeginUser;
-  PetscCall(RANKS_AGREE(solver->comm, COPY_OF(reach)));
+  PetscCall(RANKS_AGREE(solver->flow->comm, COPY_OF(reach)));
   PetscCall(rebuild(solver, reach));
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode assemble(MarkerSolver *solver)
 {
-  return solver->response->assemble ? solver->response->assemble(solver->response) : 0;
+  return solver->mobility->assemble ? solver->mobility->assemble(solver->mobility) : 0;
 }
 
 static PetscErrorCode factor(MarkerSolver *solver)
 {
-  const Sites *sites = &solver->sites;
+  const CoupledMarkers *markers = &solver->markers;
 
   PetscFunctionBeginUser;
-  PetscCall(solver->response->factor(solver->response));
-  PetscCall(PetscArraycpy(solver->age.position, sites->position + sites->still, sites_moving(sites)));
+  PetscCall(solver->mobility->factor(solver->mobility));
+  PetscCall(PetscArraycpy(solver->age.position, moving_positions(markers), markers->dimension * moving_count(markers)));
   solver->age.solves = 1;
   solver->age.iterations = 0;
   solver->factor_is_current = true;
@@ -121,10 +122,10 @@ PetscErrorCode marker_solver_update(MarkerSolver *solver)
   enum { FEWEST_ITERATIONS = 10 };
 
   PetscFunctionBeginUser;
-  if (sites_moving(&solver->sites) == 0 && solver->factor_is_current) PetscFunctionReturn(0);
+  if (moving_count(&solver->markers) == 0 && solver->factor_is_current) PetscFunctionReturn(0);
   solver->factor_is_current = false;
   PetscCall(assemble(solver));
-  if (solver->age.solves == 0 || solver->response->factor_cost < FEWEST_ITERATIONS) PetscCall(factor(solver));
+  if (solver->age.solves == 0 || solver->mobility->factor_cost < FEWEST_ITERATIONS) PetscCall(factor(solver));
   PetscFunctionReturn(0);
 }
 
@@ -133,39 +134,47 @@ static void age_factor(MarkerSolver *solver, int iterations)
 {
   FactorAge *age = &solver->age;
   age->iterations += iterations;
-  age->solves = iterations * age->solves > solver->response->factor_cost + age->iterations ? 0 : age->solves + 1;
+  age->solves = iterations * age->solves > solver->mobility->factor_cost + age->iterations ? 0 : age->solves + 1;
 }
 
 PetscErrorCode marker_solver_solve(MarkerSolver *solver, BorderedProblem *problem)
 {
   PetscFunctionBeginUser;
-  problem->inverse_is_exact = solver->factor_is_current && solver->response->factor_is_exact;
-  PetscCall(bordered_solve(&solver->bordered, solver->response, problem));
+  problem->inverse_is_exact = solver->factor_is_current && solver->mobility->factor_is_exact;
+  PetscCall(bordered_solve(&solver->bordered, solver->mobility, problem));
   if (solver->factor_is_current) PetscFunctionReturn(0);
   age_factor(solver, problem->iterations);
   if (problem->converged) PetscFunctionReturn(0);
   PetscCall(factor(solver));
-  problem->inverse_is_exact = solver->response->factor_is_exact;
-  PetscCall(bordered_solve(&solver->bordered, solver->response, problem));
+  problem->inverse_is_exact = solver->mobility->factor_is_exact;
+  PetscCall(bordered_solve(&solver->bordered, solver->mobility, problem));
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode marker_solver_archive(MarkerSolver *solver, Archive *archive)
 {
-  const Reach reach = solver->tables.asked;
-  double numbers[] = {reach.x, reach.y, solver->age.solves, solver->age.iterations};
+  CoupledMarkers *markers = &solver->markers;
+  const int d = markers->dimension;
+  const size_t moving = (size_t)d * (size_t)moving_count(markers);
+  TableReach reach = solver->table ? solver->table->asked : (TableReach){0};
+  double numbers[MAX_DIMENSION + 2]; /* the reach, then the factor's age */
 
   PetscFunctionBeginUser;
-  PetscCall(archive->numbers(archive, "marker_solver", numbers, LENGTH_OF(numbers)));
-  PetscCall(archive->numbers(archive, "factored_sites", (double *)solver->age.position,
-                             2 * (size_t)sites_moving(&solver->sites)));
-  if (!archive->loading || solver->sites.count == 0) PetscFunctionReturn(0);
-  PetscCall(rebuild(solver, (Reach){(int)numbers[0], (int)numbers[1]}));
-  if (numbers[2] == 0) PetscFunctionReturn(0);
-  sites_place(&solver->sites, solver->age.position);
+  for (int axis = 0; axis < d; axis++) numbers[axis] = reach.cells[axis];
+  numbers[d] = solver->age.solves;
+  numbers[d + 1] = solver->age.iterations;
+  PetscCall(archive->numbers(archive, "marker_solver", numbers, (size_t)d + 2));
+  PetscCall(archive->numbers(archive, "factored_sites", solver->age.position, moving));
+  if (!archive->loading || markers->count == 0) PetscFunctionReturn(0);
+
+  for (int axis = 0; axis < d; axis++) reach.cells[axis] = (int)numbers[axis];
+  PetscCall(rebuild(solver, reach));
+  if (numbers[d] == 0) PetscFunctionReturn(0);
+  PetscCall(PetscArraycpy(moving_positions(markers), solver->age.position, moving));
+  (void)markers->stencils->place(markers->stencils, markers->still);
   PetscCall(assemble(solver));
   PetscCall(factor(solver));
-  solver->age.solves = numbers[2];
-  solver->age.iterations = numbers[3];
+  solver->age.solves = numbers[d];
+  solver->age.iterations = numbers[d + 1];
   PetscFunctionReturn(0);
 }

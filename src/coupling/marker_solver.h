@@ -3,19 +3,18 @@
 
 #include "bordered.h"
 
-/* Where the moving sites were when K was last factored, and how well that factor has served since. */
+/* Where the moving markers were when K was last factored, and how well that factor has served since. */
 typedef struct {
-  Vec2 *position;
+  double *position;
   double solves, iterations; /* `solves` is 0 if there is no factor */
 } FactorAge;
 
 typedef struct {
-  MPI_Comm comm;
-  const Case *spec;
-  Fluid *fluid;
-  Sites sites;
-  Tables tables; /* its α is 0 before the first */
-  Response *response;
+  const CouplingSpec *options;
+  Flow *flow;
+  CoupledMarkers markers;
+  GreenTable *table; /* NULL if the method needs none */
+  Mobility *mobility;
   Bordered bordered;
   FactorAge age;
   bool factor_is_current;
@@ -23,15 +22,16 @@ typedef struct {
 } MarkerSolver;
 
 /* All are collective. It must stay where it was created; destroy it even if creating it fails. */
-PetscErrorCode marker_solver_create(MPI_Comm comm, const Case *spec, Fluid *fluid, const Structure *bodies,
+PetscErrorCode marker_solver_create(const CouplingSpec *options, Flow *flow, const Structure *bodies, bool grid_moves,
                                     MarkerSolver *solver);
 PetscErrorCode marker_solver_destroy(MarkerSolver *solver);
 
-/* Whether the tables are for the fluid's step and reach across the sites; and making them so. */
+/* Whether the tables are for the flow's step and reach across the markers; and making them so. */
 bool marker_solver_is_ready(const MarkerSolver *solver);
 PetscErrorCode marker_solver_precompute(MarkerSolver *solver);
 
-/* After the sites have moved: assemble K, and factor it unless the old factor is the better bargain. */
+/* After the markers have moved: assemble K, and factor it unless GMRES on the old Cholesky factor takes fewer
+ * operations. */
 PetscErrorCode marker_solver_update(MarkerSolver *solver);
 PetscErrorCode marker_solver_solve(MarkerSolver *solver, BorderedProblem *problem);
 

@@ -3,12 +3,12 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "alula/files.h"
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
+#include "files.h"
 #include "hdf5_reader.h"
 #include "hdf5_writer.h"
 #include "layout.h"
+#include "text/text.h"
 
 typedef struct {
   Archive archive; /* first, so that the callbacks can find the rest */
@@ -24,12 +24,13 @@ static int64_t fold(uint64_t hash)
   return (int64_t)(hash >> 12);
 }
 
-static int64_t slab_checksum(MPI_Comm comm, Slab slab)
+static int64_t block_checksum(MPI_Comm comm, Block block)
 {
+  const BlockRows part = block_rows(block);
   uint64_t sum = 0;
-  for (int row = 0; row < slab.row_count; row++) {
-    const uint64_t hash = text_hash(slab.values + (size_t)row * slab.columns, slab.columns * sizeof(double));
-    sum += hash * (2 * (uint64_t)(slab.first_row + row) + 1);
+  for (size_t row = 0; row < part.count; row++) {
+    const uint64_t hash = text_hash(block.values + row * part.columns, part.columns * sizeof(double));
+    sum += hash * (2 * (uint64_t)(part.first + row) + 1);
   }
   (void)MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_UINT64_T, MPI_SUM, comm);
   return fold(sum);
@@ -49,30 +50,31 @@ static PetscErrorCode save_numbers(Archive *archive, const char *name, double *v
   return 0;
 }
 
-static PetscErrorCode require_finite(const Checkpoint *checkpoint, Slab slab)
+static PetscErrorCode require_finite(const Checkpoint *checkpoint, Block block)
 {
-  for (size_t k = 0; k < (size_t)slab.row_count * slab.columns; k++)
-    if (!isfinite(slab.values[k]))
+  for (size_t k = 0; k < block_length(block); k++)
+    if (!isfinite(block.values[k]))
       return failure_raise(FAILURE_NUMERICAL, "%s: was not replaced, since the flow has blown up; reduce time.step",
                            checkpoint->path);
   return 0;
 }
 
-static PetscErrorCode save_slab(Archive *archive, const char *name, Slab slab)
+static PetscErrorCode save_block(Archive *archive, const char *name, Block block)
 {
   Checkpoint *checkpoint = (Checkpoint *)archive;
 
   PetscFunctionBeginUser;
-  PetscCall(failure_agree(checkpoint->comm, require_finite(checkpoint, slab)));
-  hdf5_add_slab(&checkpoint->writer, name, H5T_NATIVE_DOUBLE, slab);
-  hdf5_set_integer(&checkpoint->writer, name, "checksum", slab_checksum(checkpoint->comm, slab));
+  PetscCall(failure_agree(checkpoint->comm, require_finite(checkpoint, block)));
+  hdf5_add_block(&checkpoint->writer, name, H5T_NATIVE_DOUBLE, block);
+  hdf5_set_integer(&checkpoint->writer, name, "checksum", block_checksum(checkpoint->comm, block));
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode checkpoint_save(MPI_Comm comm, const char *directory, const Case *spec, StateVisitor visit,
                                void *context)
 {
-  Checkpoint checkpoint = {.archive = {.format = ARCHIVE_FORMAT, .numbers = save_numbers, .slab = save_slab}, .comm = comm};
+  Checkpoint checkpoint = {.archive = {.format = ARCHIVE_FORMAT, .numbers = save_numbers, .block = save_block},
+                           .comm = comm};
 
   PetscFunctionBeginUser;
   PetscCall(hdf5_create(comm, directory, CHECKPOINT_FILE, &checkpoint.writer));
@@ -112,12 +114,13 @@ static PetscErrorCode load_numbers(Archive *archive, const char *name, double *v
   return failure_agree(checkpoint->comm, intact ? 0 : damaged(checkpoint, name));
 }
 
-static PetscErrorCode load_slab(Archive *archive, const char *name, Slab slab)
+static PetscErrorCode load_block(Archive *archive, const char *name, Block block)
 {
   const Checkpoint *checkpoint = (Checkpoint *)archive;
-  const bool read = hdf5_get_rows(checkpoint->file, name, H5T_NATIVE_DOUBLE, (size_t)slab.first_row,
-                                  (size_t)slab.row_count, (size_t)slab.columns, slab.values);
-  const bool matches = has_checksum(checkpoint, name, slab_checksum(checkpoint->comm, slab));
+  const BlockRows part = block_rows(block);
+  const bool read =
+      hdf5_get_rows(checkpoint->file, name, H5T_NATIVE_DOUBLE, part.first, part.count, part.columns, block.values);
+  const bool matches = has_checksum(checkpoint, name, block_checksum(checkpoint->comm, block));
   return failure_agree(checkpoint->comm, read && matches ? 0 : damaged(checkpoint, name));
 }
 
@@ -128,10 +131,11 @@ static PetscErrorCode check_identity(Checkpoint *checkpoint, const char *directo
   if (access(checkpoint->path, R_OK) != 0) return file_failure(checkpoint->path, "read it", errno);
   if (!hdf5_get_numbers(checkpoint->file, "/", "format", 1, &format)) return damaged(checkpoint, "header");
   if (!(format >= 1 && format <= ARCHIVE_FORMAT))
-    return failure_raise(FAILURE_SYSTEM,
-                         "%s: has format %g, and this version reads formats 1 to %d; resume with the Alula that wrote it, or "
-                         "start from its last snapshot with flow.initial.from",
-                         checkpoint->path, format, ARCHIVE_FORMAT);
+    return failure_raise(
+        FAILURE_SYSTEM,
+        "%s: has format %g, and this version reads formats 1 to %d; resume with the Alula that wrote it, or "
+        "start from its last snapshot with flow.initial.from",
+        checkpoint->path, format, ARCHIVE_FORMAT);
   checkpoint->archive.format = (int)format;
   if (!hdf5_get_shape(checkpoint->file, "physics", &shape)) return damaged(checkpoint, "physics");
 
@@ -146,7 +150,7 @@ static PetscErrorCode check_identity(Checkpoint *checkpoint, const char *directo
 PetscErrorCode checkpoint_load(MPI_Comm comm, const char *directory, const Case *spec, StateVisitor visit,
                                void *context)
 {
-  Checkpoint checkpoint = {.archive = {.loading = true, .numbers = load_numbers, .slab = load_slab},
+  Checkpoint checkpoint = {.archive = {.loading = true, .numbers = load_numbers, .block = load_block},
                            .comm = comm,
                            .path = path_join(directory, CHECKPOINT_FILE)};
   checkpoint.file = hdf5_open(checkpoint.path);

@@ -1,8 +1,8 @@
 /* checkpoint.h5 as an Archive. Every array carries a checksum that does not depend on how the ranks shared it out. */
 #pragma once
 
-#include "alula/archive.h"
-#include "alula/case.h"
+#include "case/case.h"
+#include "grid/archive.h"
 
 /* Names the whole state to the archive. Collective. */
 typedef PetscErrorCode (*StateVisitor)(void *context, Archive *archive);

@@ -4,8 +4,8 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
+#include "text/text.h"
 
 struct CsvWriter {
   char *path;

@@ -4,7 +4,7 @@
 #include <stdint.h>
 #include <sys/types.h>
 
-#include "alula/files.h"
+#include "files.h"
 
 /* Until a file is whole, its name is followed by this and a random tag. */
 #define DRAFT_MARK ".part-"

@@ -1,4 +1,4 @@
-#include "alula/files.h"
+#include "files.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -7,7 +7,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "durable.h"
 
 static const char *remedy_for(int error)

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "period.h"
 
 enum { FEWEST_FORCING_SAMPLES = 1024, MOST_BEATS = 12, FEWEST_STEPS_A_PERIOD = 6 };

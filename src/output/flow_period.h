@@ -2,7 +2,7 @@
  * response. Knows no MPI. */
 #pragma once
 
-#include "alula/case.h"
+#include "case/case.h"
 
 /* To find a period as long as the averaging window, the history is read over this many windows, back from its end. */
 #define PERIOD_LOOK_BACK 1.6

@@ -8,7 +8,7 @@
 #include <math.h>
 #include <stdbool.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 enum { FEWEST_SAMPLES = 4, PADDING = 2, REFINEMENTS = 32 };
 

@@ -1,6 +1,6 @@
 #include "hdf5_reader.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 hid_t hdf5_open(const char *path)
 {

@@ -6,7 +6,7 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "durable.h"
 #include "mpi_file_guard.h"
 
@@ -158,9 +158,9 @@ void hdf5_set_number(Hdf5Writer *writer, const char *path, const char *name, dou
   set_attribute(writer, path, name, H5T_NATIVE_DOUBLE, 1, &value);
 }
 
-void hdf5_set_vector(Hdf5Writer *writer, const char *path, const char *name, Vec2 value)
+void hdf5_set_vector(Hdf5Writer *writer, const char *path, const char *name, int dimension, Vector value)
 {
-  set_attribute(writer, path, name, H5T_NATIVE_DOUBLE, 2, (double[]){value.x, value.y});
+  set_attribute(writer, path, name, H5T_NATIVE_DOUBLE, (hsize_t)dimension, (double[]){value.x, value.y, value.z});
 }
 
 void hdf5_set_text(Hdf5Writer *writer, const char *path, const char *name, const char *text)
@@ -213,8 +213,9 @@ void hdf5_add_array(Hdf5Writer *writer, const char *path, hid_t type, size_t row
   add_dataset(writer, path, type, rows, columns, (Share){0, writer->rank == 0 ? rows : 0, type, values});
 }
 
-void hdf5_add_slab(Hdf5Writer *writer, const char *path, hid_t type, Slab slab)
+void hdf5_add_block(Hdf5Writer *writer, const char *path, hid_t type, Block block)
 {
-  const Share share = {(hsize_t)slab.first_row, (hsize_t)slab.row_count, H5T_NATIVE_DOUBLE, slab.values};
-  add_dataset(writer, path, type, (hsize_t)slab.rows, (hsize_t)slab.columns, share);
+  const BlockRows part = block_rows(block);
+  const Share share = {part.first, part.count, H5T_NATIVE_DOUBLE, block.values};
+  add_dataset(writer, path, type, part.rows, part.columns, share);
 }

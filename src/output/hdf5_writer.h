@@ -1,5 +1,5 @@
 /* One HDF5 file that all ranks write together, and that appears under its name only when it is whole and on the disk.
- * Every call is collective, with the same arguments on each rank but for a slab's rows. Trouble along the way is kept
+ * Every call is collective, with the same arguments on each rank but for a block's rows. Trouble along the way is kept
  * for hdf5_finish to report. Paths start at the root, and their groups are made as needed. */
 #pragma once
 
@@ -7,8 +7,9 @@
 #include <stdint.h>
 #include <sys/types.h>
 
-#include "alula/failure.h"
-#include "alula/grid.h"
+#include "grid/block.h"
+#include "grid/grid.h"
+#include "parallel/failure.h"
 
 typedef struct {
   MPI_Comm comm;
@@ -32,11 +33,11 @@ void hdf5_add_group(Hdf5Writer *writer, const char *path);
 /* Attributes of the group or dataset at `path`. */
 void hdf5_set_integer(Hdf5Writer *writer, const char *path, const char *name, int64_t value);
 void hdf5_set_number(Hdf5Writer *writer, const char *path, const char *name, double value);
-void hdf5_set_vector(Hdf5Writer *writer, const char *path, const char *name, Vec2 value);
+void hdf5_set_vector(Hdf5Writer *writer, const char *path, const char *name, int dimension, Vector value);
 void hdf5_set_text(Hdf5Writer *writer, const char *path, const char *name, const char *text);
 
 /* An array that the first rank holds whole, shaped [rows, columns], or [rows] if there is one column. */
 void hdf5_add_array(Hdf5Writer *writer, const char *path, hid_t type, size_t rows, size_t columns, const void *values);
 
 /* `type` is that of the numbers in the file. */
-void hdf5_add_slab(Hdf5Writer *writer, const char *path, hid_t type, Slab slab);
+void hdf5_add_block(Hdf5Writer *writer, const char *path, hid_t type, Block block);

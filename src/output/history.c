@@ -1,6 +1,6 @@
 #include "history.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "layout.h"
 
 /* One pass over the quantities serves both to name the columns and to fill a row. */

@@ -1,8 +1,8 @@
 /* history.csv: one row a step. Used on one rank. */
 #pragma once
 
-#include "alula/simulation.h"
 #include "csv.h"
+#include "simulation/simulation.h"
 
 /* The columns that come first. */
 enum { HISTORY_STEP, HISTORY_TIME };

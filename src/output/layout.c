@@ -5,9 +5,9 @@
 #include <dirent.h>
 #include <fnmatch.h>
 
-#include "alula/memory.h"
-#include "alula/summary.h"
+#include "base/memory.h"
 #include "durable.h"
+#include "summary.h"
 
 /* What tells a run's case.yaml from a user's own file of that name. */
 #define CASE_BANNER "# The case as Alula ran it"

@@ -1,7 +1,7 @@
 /* The files in a run's directory, and the versions of their formats. docs/output.md describes each. */
 #pragma once
 
-#include "alula/results.h"
+#include "results.h"
 
 #define CASE_FILE "case.yaml"
 #define HISTORY_FILE "history.csv"

@@ -6,8 +6,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "alula/files.h"
-#include "alula/memory.h"
+#include "base/memory.h"
+#include "files.h"
 
 struct DirectoryLock {
   char *path;

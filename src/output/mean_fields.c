@@ -1,6 +1,6 @@
 #include "mean_fields.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "layout.h"
 #include "snapshot.h"
 #include "statistics.h"
@@ -10,7 +10,7 @@ struct MeanFields {
   const Case *spec;
   Simulation *simulation;
   int levels; /* 0 if none is averaged */
-  Slab sample;
+  Block sample;
   size_t size;
   double **sums; /* [level · FIELD_COUNT + kind]; NULL for a field that is left out */
   /* The sums stand for the time from `start` to `end`, and the first of the samples was taken at `first`. */
@@ -23,7 +23,7 @@ MeanFields *mean_fields_create(const Case *spec, Simulation *simulation)
   *means = (MeanFields){.spec = spec, .simulation = simulation, .sample = simulation_layout(simulation)};
   if (!spec->output.mean_fields) return means;
   means->levels = spec->output.levels;
-  means->size = (size_t)means->sample.row_count * means->sample.columns;
+  means->size = block_length(means->sample);
   means->sample.values = ALLOCATE(means->size, double);
   means->sums = ALLOCATE(means->levels * FIELD_COUNT, double *);
   for (int s = 0; s < means->levels * FIELD_COUNT; s++)
@@ -84,15 +84,15 @@ PetscErrorCode mean_fields_archive(MeanFields *means, Archive *archive)
   means->end = state[2];
   for (int s = 0; s < means->levels * FIELD_COUNT && has_samples(means); s++) {
     char name[64];
-    Slab sum = means->sample;
+    Block sum = means->sample;
     sum.values = means->sums[s];
     (void)snprintf(name, sizeof name, "mean%s", level_path(s / FIELD_COUNT, field_names[s % FIELD_COUNT]).text);
-    if (sum.values) PetscCall(archive->slab(archive, name, sum));
+    if (sum.values) PetscCall(archive->block(archive, name, sum));
   }
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode mean_field(void *context, FieldKind kind, int level, Slab field)
+static PetscErrorCode mean_field(void *context, FieldKind kind, int level, Block field)
 {
   const MeanFields *means = context;
   const double *sum = means->sums[level * FIELD_COUNT + kind];

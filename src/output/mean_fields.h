@@ -1,7 +1,7 @@
 /* The fields averaged over time, from output.average_from on. Functions that return an error code are collective. */
 #pragma once
 
-#include "alula/simulation.h"
+#include "simulation/simulation.h"
 
 typedef struct MeanFields MeanFields;
 

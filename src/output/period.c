@@ -9,7 +9,7 @@
 #include <math.h>
 #include <stdbool.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "frequency.h"
 
 enum { SHORTEST_LAG = 2, FEWEST_SAMPLES = 12, MOST_MULTIPLES = 8, REFINEMENTS = 36 };

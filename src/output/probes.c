@@ -3,11 +3,8 @@
 #include <errno.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "layout.h"
-
-enum { PROBED_COUNT = 4 };
-static const FieldKind probed[PROBED_COUNT] = {FIELD_U, FIELD_V, FIELD_VORTICITY, FIELD_PRESSURE};
 
 /* A resumed run that names other probes keeps the earlier ones' rows in a file of their own. */
 static PetscErrorCode set_aside(const char *directory, const char *path, long step, off_t size)
@@ -41,7 +38,8 @@ PetscErrorCode probes_open(Probes *probes, const char *directory, const OutputSp
   Columns columns = {0};
   columns_add(&columns, NULL, "time");
   for (int p = 0; p < spec->probe_count; p++)
-    for (int f = 0; f < PROBED_COUNT; f++) columns_add(&columns, spec->probes[p].name, field_names[probed[f]]);
+    for (int f = 0; f < PROBED_FIELD_COUNT; f++)
+      columns_add(&columns, spec->probes[p].name, field_names[probed_fields[f]]);
 
   char *path = path_join(directory, PROBES_FILE);
   off_t size = 0;
@@ -53,21 +51,19 @@ PetscErrorCode probes_open(Probes *probes, const char *directory, const OutputSp
   return code;
 }
 
-PetscErrorCode probes_record(Probes *probes, const Case *whole, Simulation *simulation)
+PetscErrorCode probes_record(Probes *probes, const OutputSpec *spec, Simulation *simulation)
 {
-  const OutputSpec *spec = &whole->output;
   const int count = spec->probe_count;
   if (count == 0) return 0;
-  Vec2 *points = ALLOCATE(count, Vec2);
-  double *values = ALLOCATE(count, double), *row = ALLOCATE(1 + PROBED_COUNT * count, double);
+  Vector *points = ALLOCATE(count, Vector);
+  double *values = ALLOCATE(count, double), *row = ALLOCATE(1 + PROBED_FIELD_COUNT * count, double);
   for (int p = 0; p < count; p++) points[p] = spec->probes[p].position;
 
   PetscErrorCode code = 0;
   row[0] = simulation_report(simulation)->time;
-  for (int f = 0; f < PROBED_COUNT && !code; f++) {
-    code = simulation_sample(simulation, probed[f], points, count, values);
-    for (int p = 0; p < count; p++)
-      row[1 + PROBED_COUNT * p + f] = probed[f] == FIELD_PRESSURE ? whole->flow.density * values[p] : values[p];
+  for (int f = 0; f < PROBED_FIELD_COUNT && !code; f++) {
+    code = simulation_sample(simulation, probed_fields[f], points, count, values);
+    for (int p = 0; p < count; p++) row[1 + PROBED_FIELD_COUNT * p + f] = values[p];
   }
   if (!code && probes->file) csv_add_row(probes->file, row);
   free(row);

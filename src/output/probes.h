@@ -1,8 +1,8 @@
 /* probes.csv: the flow at the case's named points. */
 #pragma once
 
-#include "alula/simulation.h"
 #include "csv.h"
+#include "simulation/simulation.h"
 
 /* Start one as {0}. Only the rank that writes opens it. */
 typedef struct {
@@ -13,4 +13,4 @@ typedef struct {
 PetscErrorCode probes_open(Probes *probes, const char *directory, const OutputSpec *spec, long step, double last_time);
 
 /* Collective. */
-PetscErrorCode probes_record(Probes *probes, const Case *whole, Simulation *simulation);
+PetscErrorCode probes_record(Probes *probes, const OutputSpec *spec, Simulation *simulation);

@@ -1,7 +1,7 @@
 /* A snapshot's vorticity on another grid. Each new vertex takes the mean of the old cells under a square window, as
  * wide as the larger of the two spacings. Onto a finer grid that is bilinear interpolation, onto a coarser one it keeps
  * the circulation, and onto the same one it is a copy. */
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "hdf5_reader.h"
 #include "layout.h"
 #include "snapshot.h"
@@ -67,19 +67,19 @@ static bool fill_row(const StoredLevel *stored, Window across, double left, doub
   return read;
 }
 
-static bool fill_from_level(const StoredLevel *stored, Vec2 origin, double spacing, Slab vorticity)
+static bool fill_from_level(const StoredLevel *stored, Vector origin, double spacing, Block vorticity)
 {
-  for (int row = 0; row < vorticity.row_count; row++) {
-    const Window across = window_at(stored, 1, origin.y + (vorticity.first_row + row) * spacing, spacing);
-    double *values = vorticity.values + (size_t)row * vorticity.columns;
-    if (!fill_row(stored, across, origin.x, spacing, vorticity.columns, values)) return false;
+  for (int row = 0; row < vorticity.count[1]; row++) {
+    const Window across = window_at(stored, 1, origin.y + (vorticity.first[1] + row) * spacing, spacing);
+    double *values = vorticity.values + (size_t)row * vorticity.count[0];
+    if (!fill_row(stored, across, origin.x, spacing, vorticity.count[0], values)) return false;
   }
   return true;
 }
 
 /* Finer levels overwrite coarser ones, down to the first that is as fine as the new one. Returns what is wrong, or
  * NULL. */
-static const char *fill_from_file(hid_t file, Vec2 origin, double spacing, Slab vorticity)
+static const char *fill_from_file(hid_t file, Vector origin, double spacing, Block vorticity)
 {
   double format;
   StoredLevel stored;
@@ -89,7 +89,7 @@ static const char *fill_from_file(hid_t file, Vec2 origin, double spacing, Slab 
   while (find_level(file, levels, &stored)) levels++;
   if (levels == 0) return "holds no vorticity";
 
-  memset(vorticity.values, 0, (size_t)vorticity.row_count * vorticity.columns * sizeof(double));
+  memset(vorticity.values, 0, block_length(vorticity) * sizeof(double));
   for (int level = levels - 1; level >= 0; level--) {
     find_level(file, level, &stored);
     stored.is_coarsest = level == levels - 1;
@@ -99,10 +99,10 @@ static const char *fill_from_file(hid_t file, Vec2 origin, double spacing, Slab 
   return NULL;
 }
 
-PetscErrorCode snapshot_resample(const char *path, Location where, const Grid *grid, int level, Slab vorticity)
+PetscErrorCode snapshot_resample(const char *path, Location where, const Grid *grid, int level, Block vorticity)
 {
   const hid_t file = hdf5_open(path);
-  const char *fault = fill_from_file(file, grid_box(grid, level).low, grid_spacing(grid, level), vorticity);
+  const char *fault = fill_from_file(file, grid_bounds(grid, level).low, grid_spacing(grid, level), vorticity);
   if (file >= 0) H5Fclose(file);
   if (!fault) return 0;
   return failure_at(where,

@@ -1,9 +1,9 @@
 /* When each file is written. A checkpoint notes how far the other files had got, and a resumed run cuts them back to
  * that. So whatever comes after the last checkpoint, be it the rows of a killed run or the closing snapshot of a
  * stopped one, leaves no trace in the results. */
-#include "alula/results.h"
+#include "results.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "checkpoint.h"
 #include "layout.h"
 #include "mean_fields.h"
@@ -134,7 +134,7 @@ static PetscErrorCode take_samples(Results *results)
 
   PetscFunctionBeginUser;
   if (results->mark.probe_time == time) PetscFunctionReturn(0);
-  PetscCall(probes_record(&results->probes, results->spec, results->simulation));
+  PetscCall(probes_record(&results->probes, &results->spec->output, results->simulation));
   PetscCall(mean_fields_sample(results->means));
   results->mark.probe_time = time;
   PetscFunctionReturn(0);

@@ -1,6 +1,6 @@
 #include "snapshot.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "layout.h"
 #include "xdmf.h"
 
@@ -12,15 +12,16 @@ LevelPath level_path(int level, const char *field)
 }
 
 /* The simulation's own fields; the context is the Simulation. */
-static PetscErrorCode current_field(void *context, FieldKind kind, int level, Slab field)
+static PetscErrorCode current_field(void *context, FieldKind kind, int level, Block field)
 {
   return simulation_field(context, kind, level, field);
 }
 
 static void set_root_attributes(Hdf5Writer *writer, const Case *spec, const StepReport *report)
 {
-  const Vec2 freestream = {waveform_value(spec->flow.freestream[0], report->time),
-                           waveform_value(spec->flow.freestream[1], report->time)};
+  const Vector freestream = {waveform_value(spec->flow.freestream[0], report->time),
+                             waveform_value(spec->flow.freestream[1], report->time),
+                             waveform_value(spec->flow.freestream[2], report->time)};
   hdf5_set_integer(writer, "/", "format", SNAPSHOT_FORMAT);
   hdf5_set_number(writer, "/", "time", report->time);
   hdf5_set_integer(writer, "/", "step", report->step);
@@ -28,14 +29,14 @@ static void set_root_attributes(Hdf5Writer *writer, const Case *spec, const Step
   hdf5_set_number(writer, "/", "reference_velocity", spec->reference_velocity);
   hdf5_set_number(writer, "/", "viscosity", spec->flow.viscosity);
   hdf5_set_number(writer, "/", "density", spec->flow.density);
-  hdf5_set_vector(writer, "/", "freestream", freestream);
+  hdf5_set_vector(writer, "/", "freestream", spec->grid.dimension, freestream);
 }
 
 static void add_level_group(Hdf5Writer *writer, const Grid *grid, int level)
 {
   const LevelPath group = level_path(level, NULL);
   hdf5_add_group(writer, group.text);
-  hdf5_set_vector(writer, group.text, "origin", grid_box(grid, level).low);
+  hdf5_set_vector(writer, group.text, "origin", grid->dimension, grid_bounds(grid, level).low);
   hdf5_set_number(writer, group.text, "spacing", grid_spacing(grid, level));
   xdmf_store_axes(writer, grid, level);
 }
@@ -45,8 +46,8 @@ PetscErrorCode snapshot_add_flow(Hdf5Writer *writer, const Case *spec, Simulatio
 {
   const hid_t type = spec->output.single_precision ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
   const Grid grid = simulation_grid(simulation);
-  Slab field = simulation_layout(simulation);
-  field.values = allocate((size_t)field.row_count * field.columns, sizeof(double));
+  Block field = simulation_layout(simulation);
+  field.values = allocate(block_length(field), sizeof(double));
   set_root_attributes(writer, spec, simulation_report(simulation));
 
   PetscErrorCode code = 0;
@@ -55,9 +56,7 @@ PetscErrorCode snapshot_add_flow(Hdf5Writer *writer, const Case *spec, Simulatio
     for (FieldKind kind = 0; kind < FIELD_COUNT && !code; kind++) {
       if (!spec->output.fields[kind]) continue;
       code = source(context, kind, level, field);
-      for (size_t n = 0; kind == FIELD_PRESSURE && n < (size_t)field.row_count * field.columns; n++)
-        field.values[n] *= spec->flow.density;
-      if (!code) hdf5_add_slab(writer, level_path(level, field_names[kind]).text, type, field);
+      if (!code) hdf5_add_block(writer, level_path(level, field_names[kind]).text, type, field);
     }
   }
   free(field.values);

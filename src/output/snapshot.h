@@ -1,11 +1,11 @@
 /* The flow and the bodies at one time, as an HDF5 file. */
 #pragma once
 
-#include "alula/simulation.h"
 #include "hdf5_writer.h"
+#include "simulation/simulation.h"
 
-/* Fill a slab with a field on one level. Collective. */
-typedef PetscErrorCode (*FieldSource)(void *context, FieldKind kind, int level, Slab field);
+/* Fill a block with a field on one level. Collective. */
+typedef PetscErrorCode (*FieldSource)(void *context, FieldKind kind, int level, Block field);
 
 /* The root's attributes, and the levels and fields that the case asks for. Collective. */
 PetscErrorCode snapshot_add_flow(Hdf5Writer *writer, const Case *spec, Simulation *simulation, FieldSource source,

@@ -1,6 +1,6 @@
 /* The /bodies of a snapshot. A kind of body that has more to show adds it in add_body. */
-#include "alula/memory.h"
-#include "alula/surface.h"
+#include "base/memory.h"
+#include "simulation/surface.h"
 #include "snapshot.h"
 #include "text_buffer.h"
 #include "xdmf.h"
@@ -65,7 +65,7 @@ static void add_markers(BodyGroup group, const Simulation *simulation, const Bod
   add_vectors(group, "velocity", body->marker_count, markers->velocity + body->first_marker);
   Vec2 *force = ALLOCATE(body->marker_count, Vec2);
   for (int m = 0; m < body->marker_count; m++)
-    force[m] = vec2_scale(group.density, simulation_marker_forces(simulation)[body->first_marker + m]);
+    force[m] = vec2_scale(group.density, ((const Vec2 *)simulation_marker_forces(simulation))[body->first_marker + m]);
   add_vectors(group, "force", body->marker_count, force);
   free(force);
 }

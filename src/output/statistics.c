@@ -1,7 +1,7 @@
 /* The history is read twice: first for samples, which give the frequencies and the period, and then for the moments. */
 #include "statistics.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "flow_period.h"
 #include "frequency.h"
 

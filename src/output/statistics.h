@@ -2,8 +2,8 @@
  * resumed. Used on one rank. */
 #pragma once
 
-#include "alula/summary.h"
 #include "history.h"
+#include "summary.h"
 
 /* Whether the step that ends at `time` counts towards averages. */
 bool is_averaged(const Case *spec, double time);

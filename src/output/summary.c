@@ -1,13 +1,13 @@
-#include "alula/summary.h"
+#include "summary.h"
 
 #include <sys/resource.h>
 
-#include "alula/json.h"
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "layout.h"
 #include "statistics.h"
 #include "summary_writer.h"
+#include "text/json.h"
+#include "text/text.h"
 
 const char *const statistic_names[STATISTIC_COUNT] = {"mean",      "min",        "max",      "rms",
                                                       "frequency", "cycle_mean", "amplitude"};
@@ -91,7 +91,7 @@ PetscErrorCode summary_write(const char *directory, const Case *spec, const Simu
   json_add_number(root, "steps", (double)report->step);
   json_add_number(root, "time", report->time);
   json_add_number(root, "ranks", ending.ranks);
-  json_add_numbers(root, "cells", (const double[]){spec->grid.nx, spec->grid.ny}, 2);
+  json_add_numbers(root, "cells", (const double[]){spec->grid.cells[0], spec->grid.cells[1]}, 2);
   json_add_number(root, "levels", spec->grid.levels);
   json_add_number(root, "markers", structure_markers(simulation_structure(simulation))->count);
   json_add_number(root, "flow_solves", (double)simulation_costs(simulation).flow_solves);

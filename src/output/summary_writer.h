@@ -1,8 +1,8 @@
 /* Writing summary.json. Used on one rank. */
 #pragma once
 
-#include "alula/results.h"
 #include "history.h"
+#include "results.h"
 
 typedef struct {
   double largest, total; /* over the ranks */

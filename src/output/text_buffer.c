@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 void buffer_add(TextBuffer *buffer, const char *text)
 {

@@ -4,11 +4,11 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "durable.h"
 #include "hdf5_reader.h"
 #include "snapshot.h"
+#include "text/text.h"
 #include "text_buffer.h"
 
 static const char head[] = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n"
@@ -37,9 +37,9 @@ static const BodyMesh body_meshes[] = {
 
 void xdmf_store_axes(Hdf5Writer *writer, const Grid *grid, int level)
 {
-  const Vec2 low = grid_box(grid, level).low;
+  const Vector low = grid_bounds(grid, level).low;
   const double origin[2] = {low.x, low.y}, h = grid_spacing(grid, level);
-  const int counts[2] = {grid->nx + 1, grid->ny + 1};
+  const int counts[2] = {grid->cells[0] + 1, grid->cells[1] + 1};
   for (int axis = 0; axis < 2; axis++) {
     char *path = string_format(VIEWER_GROUP "%s", level_path(level, axis_names[axis]).text);
     double *coordinates = ALLOCATE(counts[axis], double);

@@ -1,6 +1,6 @@
 /* The first rank alone deals with the files. Correctness rests on atomic renames and checksums; the lock only saves
  * work, so whenever it cannot be had the entry is computed without it. */
-#include "alula/cache.h"
+#include "cache.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -8,9 +8,9 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
-#include "alula/ranks.h"
+#include "base/memory.h"
 #include "cache_files.h"
+#include "ranks.h"
 
 enum { DEFAULT_MEGABYTES = 4000, NO_LOCK = -1 };
 

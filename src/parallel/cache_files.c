@@ -8,7 +8,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 enum { CACHE_FORMAT = 1, HASH_DIGITS = 16, ABANDONED_AFTER_SECONDS = 24 * 3600 };
 

@@ -7,7 +7,7 @@
  * HASH is 16 hexadecimal digits. Files with other names are never touched. */
 #pragma once
 
-#include "alula/cache.h"
+#include "cache.h"
 
 /* Fill the values and mark the entry as just used. False, with the values zeroed, if it is missing or damaged. */
 bool cache_file_read(CacheEntry entry);

@@ -1,6 +1,6 @@
-#include "alula/failure.h"
+#include "failure.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 enum { FAILURE_BASE = 1000, EXIT_SYSTEM_FAILURE = 4 };
 

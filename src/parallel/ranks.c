@@ -1,6 +1,6 @@
-#include "alula/ranks.h"
+#include "ranks.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 /* MPI's counts are ints, and some libraries count a message's bytes in one too. */
 static const size_t MOST_BYTES = (size_t)1 << 30;

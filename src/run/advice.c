@@ -1,7 +1,7 @@
 /* Warnings about a case that will run, but may not give what its author wants. */
-#include "alula/estimate.h"
-#include "alula/preflight.h"
-#include "alula/time_step.h"
+#include "estimate.h"
+#include "simulation/preflight.h"
+#include "simulation/time_step.h"
 
 static const double MOST_BLOCKAGE = 0.05;  /* a body's size over that of the coarsest level */
 static const double LEAST_CLEARANCE = 0.2; /* its distance from the finest level's edge, over its size */
@@ -38,7 +38,7 @@ static void advise_on_layer(const Case *spec, double speed, Extent body, Diagnos
 static void advise_on_blockage(const Case *spec, Extent body, Diagnostics *found)
 {
   const Grid *grid = &spec->grid;
-  const double blockage = body.size / (fmin(grid->nx, grid->ny) * grid_spacing(grid, grid->levels - 1));
+  const double blockage = body.size / (grid_width(grid, grid->levels - 1));
   if (blockage <= MOST_BLOCKAGE) return;
   diagnose_warning(found, case_locate(spec, "grid.levels"),
                    "the domain is tight: '%s' spans %.0f%% of the coarsest level, and such blockage raises the forces; "
@@ -57,7 +57,7 @@ static void advise_on_viscous_reach(const Case *spec, Extent body, Diagnostics *
   const double drag = reynolds < 1 ? 8 * M_PI / (reynolds * log(7.4 / reynolds)) : 10 * pow(reynolds, -2.0 / 3);
   const double steady = drag * body.size / 2 / most_error;
   const double needed = fmin(steady, fmax(sqrt(2 * steady * speed * end), 10 * sqrt(viscosity * end)));
-  const double width = fmin(grid->nx, grid->ny) * grid_spacing(grid, grid->levels - 1);
+  const double width = grid_width(grid, grid->levels - 1);
   if (speed == 0 || width >= needed) return;
   diagnose_warning(found, case_locate(spec, "grid.levels"),
                    "the domain is too small for so low a Reynolds number: viscosity carries the bodies' effect to the "
@@ -90,7 +90,7 @@ static void advise_on_scales(const Case *spec, Extent largest, Diagnostics *foun
 
 static void advise_on_clearance(const Case *spec, Extent body, Diagnostics *found)
 {
-  const Box box = grid_box(&spec->grid, 0);
+  const Box box = box_of(grid_bounds(&spec->grid, 0));
   const Vec2 below = vec2_sub(body.bounds.low, box.low), above = vec2_sub(box.high, body.bounds.high);
   const Vec2 gap = {fmin(below.x, above.x), fmin(below.y, above.y)};
   const char *key = gap.x <= gap.y ? "grid.x" : "grid.y";
@@ -104,7 +104,7 @@ static void advise_on_clearance(const Case *spec, Extent body, Diagnostics *foun
 /* Walls and periodic images are there on purpose, so only an unbounded domain can be too tight. */
 static void advise_on_bodies(const Case *spec, double speed, Diagnostics *found)
 {
-  const bool unbounded = spec->grid.boundary == BOUNDARY_UNBOUNDED;
+  const bool unbounded = grid_has_side(&spec->grid, SIDE_UNBOUNDED);
   Structure *structure = preflight_structure(spec);
   Extent largest = {0};
   Box all = box_empty();
@@ -119,9 +119,9 @@ static void advise_on_bodies(const Case *spec, double speed, Diagnostics *found)
   if (largest.name && unbounded) advise_on_viscous_reach(spec, largest, found);
 
   /* In a box, or with no bodies, the box may be what the length refers to. */
-  const Box box = grid_box(&spec->grid, 0);
+  const Box box = box_of(grid_bounds(&spec->grid, 0));
   const Extent walls = {"the walls", box, fmin(box.high.x - box.low.x, box.high.y - box.low.y), 0};
-  if (!largest.name && spec->grid.boundary == BOUNDARY_WALLS) advise_on_layer(spec, speed, walls, found);
+  if (!largest.name && grid_has_side(&spec->grid, SIDE_WALL)) advise_on_layer(spec, speed, walls, found);
   if (!largest.name || !unbounded) all = box;
   largest.span = fmax(all.high.x - all.low.x, all.high.y - all.low.y);
   if (!largest.name) largest.size = unbounded ? fmin(largest.span, spec->reference_length) : walls.size;

@@ -1,21 +1,21 @@
 /* The cost of a run, from counts of cells and markers. */
-#include "alula/estimate.h"
+#include "estimate.h"
 
-#include "alula/preflight.h"
-#include "alula/time_step.h"
+#include "simulation/preflight.h"
+#include "simulation/time_step.h"
 
 /* Measured as docs/clusters.md describes. */
 static const double BYTES_PER_MARKER = 2000;
 static const double SECONDS_PER_CELL = 30e-9; /* for each level, in a plain step of unbounded flow */
 static const double SECONDS_PER_MARKER_PAIR = 150e-9;
-static const double SECONDS_PER_ENTRY = 1e-9;            /* of a matrix that multiplies a vector */
-static const double SECONDS_PER_CARRIED_MARKER = 0.7e-6; /* in an iteration of the implicit step */
+static const double SECONDS_PER_ENTRY = 1e-9;             /* of a matrix that multiplies a vector */
+static const double SECONDS_PER_ADVECTED_MARKER = 0.7e-6; /* in an iteration of the implicit step */
 static const double PERIODIC_COST = 0.55, WALLS_COST = 1.2, FFTW_MPI_COST = 10; /* of a plain step, beside that one */
 static const double EXACT_SOLVES = 4;                                           /* in a step, beyond the plain one */
 static const double NESTED_SOLVE_COST = 0.2; /* of those on several levels, which are finished only near the markers */
-static const double IMPLICIT_ITERATION_COST = 1.7;                /* in plain steps */
-static const double FLOW_ITERATIONS = 4, CARRIED_ITERATIONS = 16; /* in an implicit step without and with bodies */
-static const double PRODUCTS_PER_STEP = 10;                       /* with the markers' matrix, if any of them move */
+static const double IMPLICIT_ITERATION_COST = 1.7;                 /* in plain steps */
+static const double FLOW_ITERATIONS = 4, ADVECTED_ITERATIONS = 16; /* in an implicit step without and with bodies */
+static const double PRODUCTS_PER_STEP = 10;                        /* with the markers' matrix, if any of them move */
 static const double SPARSE_ROW_LENGTH = 500;
 
 /* The markers whose forces are solved for. */
@@ -35,17 +35,13 @@ static Surface survey_surface(const Case *spec, const Structure *structure)
       *(body->moves ? &surface.moving : &surface.still) += body->marker_count;
   }
   if (markers->constrained == 0 || spec->coupling.method == METHOD_EXPLICIT) return surface;
-  Box box = spec->coupling.has_subdomain && surface.moving > 0 ? spec->coupling.subdomain : box_empty();
+  Box box = spec->coupling.has_subdomain && surface.moving > 0 ? box_of(spec->coupling.subdomain) : box_empty();
   for (int m = 0; m < markers->constrained; m++) box = box_include(box, markers->position[m]);
   const Vec2 size = vec2_scale(1 / spec->grid.spacing, vec2_sub(box.high, box.low));
-  surface.reach = (Vec2){fmin(size.x, spec->grid.nx), fmin(size.y, spec->grid.ny)};
-  if (spec->grid.boundary == BOUNDARY_PERIODIC) surface.reach = (Vec2){spec->grid.nx / 2.0, spec->grid.ny / 2.0};
+  surface.reach = (Vec2){fmin(size.x, spec->grid.cells[0]), fmin(size.y, spec->grid.cells[1])};
+  if (grid_has_side(&spec->grid, SIDE_PERIODIC))
+    surface.reach = (Vec2){spec->grid.cells[0] / 2.0, spec->grid.cells[1] / 2.0};
   return surface;
-}
-
-static double level_cells(const Grid *grid)
-{
-  return (grid->nx + 1.0) * (grid->ny + 1.0);
 }
 
 static double mean_field_count(const OutputSpec *output)
@@ -59,7 +55,7 @@ static double mean_field_count(const OutputSpec *output)
 static double precompute_field_count(const Grid *grid, Surface surface)
 {
   if (surface.reach.x + surface.reach.y == 0) return 0;
-  const bool doubled = 2 * surface.reach.x > grid->nx || 2 * surface.reach.y > grid->ny;
+  const bool doubled = 2 * surface.reach.x > grid->cells[0] || 2 * surface.reach.y > grid->cells[1];
   return doubled ? 4 * grid->levels : grid->levels + 1;
 }
 
@@ -77,15 +73,15 @@ static double field_count(const Case *spec, Surface surface)
 
 static double implicit_iterations(const Case *spec)
 {
-  return spec->body_count > 0 ? CARRIED_ITERATIONS : FLOW_ITERATIONS;
+  return spec->body_count > 0 ? ADVECTED_ITERATIONS : FLOW_ITERATIONS;
 }
 
 /* The flow's work in a step, in plain steps of unbounded flow. */
 static double flow_cost(const Case *spec, Surface surface)
 {
   const Grid *grid = &spec->grid;
-  double plain = grid->boundary == BOUNDARY_WALLS ? WALLS_COST : 1;
-  if (grid->boundary == BOUNDARY_PERIODIC) plain = PERIODIC_COST;
+  double plain = grid_has_side(grid, SIDE_WALL) ? WALLS_COST : 1;
+  if (grid_has_side(grid, SIDE_PERIODIC)) plain = PERIODIC_COST;
   if (spec->poisson == POISSON_FFTW_MPI) plain = FFTW_MPI_COST;
   if (spec->time.scheme == SCHEME_IMPLICIT) return plain * IMPLICIT_ITERATION_COST * implicit_iterations(spec);
   if (spec->coupling.method != METHOD_EXACT || surface.still + surface.moving == 0) return plain;
@@ -95,7 +91,7 @@ static double flow_cost(const Case *spec, Surface surface)
 static void add_flow(const Case *spec, Surface surface, Estimate *estimate)
 {
   const double cost = flow_cost(spec, surface);
-  const double cells = level_cells(&spec->grid);
+  const double cells = grid_vertex_count(&spec->grid);
   estimate->divided_bytes += sizeof(double) * field_count(spec, surface) * cells;
   estimate->divided_seconds += estimate->steps * cost * SECONDS_PER_CELL * spec->grid.levels * cells;
 }
@@ -106,7 +102,7 @@ static void add_coupler(const Case *spec, Surface surface, Estimate *estimate)
   estimate->repeated_bytes += BYTES_PER_MARKER * estimate->markers + sizeof(double) * pow(surface.unknowns, 2);
   if (spec->time.scheme == SCHEME_IMPLICIT)
     estimate->repeated_seconds +=
-        estimate->steps * implicit_iterations(spec) * SECONDS_PER_CARRIED_MARKER * estimate->markers;
+        estimate->steps * implicit_iterations(spec) * SECONDS_PER_ADVECTED_MARKER * estimate->markers;
   if (spec->coupling.method == METHOD_EXPLICIT) return;
   const double still = 2 * surface.still, moving = 2 * surface.moving, rows = still + moving;
   const double kept = spec->coupling.drop_tolerance > 0 ? fmin(1, SPARSE_ROW_LENGTH / rows) : 1;

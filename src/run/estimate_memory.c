@@ -1,9 +1,9 @@
 /* The memory that a job may use, and the refusal of a run that needs more. */
 #include <unistd.h>
 
-#include "alula/estimate.h"
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
+#include "estimate.h"
+#include "text/text.h"
 
 /* Infinite if the file is absent, or says "max". */
 static double read_limit(const char *mount, const char *group, const char *name)
@@ -117,8 +117,9 @@ PetscErrorCode estimate_require_memory(MPI_Comm comm, const Case *spec, const Es
   const bool works = rank < ranks && rank < estimate->most_ranks;
   /* More ranks share out the flow, but each holds all the markers. */
   const bool markers_rule = estimate->repeated_bytes - ESTIMATE_PROGRAM_BYTES > estimate->divided_bytes;
-  char *subject = string_format("%s: the run%s", spec->path,
-                                markers_rule ? ", whose markers take the most unless coupling.method is explicit," : "");
+  char *subject =
+      string_format("%s: the run%s", spec->path,
+                    markers_rule ? ", whose markers take the most unless coupling.method is explicit," : "");
   const PetscErrorCode code = memory_require(comm, works ? estimate_rank_bytes(estimate, ranks) : 0, subject);
   free(subject);
   PetscFunctionReturn(code);

@@ -1,6 +1,6 @@
 /* The flow that a case starts from. */
-#include "alula/results.h"
-#include "alula/run.h"
+#include "output/results.h"
+#include "run.h"
 
 typedef struct {
   MPI_Comm comm;
@@ -14,21 +14,18 @@ static PetscErrorCode refuse_vorticity(const Case *spec, double x, double y)
       "flow.initial.vorticity is not finite at x = %g, y = %g; it must be finite on every level of the grid", x, y);
 }
 
-static PetscErrorCode evaluate(const Case *spec, const Grid *grid, int level, Slab vorticity)
+static PetscErrorCode evaluate(const Case *spec, const Grid *grid, int level, Block vorticity)
 {
-  const Vec2 origin = grid_box(grid, level).low;
-  const double h = grid_spacing(grid, level);
-  double *value = vorticity.values;
-  for (int j = vorticity.first_row; j < vorticity.first_row + vorticity.row_count; j++)
-    for (int i = 0; i < vorticity.columns; i++, value++) {
-      const double x = origin.x + i * h, y = origin.y + j * h;
-      *value = expression_at(spec->flow.initial_vorticity, x, y);
-      if (!isfinite(*value)) return refuse_vorticity(spec, x, y);
-    }
+  const Vector origin = grid_bounds(grid, level).low;
+  for (size_t n = 0; n < block_length(vorticity); n++) {
+    const Vector place = vector_add_scaled(origin, grid_spacing(grid, level), block_vertex(vorticity, n));
+    vorticity.values[n] = expression_at(spec->flow.initial_vorticity, place.x, place.y);
+    if (!isfinite(vorticity.values[n])) return refuse_vorticity(spec, place.x, place.y);
+  }
   return 0;
 }
 
-static PetscErrorCode fill_level(void *context, const Grid *grid, int level, Slab vorticity)
+static PetscErrorCode fill_level(void *context, const Grid *grid, int level, Block vorticity)
 {
   const Initial *initial = context;
   const Case *spec = initial->spec;

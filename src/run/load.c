@@ -1,8 +1,8 @@
 /* From a command line's case to one that is fit to run, and the ranks that will run it. */
-#include "alula/estimate.h"
-#include "alula/memory.h"
-#include "alula/preflight.h"
-#include "alula/run.h"
+#include "base/memory.h"
+#include "estimate.h"
+#include "run.h"
+#include "simulation/preflight.h"
 
 static void pass_on_warnings(const Diagnostics *found, Diagnostics *warnings)
 {

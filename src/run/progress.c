@@ -2,10 +2,10 @@
 
 #include <unistd.h>
 
-#include "alula/estimate.h"
-#include "alula/files.h"
-#include "alula/memory.h"
-#include "alula/results.h"
+#include "base/memory.h"
+#include "estimate.h"
+#include "output/files.h"
+#include "output/results.h"
 
 /* Seconds between lines. In a log the gap starts at the shortest, and grows with the run's age up to the longest. */
 static const double REDRAW_GAP = 0.2, SHORTEST_LOG_GAP = 5, LONGEST_LOG_GAP = 300;
@@ -21,11 +21,11 @@ static FILE *open_log(const char *directory)
 static void describe_case(FILE *stream, const Case *spec, const Simulation *simulation)
 {
   const Grid *grid = &spec->grid;
-  const Box box = grid_box(grid, 0);
+  const Bounds box = grid_bounds(grid, 0);
   (void)fprintf(stream, "flow    Reynolds number %g, viscosity %g; reference length %g and velocity %g\n",
                 spec->flow.reynolds, spec->flow.viscosity, spec->reference_length, spec->reference_velocity);
-  (void)fprintf(stream, "grid    %d x %d cells of %g on %d level%s; the finest %s x [%g, %g], y [%g, %g]\n", grid->nx,
-                grid->ny, grid->spacing, grid->levels, grid->levels == 1 ? "" : "s",
+  (void)fprintf(stream, "grid    %d x %d cells of %g on %d level%s; the finest %s x [%g, %g], y [%g, %g]\n",
+                grid->cells[0], grid->cells[1], grid->spacing, grid->levels, grid->levels == 1 ? "" : "s",
                 spec->grid_grew ? "grew, for fast transforms, to" : "spans", box.low.x, box.high.x, box.low.y,
                 box.high.y);
   if (spec->body_count > 0)

@@ -2,8 +2,8 @@
  * log. */
 #pragma once
 
-#include "alula/run.h"
-#include "alula/simulation.h"
+#include "run.h"
+#include "simulation/simulation.h"
 
 /* One that is {0} prints nothing, as on all ranks but the first. */
 typedef struct {

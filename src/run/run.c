@@ -1,12 +1,12 @@
 /* The life of a run: claim the directory, set up, step, and close the books however it ends. */
-#include "alula/run.h"
+#include "run.h"
 
 #include <unistd.h>
 
-#include "alula/files.h"
-#include "alula/memory.h"
-#include "alula/results.h"
+#include "base/memory.h"
 #include "idle.h"
+#include "output/files.h"
+#include "output/results.h"
 #include "progress.h"
 #include "stop.h"
 

@@ -9,7 +9,7 @@
 
 #include <float.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "preflight_times.h"
 
 enum { POINTS = 5 };

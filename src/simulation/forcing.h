@@ -1,7 +1,7 @@
 /* The time scales of what a case prescribes: motions, loads, the stream and the walls. Knows no MPI. */
 #pragma once
 
-#include "alula/case.h"
+#include "case/case.h"
 
 /* ω·Δt for the longest automatic step under a forcing of angular frequency ω: 50 steps a cycle. The step's mean then
  * misses a peak by 0.3% at most. */

@@ -1,41 +1,37 @@
 /* Watching a simulation: how fast it flows, and whether it has gone wrong. */
-#include "alula/failure.h"
-#include "alula/memory.h"
-#include "alula/preflight.h"
-#include "alula/ranks.h"
-#include "alula/time_step.h"
+#include "base/memory.h"
+#include "parallel/failure.h"
+#include "parallel/ranks.h"
+#include "preflight.h"
 #include "simulation_state.h"
+#include "time_step.h"
 
 /* The mean over its markers, which stays in the middle of a body that turns or bends. */
-static Vec2 mean_velocity(const Structure *bodies, int index)
+static Vector mean_velocity(const Structure *bodies, int index)
 {
   const Body *body = structure_body(bodies, index);
-  const Vec2 *velocity = structure_markers(bodies)->velocity + body->first_marker;
-  Vec2 mean = {0, 0};
-  for (int m = 0; m < body->marker_count; m++) mean = vec2_add_scaled(mean, 1.0 / body->marker_count, velocity[m]);
+  Vector mean = {0};
+  for (int m = 0; m < body->marker_count; m++)
+    mean = vector_add_scaled(mean, 1.0 / body->marker_count,
+                             marker_velocity(structure_markers(bodies), body->first_marker + m));
   return mean;
 }
 
 PetscErrorCode simulation_measure(Simulation *sim)
 {
   if (sim->spec->follow >= 0) sim->grid.velocity = mean_velocity(sim->bodies, sim->spec->follow);
-  return fluid_speed(sim->fluid, simulation_relative_stream(sim), &sim->speed);
-}
-
-static double taxicab(Vec2 a)
-{
-  return fabs(a.x) + fabs(a.y);
+  return sim->flow->speed(sim->flow, simulation_relative_stream(sim), &sim->speed);
 }
 
 /* Of the stream, the walls and the markers, relative to the grid. */
 static double driving_speed(const Simulation *sim)
 {
   const Markers *markers = structure_markers(sim->bodies);
-  double speed = taxicab(simulation_relative_stream(sim));
+  double speed = vector_sum_norm(simulation_relative_stream(sim));
   for (int side = 0; side < 4; side++)
     speed = fmax(speed, fabs(waveform_value(sim->spec->flow.walls[side], sim->report.time)));
   for (int m = 0; m < markers->count; m++) {
-    const double marker = taxicab(vec2_sub(markers->velocity[m], sim->grid.velocity));
+    const double marker = vector_sum_norm(vector_sub(marker_velocity(markers, m), sim->grid.velocity));
     if (marker > speed) speed = marker;
   }
   return speed;
@@ -49,18 +45,8 @@ static bool has_blown_up(const Simulation *sim)
   return sim->report.cfl > most_overshoot * time_step_cfl_limit(sim->spec, sim->speed);
 }
 
-static PetscErrorCode find_fastest_place(Simulation *sim, Vec2 *place)
-{
-  Vertex fastest;
-
-  PetscFunctionBeginUser;
-  PetscCall(fluid_fastest_vertex(sim->fluid, simulation_relative_stream(sim), &fastest));
-  *place = vec2_add_scaled(sim->grid.origin, sim->spec->grid.spacing, (Vec2){fastest.i, fastest.j});
-  PetscFunctionReturn(0);
-}
-
 /* The body with the nearest marker, or NULL if none is within so many cells. */
-static const Body *nearest_body(const Simulation *sim, Vec2 place, double cells)
+static const Body *nearest_body(const Simulation *sim, Vector place, double cells)
 {
   const Markers *markers = structure_markers(sim->bodies);
   double least = cells * sim->spec->grid.spacing;
@@ -68,37 +54,12 @@ static const Body *nearest_body(const Simulation *sim, Vec2 place, double cells)
   for (int b = 0; b < structure_body_count(sim->bodies); b++) {
     const Body *body = structure_body(sim->bodies, b);
     for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++) {
-      if (!(vec2_distance(markers->position[m], place) < least)) continue;
-      least = vec2_distance(markers->position[m], place);
+      if (!(vector_distance(marker_position(markers, m), place) < least)) continue;
+      least = vector_distance(marker_position(markers, m), place);
       nearest = body;
     }
   }
   return nearest;
-}
-
-/* Whether the vorticity round a place is mostly in waves under about six cells long. The five-point Laplacian
- * multiplies such a wave by 1 or more, and one that is twice as long by a quarter. */
-static PetscErrorCode is_wiggly(Simulation *sim, Vec2 place, bool *wiggly)
-{
-  enum { SIDE = 9 };
-  Vec2 points[SIDE * SIDE];
-  double w[SIDE * SIDE], size = 0, roughness = 0;
-
-  PetscFunctionBeginUser;
-  for (int j = 0; j < SIDE; j++)
-    for (int i = 0; i < SIDE; i++)
-      points[j * SIDE + i] =
-          vec2_add_scaled(place, sim->spec->grid.spacing, (Vec2){i - (SIDE - 1) / 2.0, j - (SIDE - 1) / 2.0});
-  PetscCall(simulation_sample(sim, FIELD_VORTICITY, points, SIDE * SIDE, w));
-  for (int j = 1; j < SIDE - 1; j++)
-    for (int n = j * SIDE + 1; n < (j + 1) * SIDE - 1; n++) {
-      const double laplacian = 4 * w[n] - w[n - 1] - w[n + 1] - w[n - SIDE] - w[n + SIDE];
-      if (isnan(laplacian)) continue; /* beyond a wall */
-      size += w[n] * w[n];
-      roughness += laplacian * laplacian;
-    }
-  *wiggly = roughness > size;
-  PetscFunctionReturn(0);
 }
 
 /* The advection damps nothing. Where viscosity cannot either, waves a few cells long gather energy until they outrun
@@ -113,13 +74,14 @@ static PetscErrorCode look_for_runaway(Simulation *sim, bool *is_suspect)
 {
   const double multiple = sim->speed / sim->health.driving_speed, kernel_cells = 3;
   const double cell_reynolds = sim->speed * sim->spec->grid.spacing / sim->spec->flow.viscosity;
-  Vec2 place;
+  Vector place;
 
   PetscFunctionBeginUser;
   *is_suspect = false;
   if (!(multiple > SUSPECT && cell_reynolds > UNDAMPED_CELL_REYNOLDS)) PetscFunctionReturn(0);
-  PetscCall(find_fastest_place(sim, &place));
-  PetscCall(is_wiggly(sim, place, is_suspect));
+  PetscCall(sim->flow->fastest_place(sim->flow, simulation_relative_stream(sim), &place));
+  PetscCall(sim->flow->is_wiggly(sim->flow, place, is_suspect));
+  place = vector_add(sim->grid.origin, place);
   const bool is_beside_body = nearest_body(sim, place, kernel_cells) != NULL;
   sim->health.has_run_away = *is_suspect && multiple > (is_beside_body ? RUNAWAY_BESIDE_A_BODY : RUNAWAY);
   if (multiple > RUNAWAY)
@@ -204,10 +166,11 @@ static PetscErrorCode report_blow_up(Simulation *sim)
 {
   const Case *spec = sim->spec;
   const double driving = sim->health.driving_speed, near_cells = 20;
-  Vec2 place;
+  Vector place;
 
   PetscFunctionBeginUser;
-  PetscCall(find_fastest_place(sim, &place));
+  PetscCall(sim->flow->fastest_place(sim->flow, simulation_relative_stream(sim), &place));
+  place = vector_add(sim->grid.origin, place);
   const Body *body = nearest_body(sim, place, near_cells);
   char *near = body ? string_format(", near body '%s'", body->spec->name) : string_copy("");
   PetscErrorCode code;

@@ -1,6 +1,6 @@
 #include "memory_archive.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 static PetscErrorCode copy_numbers(Archive *archive, const char *name PETSC_UNUSED, double *values, size_t count)
 {
@@ -16,14 +16,15 @@ static PetscErrorCode copy_numbers(Archive *archive, const char *name PETSC_UNUS
   return 0;
 }
 
-static PetscErrorCode copy_slab(Archive *archive, const char *name, Slab slab)
+static PetscErrorCode copy_block(Archive *archive, const char *name, Block block)
 {
-  return copy_numbers(archive, name, slab.values, (size_t)slab.row_count * (size_t)slab.columns);
+  return copy_numbers(archive, name, block.values, block_length(block));
 }
 
 Archive *memory_archive_open(MemoryArchive *memory, bool loading)
 {
-  memory->archive = (Archive){.loading = loading, .format = ARCHIVE_FORMAT, .numbers = copy_numbers, .slab = copy_slab};
+  memory->archive =
+      (Archive){.loading = loading, .format = ARCHIVE_FORMAT, .numbers = copy_numbers, .block = copy_block};
   memory->used = 0;
   return &memory->archive;
 }

@@ -1,7 +1,7 @@
 /* An archive in this rank's memory. It is loaded in the order in which it was saved, on the same ranks. */
 #pragma once
 
-#include "alula/archive.h"
+#include "grid/archive.h"
 
 /* Start one as {0}, and free its values. */
 typedef struct {

@@ -1,6 +1,6 @@
-#include "alula/preflight.h"
+#include "preflight.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "preflight_times.h"
 #include "preflight_trouble.h"
 
@@ -8,11 +8,13 @@ static const char *const COORDINATE_NAMES[COORDINATE_COUNT] = {"x", "y", "angle"
 
 Structure *preflight_structure(const Case *spec)
 {
-  Surroundings surroundings = {
-      .gravity = spec->flow.gravity, .fluid_density = 1, .cell = spec->grid.spacing, .speed = spec->reference_velocity};
-  if (spec->grid.boundary == BOUNDARY_PERIODIC)
-    surroundings.period = vec2_scale(spec->grid.spacing, (Vec2){spec->grid.nx, spec->grid.ny});
-  return structure_create(spec->bodies, spec->body_count, surroundings);
+  StructureParameters parameters = {.gravity = vec2_of(spec->flow.gravity),
+                                    .fluid_density = 1,
+                                    .cell = spec->grid.spacing,
+                                    .speed = spec->reference_velocity};
+  if (grid_has_side(&spec->grid, SIDE_PERIODIC))
+    parameters.period = vec2_scale(spec->grid.spacing, (Vec2){spec->grid.cells[0], spec->grid.cells[1]});
+  return structure_create(spec->bodies, spec->body_count, parameters);
 }
 
 static void check_finite(const Case *spec, Waveform *waveform, bool needs_rate, const char *key, Diagnostics *found)

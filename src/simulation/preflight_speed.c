@@ -1,6 +1,6 @@
 /* A guess at the fastest flow of a run, from the case alone. */
-#include "alula/memory.h"
-#include "alula/preflight.h"
+#include "base/memory.h"
+#include "preflight.h"
 #include "preflight_times.h"
 
 /* Potential flow round a cylinder is twice as fast as the cylinder's way through the fluid. */
@@ -29,7 +29,7 @@ static Bulk bulk_of(const BodySpec *body)
  * radian. Its added mass is taken to be that of the circle around it. */
 static double released_speed(const Case *spec, const BodySpec *body, Bulk bulk, double time)
 {
-  const double weight = fabs(bulk.mass - bulk.displaced_mass) * vec2_length(spec->flow.gravity);
+  const double weight = fabs(bulk.mass - bulk.displaced_mass) * vec2_length(vec2_of(spec->flow.gravity));
   double energy = (weight + vec2_length(body->beam.tip_load)) * bulk.size;
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
     const Motion *motion = &body->motion[c];
@@ -57,7 +57,7 @@ static double speed_at(const Case *spec, const Structure *structure, const Bulk 
   for (int i = 0; i < 4; i++) speed = fmax(speed, fabs(waveform_value(spec->flow.walls[i], time)));
   for (int b = 0; b < spec->body_count; b++) {
     const Body *body = structure_body(structure, b);
-    if (body->carried) continue;
+    if (body->advected) continue;
     speed = fmax(speed, BLUNTNESS * driven_speed(structure, body, bulks[b], stream));
     if (body->follows_flow) speed = fmax(speed, BLUNTNESS * released_speed(spec, body->spec, bulks[b], time));
   }
@@ -69,7 +69,7 @@ double preflight_known_speed(const Case *spec)
   Structure *structure = preflight_structure(spec);
   Bulk *bulks = ALLOCATE(spec->body_count, Bulk);
   for (int b = 0; b < spec->body_count; b++)
-    if (!structure_body(structure, b)->carried) bulks[b] = bulk_of(&spec->bodies[b]);
+    if (!structure_body(structure, b)->advected) bulks[b] = bulk_of(&spec->bodies[b]);
   double speed = 0;
   for (int sample = 0; sample <= TIME_SAMPLES; sample++) {
     const double time = sample_time(spec, sample);
@@ -101,7 +101,7 @@ static double settling_speed(const Case *spec, const BodySpec *body)
   if (body->kind == BODY_SOLID) bulk.mass = body->solid.density * bulk.displaced_mass;
   const Vec2 load = {waveform_value(body->motion[COORDINATE_X].load, spec->time.end),
                      waveform_value(body->motion[COORDINATE_Y].load, spec->time.end)};
-  const double force = vec2_length(vec2_add_scaled(load, bulk.mass - bulk.displaced_mass, spec->flow.gravity));
+  const double force = vec2_length(vec2_add_scaled(load, bulk.mass - bulk.displaced_mass, vec2_of(spec->flow.gravity)));
   return fmin(force / (4 * M_PI * spec->flow.viscosity), sqrt(2 * force / bulk.size));
 }
 

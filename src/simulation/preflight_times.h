@@ -1,7 +1,7 @@
 /* The times at which the preflight looks ahead. */
 #pragma once
 
-#include "alula/case.h"
+#include "case/case.h"
 
 enum { TIME_SAMPLES = 1024 };
 

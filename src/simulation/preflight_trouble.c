@@ -1,6 +1,6 @@
 #include "preflight_trouble.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 /* In cells: half the widest kernel. */
 enum { WALL_MARGIN = 2 };
@@ -34,7 +34,7 @@ static const char *other_remedy(const Case *spec, const Body *body)
 {
   if (outline_looks_like_percent(&body->spec->outline))
     return ", or, if its outline is in percent of chord, set shape.chord";
-  const bool could_follow = body->moves && spec->follow < 0 && spec->grid.boundary == BOUNDARY_UNBOUNDED;
+  const bool could_follow = body->moves && spec->follow < 0 && grid_has_side(&spec->grid, SIDE_UNBOUNDED);
   return could_follow ? ", or set grid.follow if it travels" : ", or move the body";
 }
 
@@ -42,10 +42,10 @@ static char *trouble_with_edge(const Case *spec, const Structure *structure, con
                                bool has_moved)
 {
   const Grid *grid = &spec->grid;
-  if (grid->boundary == BOUNDARY_PERIODIC) return NULL;
-  const bool has_walls = grid->boundary == BOUNDARY_WALLS;
+  if (grid_has_side(grid, SIDE_PERIODIC)) return NULL;
+  const bool has_walls = grid_has_side(grid, SIDE_WALL);
   const int margin = has_walls ? WALL_MARGIN : GRID_MARKER_MARGIN;
-  const Box level = shifted(grid_box(grid, 0), travel), allowed = box_grow(level, -margin * grid->spacing);
+  const Box level = shifted(box_of(grid_bounds(grid, 0)), travel), allowed = box_grow(level, -margin * grid->spacing);
   const Vec2 *place = farthest_outside(structure, body, allowed);
   if (!place) return NULL;
   if (has_walls && has_moved)
@@ -62,8 +62,8 @@ static char *trouble_with_edge(const Case *spec, const Structure *structure, con
 
 static char *trouble_with_subdomain(const Case *spec, const Structure *structure, const Body *body, Vec2 travel)
 {
-  if (!spec->coupling.has_subdomain || !body->moves || body->carried) return NULL;
-  const Box allowed = shifted(spec->coupling.subdomain, travel);
+  if (!spec->coupling.has_subdomain || !body->moves || body->advected) return NULL;
+  const Box allowed = shifted(box_of(spec->coupling.subdomain), travel);
   const Vec2 *place = farthest_outside(structure, body, allowed);
   if (!place) return NULL;
   return string_format("body '%s' reaches (%.4g, %.4g), outside the sub-domain, [%.4g, %.4g] by [%.4g, %.4g]; widen "
@@ -134,7 +134,7 @@ char *trouble_with_contact(const Case *spec, Contact contact, bool at_start)
                        other_name, child_name, place.x, place.y);
 }
 
-char *bodies_find_trouble(const Case *spec, Structure *structure, Vec2 grid_origin)
+char *bodies_find_trouble(const Case *spec, Structure *structure, Vector grid_origin)
 {
   for (int b = 0; b < spec->body_count; b++) {
     const Body *body = structure_body(structure, b);
@@ -142,7 +142,7 @@ char *bodies_find_trouble(const Case *spec, Structure *structure, Vec2 grid_orig
       return string_format("an element of body '%s' turned inside out near (%.4g, %.4g); raise solid.c1 or "
                            "solid.bulk_modulus, or lower time.step",
                            body->spec->name, body->inversion.x, body->inversion.y);
-    char *trouble = trouble_with_place(spec, structure, b, vec2_sub(grid_origin, spec->grid.origin), true);
+    char *trouble = trouble_with_place(spec, structure, b, vec2_of(vector_sub(grid_origin, spec->grid.origin)), true);
     if (trouble) return trouble;
   }
   const Contact contact = structure_find_contact(structure);

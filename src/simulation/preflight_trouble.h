@@ -1,7 +1,7 @@
 /* Bodies in places where they cannot be simulated, as messages for the caller to free. */
 #pragma once
 
-#include "alula/preflight.h"
+#include "preflight.h"
 
 /* Why a body cannot be where it is, with the grid moved by `travel` from where it started; NULL if it can. */
 char *trouble_with_place(const Case *spec, const Structure *structure, int body, Vec2 travel, bool has_moved);

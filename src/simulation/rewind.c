@@ -2,8 +2,8 @@
  *
  * A copy of the state is kept in memory. Steps repeat bit for bit, so any later one is reached by loading the copy
  * and stepping on from it. */
-#include "alula/failure.h"
-#include "alula/memory.h"
+#include "base/memory.h"
+#include "parallel/failure.h"
 #include "simulation_state.h"
 
 /* A copy costs about as much as an explicit step, and little beside an implicit one. */
@@ -21,7 +21,7 @@ static PetscErrorCode keep_copy(Simulation *sim)
 
 static bool copy_is_due(const Simulation *sim)
 {
-  const int gap = sim->implicit ? IMPLICIT_STEPS_PER_COPY : EXPLICIT_STEPS_PER_COPY;
+  const int gap = sim->spec->time.scheme == SCHEME_IMPLICIT ? IMPLICIT_STEPS_PER_COPY : EXPLICIT_STEPS_PER_COPY;
   return sim->copy_step < 0 ||
          (sim->report.step >= sim->copy_step + gap && sim->health.sound_step == (double)sim->report.step);
 }

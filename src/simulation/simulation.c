@@ -1,31 +1,43 @@
 /* Making, starting, saving and asking about a simulation. The step itself is in step.c. */
-#include "alula/failure.h"
-#include "alula/memory.h"
-#include "alula/preflight.h"
-#include "alula/ranks.h"
+#include "base/memory.h"
+#include "parallel/failure.h"
+#include "parallel/ranks.h"
+#include "preflight.h"
 #include "simulation_state.h"
+
+/* The length of an array with a vector for every marker. */
+static size_t marker_numbers(const Simulation *sim)
+{
+  return (size_t)sim->spec->grid.dimension * (size_t)structure_markers(sim->bodies)->count;
+}
 
 static PetscErrorCode create_solvers(Simulation *sim)
 {
   const Case *spec = sim->spec;
+  const FlowOptions options = {spec->grid, spec->flow.viscosity, spec->poisson, spec->coupling.kernel,
+                               spec->coupling.interpolation};
 
   PetscFunctionBeginUser;
   sim->pressure_step = -1;
   sim->bodies = preflight_structure(spec);
-  PetscCall(fluid_create(sim->comm, &spec->grid, spec->flow.viscosity, spec->poisson, &sim->fluid));
-  PetscCall(coupler_create(sim->comm, spec, sim->fluid, sim->bodies, &sim->coupler));
+  PetscCall(flow_create(sim->comm, &options, &sim->flow));
+  PetscCall(coupler_create(&spec->coupling, sim->flow, sim->bodies, spec->follow >= 0, &sim->coupler));
   if (spec->time.scheme == SCHEME_IMPLICIT)
-    PetscCall(implicit_create(sim->comm, spec, sim->fluid, sim->bodies, sim->coupler, &sim->implicit));
+    PetscCall(implicit_scheme_create(&spec->time, sim->flow, sim->bodies, sim->coupler, &sim->scheme));
+  else
+    sim->scheme = explicit_scheme_create(sim->flow, sim->coupler);
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode destroy_solvers(Simulation *sim)
 {
   PetscFunctionBeginUser;
-  PetscCall(implicit_destroy(&sim->implicit));
+  if (sim->scheme) PetscCall(sim->scheme->destroy(sim->scheme));
   PetscCall(coupler_destroy(&sim->coupler));
-  PetscCall(fluid_destroy(&sim->fluid));
+  if (sim->flow) PetscCall(sim->flow->destroy(sim->flow));
   structure_destroy(sim->bodies);
+  sim->scheme = NULL;
+  sim->flow = NULL;
   sim->bodies = NULL;
   PetscFunctionReturn(0);
 }
@@ -38,8 +50,8 @@ PetscErrorCode simulation_create(MPI_Comm comm, const Case *spec, Simulation **c
   *sim = (Simulation){.comm = comm, .spec = spec, .grid.origin = spec->grid.origin, .copy_step = -1};
   PetscCall(create_solvers(sim));
   sim->control = step_control_create(spec, sim->bodies);
-  sim->impulses = ALLOCATE(structure_markers(sim->bodies)->count, Vec2);
-  sim->forces = ALLOCATE(structure_markers(sim->bodies)->count, Vec2);
+  sim->impulses = ALLOCATE(marker_numbers(sim), double);
+  sim->forces = ALLOCATE(marker_numbers(sim), double);
   PetscFunctionReturn(0);
 }
 
@@ -68,23 +80,16 @@ PetscErrorCode simulation_destroy(Simulation **destroyed)
   PetscFunctionReturn(0);
 }
 
-void simulation_set_walls(Simulation *sim, double time)
-{
-  double speeds[4];
-  if (sim->spec->grid.boundary != BOUNDARY_WALLS) return;
-  for (int side = 0; side < 4; side++) speeds[side] = waveform_value(sim->spec->flow.walls[side], time);
-  fluid_set_walls(sim->fluid, speeds);
-}
-
 PetscErrorCode simulation_start(Simulation *sim, VorticitySource source, void *context)
 {
   PetscFunctionBeginUser;
   simulation_set_walls(sim, 0);
-  if (source) PetscCall(fluid_set_vorticity(sim->fluid, source, context));
+  if (source) PetscCall(sim->flow->set_vorticity(sim->flow, source, context));
   PetscCall(simulation_measure(sim));
-  if (sim->implicit)
-    PetscCall(implicit_start(sim->implicit, (Ambient){sim->grid.origin, simulation_stream(sim, 0)}, sim->speed > 0));
-  if (sim->implicit) PetscCall(simulation_measure(sim)); /* the grid may follow a body that has just been set moving */
+  if (sim->scheme->start) {
+    PetscCall(sim->scheme->start(sim->scheme, simulation_far_field(sim, 0), sim->speed > 0));
+    PetscCall(simulation_measure(sim)); /* the grid may follow a body that has just been set moving */
+  }
   sim->grid.last_velocity = sim->grid.velocity;
   sim->typical_speed = fmax(sim->control.known_speed, sim->speed);
   if (sim->typical_speed == 0) sim->typical_speed = sim->spec->reference_velocity;
@@ -93,7 +98,7 @@ PetscErrorCode simulation_start(Simulation *sim, VorticitySource source, void *c
   StepControl ahead = sim->control;
   sim->report.dt = step_control_choose(&ahead, 0);
   PetscCall(RANKS_AGREE(sim->comm, COPY_OF(sim->report.dt)));
-  fluid_set_step(sim->fluid, sim->report.dt);
+  sim->flow->set_step(sim->flow, sim->report.dt);
   PetscCall(coupler_precompute(sim->coupler));
   PetscFunctionReturn(0);
 }
@@ -106,23 +111,29 @@ static PetscErrorCode archive_scalars(Simulation *sim, Archive *archive)
     const char *name;
     double *values;
     size_t count;
-  } items[] = {{"counts", counts, 3},
-               {"time", &report->time, 1},
-               {"dt", &report->dt, 1},
-               {"cfl", &report->cfl, 1},
-               {"slip", &report->slip, 1},
-               {"kinetic_energy", &report->kinetic_energy, 1},
-               {"speed", &sim->speed, 1},
-               {"typical_speed", &sim->typical_speed, 1},
-               {"grid_motion", (double *)&sim->grid, sizeof sim->grid / sizeof(double)}};
+  } items[] = {{"counts", counts, 3},      {"time", &report->time, 1},
+               {"dt", &report->dt, 1},     {"cfl", &report->cfl, 1},
+               {"slip", &report->slip, 1}, {"kinetic_energy", &report->kinetic_energy, 1},
+               {"speed", &sim->speed, 1},  {"typical_speed", &sim->typical_speed, 1}};
 
   PetscFunctionBeginUser;
   for (size_t n = 0; n < LENGTH_OF(items); n++)
     PetscCall(archive->numbers(archive, items[n].name, items[n].values, items[n].count));
   report->step = (long)counts[0];
   report->iterations = (int)counts[1];
-  sim->earlier.flow_solves = (long)counts[2] - fluid_solve_count(sim->fluid);
+  sim->earlier.flow_solves = (long)counts[2] - sim->flow->solve_count(sim->flow);
   PetscFunctionReturn(0);
+}
+
+static PetscErrorCode archive_grid_motion(Simulation *sim, Archive *archive)
+{
+  Vector *const vectors[] = {&sim->grid.origin, &sim->grid.velocity, &sim->grid.last_velocity};
+  const int d = sim->spec->grid.dimension, count = LENGTH_OF(vectors);
+  double numbers[LENGTH_OF(vectors) * MAX_DIMENSION];
+  for (int n = 0; n < count; n++) vector_store(numbers, d, n, *vectors[n]);
+  const PetscErrorCode code = archive->numbers(archive, "grid_motion", numbers, (size_t)count * (size_t)d);
+  for (int n = 0; n < count; n++) *vectors[n] = vector_load(numbers, d, n);
+  return code;
 }
 
 static PetscErrorCode archive_bodies(Simulation *sim, Archive *archive)
@@ -143,7 +154,8 @@ static PetscErrorCode archive_watchers(Simulation *sim, Archive *archive)
   PetscFunctionBeginUser;
   if (archive->format == 1) {
     step_control_start(&sim->control, sim->speed, sim->report.dt);
-    sim->health = (Health){.sound_step = (double)sim->report.step, .sound_speed = sim->speed, .driving_speed = sim->speed};
+    sim->health =
+        (Health){.sound_step = (double)sim->report.step, .sound_speed = sim->speed, .driving_speed = sim->speed};
     PetscFunctionReturn(0);
   }
   PetscCall(step_control_archive(&sim->control, archive));
@@ -155,17 +167,17 @@ PetscErrorCode simulation_archive(Simulation *sim, Archive *archive)
 {
   PetscFunctionBeginUser;
   PetscCall(archive_scalars(sim, archive));
+  PetscCall(archive_grid_motion(sim, archive));
   PetscCall(archive_bodies(sim, archive));
-  PetscCall(archive->numbers(archive, "impulses", (double *)sim->impulses,
-                             2 * (size_t)structure_markers(sim->bodies)->count));
-  PetscCall(fluid_archive(sim->fluid, archive));
+  PetscCall(archive->numbers(archive, "impulses", sim->impulses, marker_numbers(sim)));
+  PetscCall(sim->flow->archive(sim->flow, archive));
   if (archive->loading) {
-    fluid_set_step(sim->fluid, sim->report.dt);
+    sim->flow->set_step(sim->flow, sim->report.dt);
     simulation_set_walls(sim, sim->report.time);
     simulation_find_forces(sim);
   }
   PetscCall(archive_watchers(sim, archive));
-  if (sim->implicit) PetscCall(implicit_archive(sim->implicit, archive));
+  if (sim->scheme->archive) PetscCall(sim->scheme->archive(sim->scheme, archive));
   PetscCall(coupler_archive(sim->coupler, archive));
   PetscFunctionReturn(0);
 }
@@ -184,12 +196,12 @@ const StepReport *simulation_report(const Simulation *sim)
 SimulationCosts simulation_costs(const Simulation *sim)
 {
   const CouplerReport *coupler = coupler_report(sim->coupler);
-  const double fluid = sim->earlier.fluid + fluid_seconds(sim->fluid);
+  const double fluid = sim->earlier.fluid + sim->flow->seconds(sim->flow);
   return (SimulationCosts){.precompute = sim->earlier.precompute + coupler->precompute,
                            .fluid = fluid,
                            .coupling = fmax(sim->step_seconds - fluid, 0),
                            .cache = sim->earlier.cache == CACHE_MISS ? CACHE_MISS : coupler->cache,
-                           .flow_solves = sim->earlier.flow_solves + fluid_solve_count(sim->fluid)};
+                           .flow_solves = sim->earlier.flow_solves + sim->flow->solve_count(sim->flow)};
 }
 
 const Structure *simulation_structure(const Simulation *sim)
@@ -204,7 +216,7 @@ Grid simulation_grid(const Simulation *sim)
   return grid;
 }
 
-const Vec2 *simulation_marker_forces(const Simulation *sim)
+const double *simulation_marker_forces(const Simulation *sim)
 {
   return sim->forces;
 }

@@ -1,16 +1,16 @@
 /* What a Simulation holds, for the files of this folder. */
 #pragma once
 
-#include "alula/coupling.h"
-#include "alula/simulation.h"
-#include "implicit.h"
+#include "coupling/coupler.h"
 #include "memory_archive.h"
+#include "schemes/scheme.h"
+#include "simulation.h"
 #include "step_control.h"
 
 /* Level 0's lower left vertex, which travels if grid.follow says so. */
 typedef struct {
-  Vec2 origin;
-  Vec2 velocity, last_velocity; /* at the start of the next step, and of the last */
+  Vector origin;
+  Vector velocity, last_velocity; /* at the start of the next step, and of the last */
 } GridMotion;
 
 /* Something to warn of, as it was when first seen. Its time is 0 until then. */
@@ -30,17 +30,17 @@ typedef struct {
 struct Simulation {
   MPI_Comm comm;
   const Case *spec;
-  Fluid *fluid;
+  Flow *flow;
   Structure *bodies;
   Coupler *coupler;
-  Implicit *implicit; /* NULL for the explicit scheme */
+  Scheme *scheme;
   StepControl control;
 
   StepReport report; /* before the first step, its dt is that step's */
   GridMotion grid;
-  double speed;            /* the largest |u| + |v| now, relative to the grid */
-  double typical_speed;    /* as guessed before the first step */
-  Vec2 *impulses, *forces; /* of each marker on the fluid, and of the fluid on each marker */
+  double speed;              /* the largest |u| + |v| now, relative to the grid */
+  double typical_speed;      /* as guessed before the first step */
+  double *impulses, *forces; /* of each marker on the fluid, and of the fluid on each marker */
 
   Health health;
 
@@ -52,16 +52,21 @@ struct Simulation {
   double step_seconds;     /* less precomputing */
 };
 
-static inline Vec2 simulation_stream(const Simulation *sim, double time)
+static inline Vector simulation_stream(const Simulation *sim, double time)
 {
   Waveform *const *stream = sim->spec->flow.freestream;
-  return (Vec2){waveform_value(stream[0], time), waveform_value(stream[1], time)};
+  return (Vector){waveform_value(stream[0], time), waveform_value(stream[1], time), waveform_value(stream[2], time)};
+}
+
+static inline FarField simulation_far_field(const Simulation *sim, double time)
+{
+  return (FarField){sim->grid.origin, simulation_stream(sim, time)};
 }
 
 /* The stream now, as the grid meets it. */
-static inline Vec2 simulation_relative_stream(const Simulation *sim)
+static inline Vector simulation_relative_stream(const Simulation *sim)
 {
-  return vec2_sub(simulation_stream(sim, sim->report.time), sim->grid.velocity);
+  return vector_sub(simulation_stream(sim, sim->report.time), sim->grid.velocity);
 }
 
 /* Give the fluid the walls' speeds at a time. */

@@ -1,41 +1,39 @@
-/* One step: the block LU factorisation of Nair & Goza 2022, Eqs. 36–40. */
-#include "alula/ranks.h"
+/* One step of a simulation: its length, the grid's and the walls' motion, the scheme, and the measurements after it. */
+#include "parallel/ranks.h"
 #include "simulation_state.h"
-
-/* Advance flow and bodies. Collective. */
-static PetscErrorCode advance(Simulation *sim, Vec2 stream, Ambient end)
-{
-  const Footprints markers = coupler_footprints(sim->coupler);
-  const double *impulses = coupler_impulses(sim->coupler);
-
-  PetscFunctionBeginUser;
-  PetscCall(fluid_predict(sim->fluid, stream));            /* s* = (CᵀAC)⁻¹ r */
-  PetscCall(coupler_solve(sim->coupler, end));             /* λ and v⁺, from P B′ Pᵀ alone */
-  PetscCall(fluid_correct(sim->fluid, markers, impulses)); /* s = s* + (CᵀAC)⁻¹ CᵀEᵀ λ */
-  PetscFunctionReturn(0);
-}
 
 /* By the Adams–Bashforth weights of the advection, which carries the flow the other way through the grid. */
 static void move_grid(GridMotion *grid, double dt, double last_dt)
 {
-  const Vec2 change = vec2_sub(grid->velocity, grid->last_velocity);
-  grid->origin = vec2_add_scaled(grid->origin, dt, vec2_add_scaled(grid->velocity, dt / (2 * last_dt), change));
+  const Vector change = vector_sub(grid->velocity, grid->last_velocity);
+  grid->origin = vector_add_scaled(grid->origin, dt, vector_add_scaled(grid->velocity, dt / (2 * last_dt), change));
   grid->last_velocity = grid->velocity;
 }
 
 /* The markers also drive the fluid that a body encloses; its share is spread evenly among them. */
 void simulation_find_forces(Simulation *sim)
 {
+  const int d = sim->spec->grid.dimension;
   for (int b = 0; b < structure_body_count(sim->bodies); b++) {
     const Body *body = structure_body(sim->bodies, b);
-    Vec2 *forces = sim->forces + body->first_marker, missing = body->loads.force;
-    for (int m = 0; m < body->marker_count; m++) {
-      forces[m] = vec2_scale(-1 / sim->report.dt, sim->impulses[body->first_marker + m]);
-      missing = vec2_sub(missing, forces[m]);
+    const int first = body->first_marker, end = first + body->marker_count;
+    Vector missing = vector_of(body->loads.force);
+    for (int m = first; m < end; m++) {
+      vector_store(sim->forces, d, m, vector_scale(-1 / sim->report.dt, vector_load(sim->impulses, d, m)));
+      missing = vector_sub(missing, vector_load(sim->forces, d, m));
     }
-    for (int m = 0; m < body->marker_count; m++)
-      forces[m] = vec2_add_scaled(forces[m], 1.0 / body->marker_count, missing);
+    for (int m = first; m < end; m++)
+      vector_store(sim->forces, d, m,
+                   vector_add_scaled(vector_load(sim->forces, d, m), 1.0 / body->marker_count, missing));
   }
+}
+
+void simulation_set_walls(Simulation *sim, double time)
+{
+  double speeds[4];
+  if (!grid_has_side(&sim->spec->grid, SIDE_WALL)) return;
+  for (int side = 0; side < 4; side++) speeds[side] = waveform_value(sim->spec->flow.walls[side], time);
+  sim->flow->set_walls(sim->flow, speeds);
 }
 
 static double time_after(const Simulation *sim, double dt)
@@ -53,30 +51,29 @@ PetscErrorCode simulation_take_step(Simulation *sim, double *shorter)
   PetscFunctionBeginUser;
   *shorter = 0;
   PetscCall(RANKS_AGREE(sim->comm, COPY_OF(dt), COPY_OF(time), COPY_OF(sim->grid), COPY_OF(sim->control.state)));
-  const Vec2 stream = simulation_relative_stream(sim);
-  const Ambient start = {sim->grid.origin, simulation_stream(sim, report->time)};
-  fluid_set_step(sim->fluid, dt);
-  if (report->step == 0) PetscCall(coupler_launch(sim->coupler, start));
+  SchemeStep step = {.number = report->step + 1,
+                     .dt = dt,
+                     .start = simulation_far_field(sim, report->time),
+                     .relative_stream = simulation_relative_stream(sim)};
+  sim->flow->set_step(sim->flow, dt);
+  if (step.number == 1) PetscCall(coupler_launch(sim->coupler, step.start));
   structure_begin_step(sim->bodies, report->time, dt);
   simulation_set_walls(sim, time);
   move_grid(&sim->grid, dt, report->dt);
-  *report = (StepReport){.step = report->step + 1, .time = time, .dt = dt};
+  step.end = simulation_far_field(sim, time);
+  *report = (StepReport){.step = step.number, .time = time, .dt = dt};
 
-  const Ambient end = {sim->grid.origin, simulation_stream(sim, time)};
-  if (sim->implicit)
-    PetscCall(implicit_advance(sim->implicit, start, end, report, sim->impulses));
-  else
-    PetscCall(advance(sim, stream, end));
+  PetscCall(sim->scheme->advance(sim->scheme, &step, sim->impulses, &report->iterations));
 
-  PetscCall(coupler_end_step(sim->coupler, end, sim->impulses));
+  PetscCall(coupler_end_step(sim->coupler, step.end, sim->impulses));
   structure_end_step(sim->bodies, sim->impulses);
   PetscCall(coupler_agree_on_bodies(sim->coupler));
   simulation_find_forces(sim);
   PetscCall(simulation_measure(sim));
-  if (sim->implicit) PetscCall(fluid_kinetic_energy(sim->fluid, end.stream, &report->kinetic_energy));
+  if (sim->spec->time.scheme == SCHEME_IMPLICIT)
+    PetscCall(sim->flow->kinetic_energy(sim->flow, step.end.stream, &report->kinetic_energy));
   report->cfl = sim->speed * dt / sim->spec->grid.spacing;
   report->slip = coupler_report(sim->coupler)->slip;
-  report->iterations = sim->implicit ? implicit_iterations(sim->implicit) : coupler_report(sim->coupler)->iterations;
   PetscCall(simulation_watch(sim, shorter));
   PetscFunctionReturn(0);
 }

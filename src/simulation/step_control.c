@@ -1,6 +1,6 @@
 #include "step_control.h"
 
-#include "alula/preflight.h"
+#include "preflight.h"
 
 /* Each new step needs a new B′, so automatic ones keep to a ladder. With six rungs to a factor of two, the rung below
  * a limit is on average 0.94 of it. The ladder hangs from h²/ν, which makes it the same in any units. */
@@ -69,7 +69,7 @@ static int find_patience(const Case *spec, const Structure *bodies)
   for (int b = 0; b < structure_body_count(bodies); b++)
     if (!structure_body(bodies, b)->moves) n += 2 * structure_body(bodies, b)->marker_count;
   if (spec->coupling.method == METHOD_EXPLICIT || spec->coupling.drop_tolerance > 0) return LEAST_PATIENCE;
-  const double step = 2 * n * n + 100.0 * spec->grid.nx * spec->grid.ny * spec->grid.levels;
+  const double step = 2 * n * n + 100.0 * spec->grid.cells[0] * spec->grid.cells[1] * spec->grid.levels;
   return (int)fmax(LEAST_PATIENCE, n * n * n / 3 / step);
 }
 

@@ -1,9 +1,9 @@
 /* The kernel smears the pressure's jump and the wall's shear over a few cells, and a closed body's marker forces hold
  * an arbitrary pressure inside it. So the loads on a surface are extrapolated from the flow just beyond the kernel. */
-#include "alula/surface.h"
+#include "surface.h"
 
-#include "alula/memory.h"
-#include "alula/polyline.h"
+#include "base/memory.h"
+#include "geometry/planar/polyline.h"
 #include "simulation_state.h"
 
 /* In cells from the outline. */
@@ -46,9 +46,9 @@ static Vec2 off_surface(const Simulation *sim, const Surface *surface, int point
 static PetscErrorCode sample_side(Simulation *sim, const Surface *surface, FieldKind kind, int side, double *values)
 {
   const int count = surface->count;
-  Vec2 *points = ALLOCATE(DEPTH_COUNT * count, Vec2);
+  Vector *points = ALLOCATE(DEPTH_COUNT * count, Vector);
   for (int n = 0; n < DEPTH_COUNT * count; n++)
-    points[n] = off_surface(sim, surface, n % count, side * depths[n / count]);
+    points[n] = vector_of(off_surface(sim, surface, n % count, side * depths[n / count]));
   const PetscErrorCode code = simulation_sample(sim, kind, points, DEPTH_COUNT * count, values);
   free(points);
   return code;
@@ -64,7 +64,8 @@ static PetscErrorCode find_pressure(Simulation *sim, const Surface *surface, int
 {
   PetscFunctionBeginUser;
   PetscCall(sample_side(sim, surface, FIELD_PRESSURE, side, pressure));
-  for (int n = 0; n < surface->count; n++) pressure[n] = extrapolate(pressure[n], pressure[surface->count + n], 0);
+  for (int n = 0; n < surface->count; n++)
+    pressure[n] = extrapolate(pressure[n], pressure[surface->count + n], 0) / sim->spec->flow.density;
   PetscFunctionReturn(0);
 }
 
@@ -106,7 +107,8 @@ static void load_open(const Simulation *sim, const Body *body, Surface *surface)
       total += shares[n] = distance < width ? 1 + cos(M_PI * distance / width) : 0;
     }
     for (int n = 0; n < surface->count && total > 0; n++)
-      surface->traction[n] = vec2_add_scaled(surface->traction[n], shares[n] / (total * piece), sim->forces[m]);
+      surface->traction[n] =
+          vec2_add_scaled(surface->traction[n], shares[n] / (total * piece), ((const Vec2 *)sim->forces)[m]);
   }
   free(shares);
 }
@@ -142,7 +144,7 @@ static PetscErrorCode find_loads(Simulation *sim, const Body *body, double *pres
   blank_inside_parent(sim, body, surface);
   if (is_wall(body))
     PetscCall(load_closed(sim, body, pressure, surface));
-  else if (!body->carried)
+  else if (!body->advected)
     load_open(sim, body, surface);
   PetscFunctionReturn(0);
 }

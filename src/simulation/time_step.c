@@ -1,6 +1,6 @@
-#include "alula/time_step.h"
+#include "time_step.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "preflight_times.h"
 #include "step_control.h"
 

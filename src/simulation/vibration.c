@@ -7,8 +7,8 @@
  * step, and so stands at its middle. */
 #include "vibration.h"
 
-#include "alula/memory.h"
-#include "alula/polyline.h"
+#include "base/memory.h"
+#include "geometry/planar/polyline.h"
 
 /* An amplitude is the largest recent size. It fades by 1/e in the steps of one cycle, so as to follow a decay. */
 static const double FADING = 1 - VIBRATION_PHASE_STEP / (2 * M_PI);

@@ -2,8 +2,8 @@
  * model can say beforehand which those are, so they are measured as the run goes. */
 #pragma once
 
-#include "alula/archive.h"
-#include "alula/structure.h"
+#include "grid/archive.h"
+#include "structure/structure.h"
 
 /* ω·Δt for the longest automatic step under a vibration of angular frequency ω: 100 steps a cycle. The trapezoidal
  * rule lags by (ω·Δt)²/12, which then adds up to 0.02 radians in ten cycles. */

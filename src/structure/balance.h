@@ -5,8 +5,8 @@
  * sprung coordinates that move it; if there are none, it is dropped. */
 #pragma once
 
-#include "alula/body.h"
-#include "alula/triplets.h"
+#include "base/triplets.h"
+#include "body.h"
 
 typedef struct Link Link;
 

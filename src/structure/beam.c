@@ -7,22 +7,21 @@
  * ones are a thousand times as large. */
 static const double INEXTENSIBLE_STRAIN = 1e-6;
 
-static double inextensible_stiffness(const BeamSpec *beam, double length, const Surroundings *surroundings)
+static double inextensible_stiffness(const BeamSpec *beam, double length, const StructureParameters *parameters)
 {
-  const double dynamic =
-      (surroundings->fluid_density * length + beam->mass) * surroundings->speed * surroundings->speed;
-  const double weight = beam->mass * length * vec2_length(surroundings->gravity);
+  const double dynamic = (parameters->fluid_density * length + beam->mass) * parameters->speed * parameters->speed;
+  const double weight = beam->mass * length * vec2_length(parameters->gravity);
   return (dynamic + weight + vec2_length(beam->tip_load) + beam->bending / (length * length)) / INEXTENSIBLE_STRAIN;
 }
 
 /* A wave shorter than two markers apart moves no real fluid, but the grid gives it a false added mass, and it would
  * ring in the forces. This gives a wave of that length an eighth of critical damping. Longer ones get less, as the
  * square of their length: the first mode of a beam with 20 markers gets 0.01%. */
-static double bending_lag(const BodySpec *spec, const Surroundings *surroundings)
+static double bending_lag(const BodySpec *spec, const StructureParameters *parameters)
 {
-  if (surroundings->fluid_density == 0 || spec->beam.bending == 0) return 0;
-  const double wavenumber = M_PI / (spec->marker_spacing * surroundings->cell);
-  const double mass = spec->beam.mass + 2 * surroundings->fluid_density / wavenumber;
+  if (parameters->fluid_density == 0 || spec->beam.bending == 0) return 0;
+  const double wavenumber = M_PI / (spec->marker_spacing * parameters->cell);
+  const double mass = spec->beam.mass + 2 * parameters->fluid_density / wavenumber;
   return 0.25 / (wavenumber * wavenumber * sqrt(spec->beam.bending / mass));
 }
 
@@ -50,15 +49,15 @@ static int place_nodes(Beam *beam)
   return unknowns;
 }
 
-static void *create(const BodySpec *spec, const Surroundings *surroundings, const Frame *frame, DeformableSizes *sizes)
+static void *create(const BodySpec *spec, const StructureParameters *parameters, const Frame *frame,
+                    DeformableSizes *sizes)
 {
-  const BeamMesh mesh =
-      beam_mesh_create(&spec->outline, spec->marker_spacing * surroundings->cell, spec->beam.elements);
+  const BeamMesh mesh = beam_mesh_create(&spec->outline, spec->marker_spacing * parameters->cell, spec->beam.elements);
   const int nodes = mesh.element_count + 2;
   Beam *beam = ALLOCATE(1, Beam);
   *beam = (Beam){.material = spec->beam,
                  .mesh = mesh,
-                 .gravity = surroundings->gravity,
+                 .gravity = parameters->gravity,
                  .frame = frame,
                  .node_count = nodes,
                  .freedoms = allocate((size_t)nodes, sizeof *beam->freedoms),
@@ -72,11 +71,11 @@ static void *create(const BodySpec *spec, const Surroundings *surroundings, cons
   if (spec->beam.stretching == 0) {
     /* That stiffness only stands in for a constraint, so its lowest vibration is damped critically, lest a short step
      * show it in the forces. Sliding along itself, a beam drags about two cells of fluid. */
-    const double mass = spec->beam.mass + 2 * surroundings->fluid_density * surroundings->cell;
-    beam->material.stretching = inextensible_stiffness(&spec->beam, mesh.length, surroundings);
+    const double mass = spec->beam.mass + 2 * parameters->fluid_density * parameters->cell;
+    beam->material.stretching = inextensible_stiffness(&spec->beam, mesh.length, parameters);
     beam->stretching_lag = 4 / M_PI * mesh.length * sqrt(mass / beam->material.stretching);
   }
-  beam->bending_lag = bending_lag(spec, surroundings);
+  beam->bending_lag = bending_lag(spec, parameters);
   *sizes = (DeformableSizes){.unknowns = place_nodes(beam),
                              .markers = mesh.marker_count,
                              .state = 2 * nodes * NODE_NUMBERS + mesh.element_count};

@@ -2,8 +2,8 @@
  * and angle of each of its two nodes, and then those of the beam's frame, which its damping pushes against. */
 #pragma once
 
-#include "alula/body.h"
 #include "beam_mesh.h"
+#include "body.h"
 
 enum { NODE_FREEDOMS = 2 * COORDINATE_COUNT, ELEMENT_FREEDOMS = 3 * COORDINATE_COUNT };
 

@@ -1,7 +1,7 @@
 #include "beam_mesh.h"
 
-#include "alula/memory.h"
-#include "alula/spline.h"
+#include "base/memory.h"
+#include "text/spline.h"
 
 enum { FEWEST_ELEMENTS = 6 };
 static const double WIDEST_TURN = 20 * DEGREE; /* of one element at rest */

@@ -1,5 +1,5 @@
 /* Bodies that are too close for the grid, or inside each other. */
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "proximity.h"
 #include "structure_state.h"
 
@@ -46,12 +46,12 @@ static Box loose_bounds(const Structure *structure, const Link *link)
   if (link->kind) {
     for (int m = 0; m < body->marker_count; m++)
       bounds = box_include(bounds, structure->markers.position[body->first_marker + m]);
-    return box_grow(bounds, (body->spec->marker_spacing + NARROWEST_GAP) * structure->surroundings.cell);
+    return box_grow(bounds, (body->spec->marker_spacing + NARROWEST_GAP) * structure->parameters.cell);
   }
   const Box box = link->bounds;
   const Vec2 corners[] = {box.low, {box.high.x, box.low.y}, box.high, {box.low.x, box.high.y}};
   for (int i = 0; i < 4; i++) bounds = box_include(bounds, frame_position(&link->trial.frame, corners[i]));
-  return box_grow(bounds, NARROWEST_GAP * structure->surroundings.cell);
+  return box_grow(bounds, NARROWEST_GAP * structure->parameters.cell);
 }
 
 static const Outline *outline_of(Candidate *candidate, double cell)
@@ -135,10 +135,10 @@ static Contact meet(Candidate *first, Candidate *second, Search search, double c
  * the marker must also lie among its own. */
 static bool has_marker_inside(const Structure *structure, const Candidate *body, Candidate *host, Vec2 *place)
 {
-  const double cell = structure->surroundings.cell;
+  const double cell = structure->parameters.cell;
   const Body *guest = &body->link->body, *owner = &host->link->body;
   const Vec2 *position = structure->markers.position;
-  if (owner->carried && !owner->fills_area) return false;
+  if (owner->advected && !owner->fills_area) return false;
   const Outline *outline = outline_of(host, cell);
   for (int m = guest->first_marker; outline->closed && m < guest->first_marker + guest->marker_count; m++) {
     *place = vec2_add(position[m], body->shift);
@@ -150,13 +150,13 @@ static bool has_marker_inside(const Structure *structure, const Candidate *body,
   return false;
 }
 
-/* The flow keeps carried bodies apart from all others, provided that they start so. */
-static Contact meet_carried(const Structure *structure, Candidate *first, Candidate *second)
+/* The flow keeps advected bodies apart from all others, provided that they start so. */
+static Contact meet_advected(const Structure *structure, Candidate *first, Candidate *second)
 {
   Contact contact = {.kind = CONTACT_OVERLAP};
-  const bool first_is_fibers = first->link->body.carried && !first->link->body.fills_area;
-  const bool second_is_fibers = second->link->body.carried && !second->link->body.fills_area;
-  if ((first_is_fibers && second->link->body.carried) || (second_is_fibers && first->link->body.carried))
+  const bool first_is_fibers = first->link->body.advected && !first->link->body.fills_area;
+  const bool second_is_fibers = second->link->body.advected && !second->link->body.fills_area;
+  if ((first_is_fibers && second->link->body.advected) || (second_is_fibers && first->link->body.advected))
     return contact; /* fibres may reinforce a solid, or weave through each other */
   contact.found = has_marker_inside(structure, first, second, &contact.place) ||
                   has_marker_inside(structure, second, first, &contact.place);
@@ -177,9 +177,9 @@ static Contact sweep(const Structure *structure, Candidate *candidates, int coun
   for (Candidate *a = candidates; a < candidates + count; a++)
     for (Candidate *b = a + 1; b < candidates + count && b->bounds.low.x <= a->bounds.high.x; b++) {
       if (a->link == b->link || a->bounds.low.y > b->bounds.high.y || b->bounds.low.y > a->bounds.high.y) continue;
-      const bool is_carried = a->link->body.carried || b->link->body.carried;
+      const bool is_advected = a->link->body.advected || b->link->body.advected;
       const Contact contact =
-          is_carried ? meet_carried(structure, a, b) : meet(a, b, search, structure->surroundings.cell);
+          is_advected ? meet_advected(structure, a, b) : meet(a, b, search, structure->parameters.cell);
       if (!contact.found) continue;
       const int one = (int)(a->link - structure->links), other = (int)(b->link - structure->links);
       return (Contact){true,
@@ -193,7 +193,7 @@ static Contact sweep(const Structure *structure, Candidate *candidates, int coun
 /* List the body or, in a periodic box, its images that reach into the period next to the origin. Returns how many. */
 static int list_images(const Structure *structure, Link *link, Candidate images[MOST_IMAGES])
 {
-  const Vec2 period = structure->surroundings.period;
+  const Vec2 period = structure->parameters.period;
   const Box bounds = loose_bounds(structure, link);
   if (period.x == 0) {
     images[0] = (Candidate){.link = link, .bounds = bounds};
@@ -218,7 +218,7 @@ static Contact find(Structure *structure, Search search)
   int count = 0;
   for (int b = 0; b < structure->body_count; b++) {
     Link *link = &structure->links[b];
-    if ((link->body.carried && search != SEARCH_START) || (search == SEARCH_PREVIEW && link->body.follows_flow))
+    if ((link->body.advected && search != SEARCH_START) || (search == SEARCH_PREVIEW && link->body.follows_flow))
       continue;
     count += list_images(structure, link, candidates + count);
   }

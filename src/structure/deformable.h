@@ -5,17 +5,17 @@
  * read the trial one. It accounts for its own weight and buoyancy, and for any fluid that it encloses. */
 #pragma once
 
-#include "alula/structure.h"
 #include "balance.h"
 #include "frame.h"
+#include "structure.h"
 
 typedef struct {
   double time, dt;    /* it runs from time to time + dt */
   double previous_dt; /* equal to dt on the first step */
-  double lean;        /* for carried bodies: the step's end weighs ½ + lean in their travel and their strains */
+  double lean;        /* for advected bodies: the step's end weighs ½ + lean in their travel and their strains */
 } Step;
 
-/* How far a carried body's unknown moves in a step, from its velocities at both ends. */
+/* How far an advected body's unknown moves in a step, from its velocities at both ends. */
 static inline double step_travel(const Step *step, double before, double after)
 {
   return step->dt * ((0.5 - step->lean) * before + (0.5 + step->lean) * after);
@@ -28,10 +28,11 @@ typedef struct {
 
 typedef struct {
   int predictor_degree; /* of the polynomial in time that gives a step's first trial velocities: 0, 1 or 2 */
-  bool carried;         /* see Body; its frame has no sprung coordinate */
+  bool advected;        /* see Body; its frame has no sprung coordinate */
 
   /* The body at time 0. `frame` outlives it, and always holds the trial state. */
-  void *(*create)(const BodySpec *spec, const Surroundings *surroundings, const Frame *frame, DeformableSizes *sizes);
+  void *(*create)(const BodySpec *spec, const StructureParameters *parameters, const Frame *frame,
+                  DeformableSizes *sizes);
   void (*destroy)(void *self);
 
   /* Write the unknowns' values at time 0. */
@@ -50,7 +51,7 @@ typedef struct {
   /* Whether a marker is held to the frame, and so may be dropped at a joint. NULL if none is. */
   bool (*holds_marker)(const void *self, int marker);
 
-  /* For carried kinds alone (see carried.h), whose unknowns move by step_travel: a marker's rows of Pᵀ; and
+  /* For advected kinds alone (see advected.h), whose unknowns move by step_travel: a marker's rows of Pᵀ; and
    * setting the velocities of both states at time 0. */
   void (*read_marker)(const void *self, int marker, const MarkerRows *rows);
   void (*set_velocities)(void *self, const double *velocities);

@@ -2,8 +2,8 @@
  * exactly the change in the energy, however long the step and however stiff the fibre. */
 #pragma once
 
-#include "alula/fiber_model.h"
-#include "alula/triplets.h"
+#include "base/triplets.h"
+#include "geometry/planar/fiber_model.h"
 
 /* The points in the laboratory, and the frame that the tethers are fixed in. */
 typedef struct {

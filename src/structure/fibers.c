@@ -53,14 +53,15 @@ static void accept(void *self)
   fibers->accepted_frame = fibers->frame->pose;
 }
 
-static void *create(const BodySpec *spec, const Surroundings *surroundings, const Frame *frame, DeformableSizes *sizes)
+static void *create(const BodySpec *spec, const StructureParameters *parameters, const Frame *frame,
+                    DeformableSizes *sizes)
 {
   const FiberModel *model = spec->fibers;
   const int count = model->point_count;
   Fibers *fibers = ALLOCATE(1, Fibers);
   *fibers = (Fibers){.model = model,
                      .frame = frame,
-                     .gravity = surroundings->gravity,
+                     .gravity = parameters->gravity,
                      .accepted = state_create(model),
                      .trial = state_create(model),
                      .last_position = ALLOCATE(count, Vec2)};
@@ -191,7 +192,7 @@ static void load(void *self, const double *state)
   accept(fibers);
 }
 
-const DeformableKind fiber_kind = {.carried = true,
+const DeformableKind fiber_kind = {.advected = true,
                                    .create = create,
                                    .destroy = destroy,
                                    .initial_velocities = initial_velocities,

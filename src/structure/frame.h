@@ -1,8 +1,8 @@
 /* A moving frame at one instant. */
 #pragma once
 
-#include "alula/memory.h"
-#include "alula/shape.h"
+#include "base/memory.h"
+#include "geometry/planar/shape.h"
 
 typedef struct {
   Pose pose;

@@ -50,7 +50,7 @@ static StepWrench find_fluid_loads(const Structure *structure, Link *link, Twist
   const Step *step = &structure->step;
   const Loads inside =
       body->fills_area ? link->kind->displaced_loads(link->deformable, step->dt) : rigid_enclosed_loads(link, step->dt);
-  const double end_weight = body->carried ? 0.5 + step->lean : 0.5;
+  const double end_weight = body->advected ? 0.5 + step->lean : 0.5;
   StepWrench fluid = {.middle = {inside.force, inside.torque}};
   double power = 0;
 
@@ -58,7 +58,7 @@ static StepWrench find_fluid_loads(const Structure *structure, Link *link, Twist
     const Vec2 force = vec2_scale(-1 / step->dt, impulse[m]);
     const Vec2 velocity = point_between(structure->accepted_marker_velocity[m], markers->velocity[m], end_weight);
     const Vec2 middle = vec2_add_scaled(markers->position[m], -step->dt / 2, velocity);
-    if (body->carried)
+    if (body->advected)
       wrench_add_force(&fluid.middle, vec2_sub(middle, middle_origin(link)), force);
     else
       wrench_add_force(&fluid.end, vec2_sub(markers->position[m], body->frame.origin), force);
@@ -83,7 +83,7 @@ static void add_support(const Structure *structure, const Link *link, StepWrench
 {
   const Vec2 here = {0, 0};
   const double dt = structure->step.dt;
-  wrench_add(&support->middle, 1, rigid_inertial_wrench(link, structure->surroundings.gravity, dt), here);
+  wrench_add(&support->middle, 1, rigid_inertial_wrench(link, structure->parameters.gravity, dt), here);
   if (link->kind)
     wrench_add(&support->middle, 1, link->kind->inertial_wrench(link->deformable, dt, middle_origin(link)), here);
   wrench_add(&support->middle, -1, fluid.middle, here);

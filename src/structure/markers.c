@@ -1,5 +1,5 @@
 /* Which markers the bodies keep, where they are, and how they move with the unknowns. */
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "structure_state.h"
 
 /* In marker spacings. A joint on a parent's surface is always nearer than CROWDED to one of the parent's markers. */
@@ -22,7 +22,7 @@ static bool is_held(const Link *link, int marker)
 
 static double marker_spacing(const Structure *structure, const Link *link)
 {
-  return link->body.spec->marker_spacing * structure->surroundings.cell;
+  return link->body.spec->marker_spacing * structure->parameters.cell;
 }
 
 /* The frame nearest the root in which a held marker stays put; NULL for the laboratory. */
@@ -73,11 +73,11 @@ static Placed choose_markers(const Structure *structure, Link *link, const Place
   return placed;
 }
 
-static void number_markers(Structure *structure, bool carried)
+static void number_markers(Structure *structure, bool advected)
 {
   for (int b = 0; b < structure->body_count; b++) {
     Body *body = &structure->links[b].body;
-    if (body->carried != carried) continue;
+    if (body->advected != advected) continue;
     body->first_marker = structure->markers.count;
     structure->markers.count += body->marker_count;
   }
@@ -129,7 +129,7 @@ void structure_velocity_map(const Structure *structure, Triplets *map)
   map->count = 0;
   for (int b = 0; b < structure->body_count; b++) {
     const Link *link = &structure->links[b];
-    if (!link->body.follows_flow || link->body.carried) continue;
+    if (!link->body.follows_flow || link->body.advected) continue;
     for (int m = 0; m < link->body.marker_count; m++) {
       const MarkerRows rows = {link, link->body.first_marker + m, map};
       if (link->kind)

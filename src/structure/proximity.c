@@ -1,6 +1,6 @@
 #include "proximity.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 typedef struct {
   Vec2 from, to;

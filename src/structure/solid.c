@@ -21,21 +21,22 @@ static void accept(void *self)
   solid->accepted_frame = solid->frame->pose;
 }
 
-static void *create(const BodySpec *spec, const Surroundings *surroundings, const Frame *frame, DeformableSizes *sizes)
+static void *create(const BodySpec *spec, const StructureParameters *parameters, const Frame *frame,
+                    DeformableSizes *sizes)
 {
   const Mesh *mesh = &spec->solid.mesh;
   const int nodes = mesh->point_count, elements = mesh->cell_count / 4;
   Solid *solid = ALLOCATE(1, Solid);
   *solid = (Solid){.spec = &spec->solid,
                    .frame = frame,
-                   .surroundings = *surroundings,
+                   .parameters = *parameters,
                    .node_count = nodes,
                    .element_count = elements,
-                   .elements = elements_create(mesh, surroundings->cell),
+                   .elements = elements_create(mesh, parameters->cell),
                    .accepted = nodes_create(nodes),
                    .trial = nodes_create(nodes)};
-  solid->markers = solid_markers_create(mesh, solid->elements, spec->marker_spacing * surroundings->cell,
-                                        spec->inset * surroundings->cell, &solid->marker_count);
+  solid->markers = solid_markers_create(mesh, solid->elements, spec->marker_spacing * parameters->cell,
+                                        spec->inset * parameters->cell, &solid->marker_count);
   solid->boundary = mesh_outer_boundary(mesh, &solid->boundary_count);
   for (int n = 0; n < nodes; n++) solid->trial.position[n] = frame_position(frame, mesh->points[n]);
   accept(solid);
@@ -147,7 +148,7 @@ static void upgrade(void *self)
   accept(solid);
 }
 
-const DeformableKind solid_kind = {.carried = true,
+const DeformableKind solid_kind = {.advected = true,
                                    .create = create,
                                    .destroy = destroy,
                                    .initial_velocities = initial_velocities,
@@ -161,8 +162,8 @@ const DeformableKind solid_kind = {.carried = true,
                                    .outline = outline,
                                    .measure = solid_measure,
                                    .inertial_wrench = solid_inertial_wrench,
-.displaced_loads = solid_displaced_loads,
+                                   .displaced_loads = solid_displaced_loads,
                                    .mesh = solid_mesh,
                                    .save = save,
                                    .load = load,
-.upgrade = upgrade};
+                                   .upgrade = upgrade};

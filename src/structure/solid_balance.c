@@ -15,7 +15,7 @@ static Vec2 velocity_change(const Solid *solid, int node)
 static void add_element(const Solid *solid, int index, const Step *step, const Balance *balance)
 {
   const Element *element = &solid->elements[index];
-  const double excess = solid->spec->density - solid->surroundings.fluid_density, dt = step->dt;
+  const double excess = solid->spec->density - solid->parameters.fluid_density, dt = step->dt;
   Vec2 start[ELEMENT_NODES], end[ELEMENT_NODES];
   ElementForces elastic;
   element_gather(element, solid->accepted.position, start);
@@ -27,7 +27,7 @@ static void add_element(const Solid *solid, int index, const Step *step, const B
     for (int b = 0; b < ELEMENT_NODES; b++) {
       const double mass = excess * element->gram[a][b];
       impulse = vec2_add_scaled(
-          impulse, mass, vec2_add_scaled(velocity_change(solid, element->node[b]), -dt, solid->surroundings.gravity));
+          impulse, mass, vec2_add_scaled(velocity_change(solid, element->node[b]), -dt, solid->parameters.gravity));
       for (int axis = 0; axis < 2; axis++) {
         const Freedom column = own_freedom(2 * element->node[b] + axis);
         const Vec2 slope = vec2_scale(dt, elastic.slope[b][axis][a]);
@@ -69,7 +69,8 @@ static Loads accelerate(const Solid *solid, double density, Vec2 gravity, double
       const Vec2 before = solid->accepted.position[node[a]], after = solid->trial.position[node[a]];
       Vec2 force = {0, 0};
       for (int b = 0; b < ELEMENT_NODES; b++)
-        force = vec2_add_scaled(force, density * solid->elements[e].gram[a][b] / dt, vec2_add_scaled(velocity_change(solid, node[b]), -dt, gravity));
+        force = vec2_add_scaled(force, density * solid->elements[e].gram[a][b] / dt,
+                                vec2_add_scaled(velocity_change(solid, node[b]), -dt, gravity));
       loads.force = vec2_add(loads.force, force);
       loads.torque += vec2_cross(vec2_sub(point_between(before, after, 0.5), origin), force);
       loads.power += vec2_dot(force, vec2_sub(after, before)) / dt;
@@ -82,15 +83,15 @@ Loads solid_displaced_loads(const void *self, double dt)
 {
   const Solid *solid = self;
   const Vec2 origin = point_between(solid->accepted_frame.origin, solid->frame->pose.origin, 0.5);
-  return accelerate(solid, solid->surroundings.fluid_density, (Vec2){0, 0}, dt, origin);
+  return accelerate(solid, solid->parameters.fluid_density, (Vec2){0, 0}, dt, origin);
 }
 
 /* The excess over the fluid's density has weight; the rest is borne by buoyancy. */
 Wrench solid_inertial_wrench(const void *self, double dt, Vec2 origin)
 {
   const Solid *solid = self;
-  const double fluid = solid->surroundings.fluid_density;
-  const Loads excess = accelerate(solid, solid->spec->density - fluid, solid->surroundings.gravity, dt, origin);
+  const double fluid = solid->parameters.fluid_density;
+  const Loads excess = accelerate(solid, solid->spec->density - fluid, solid->parameters.gravity, dt, origin);
   const Loads rest = accelerate(solid, fluid, (Vec2){0, 0}, dt, origin);
   return (Wrench){vec2_add(excess.force, rest.force), excess.torque + rest.torque};
 }

@@ -1,6 +1,6 @@
 #include "solid_element.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 /* The full penalty on a change of area, in shear moduli, which leaves a strip too soft by about its inverse; the area,
  * in cells, from which an element has it; and the width, in cells, of the flow that a marker reads. */
@@ -176,7 +176,7 @@ static double pressure_mode(const Element *element, int mode, const Shapes *at)
   return vec2_dot(element->mode_gradient[mode - 1], vec2_sub(at->offset, element->centroid));
 }
 
-static double mode_modulus(const Element *element, const Rubber *rubber, int mode)
+static double mode_modulus(const Element *element, const Hyperelastic *rubber, int mode)
 {
   return element->penalty * rubber->shear_modulus + (mode == 0 ? rubber->bulk_modulus : 0);
 }
@@ -197,7 +197,7 @@ static Dilatation find_dilatation(const Element *element, const Vec2 *position)
 }
 
 /* Minus the pressure at a point is the sum of these weights times the dilatation's moments. */
-static Dilatation tension_weights(const Element *element, const Rubber *rubber, const Shapes *at)
+static Dilatation tension_weights(const Element *element, const Hyperelastic *rubber, const Shapes *at)
 {
   Dilatation weights;
   for (int k = 0; k < PRESSURE_MODES; k++)
@@ -212,7 +212,7 @@ static double tension_of(Dilatation weights, Dilatation dilatation)
   return tension;
 }
 
-double element_energy(const Element *element, const Rubber *rubber, const Vec2 *position)
+double element_energy(const Element *element, const Hyperelastic *rubber, const Vec2 *position)
 {
   const Dilatation dilatation = find_dilatation(element, position);
   double energy = 0;
@@ -226,13 +226,13 @@ double element_energy(const Element *element, const Rubber *rubber, const Vec2 *
 }
 
 /* S = μ I + (tension·J − μ) C⁻¹ */
-static Tensor second_piola(const Rubber *rubber, double tension, Tensor f)
+static Tensor second_piola(const Hyperelastic *rubber, double tension, Tensor f)
 {
   return combine(rubber->shear_modulus, identity, tension * determinant(f) - rubber->shear_modulus,
                  inverse(product(transpose(f), f)));
 }
 
-Tensor element_stress(const Element *element, const Rubber *rubber, const Vec2 *position, const Shapes *at)
+Tensor element_stress(const Element *element, const Hyperelastic *rubber, const Vec2 *position, const Shapes *at)
 {
   const double tension = tension_of(tension_weights(element, rubber, at), find_dilatation(element, position));
   const Tensor f = deformation_at(at, position), s = second_piola(rubber, tension, f);
@@ -278,8 +278,8 @@ void element_restore_area(const Element *element, const bool is_held[ELEMENT_NOD
   }
 }
 
-void element_forces(const Element *element, const Rubber *rubber, const Vec2 *start, const Vec2 *end, double end_weight,
-                    ElementForces *forces)
+void element_forces(const Element *element, const Hyperelastic *rubber, const Vec2 *start, const Vec2 *end,
+                    double end_weight, ElementForces *forces)
 {
   const Dilatation first_dilatation = find_dilatation(element, start), dilatation = find_dilatation(element, end);
   Dilatation dilatation_slopes[2 * ELEMENT_NODES] = {0};

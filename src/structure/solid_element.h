@@ -9,7 +9,7 @@
  * bending. Holding only these three moments of J keeps a large κ from locking it. */
 #pragma once
 
-#include "alula/body.h"
+#include "body.h"
 
 /* Corners 0–3, then the middles of the sides that follow them, then the centre. */
 enum { ELEMENT_NODES = 9, GAUSS_POINTS = 9, PRESSURE_MODES = 3 };
@@ -49,10 +49,10 @@ void element_gather(const Element *element, const Vec2 *all, Vec2 own[ELEMENT_NO
 Tensor deformation_at(const Shapes *shapes, const Vec2 *position);
 double determinant(Tensor t);
 double element_area(const Element *element, const Vec2 *position);
-double element_energy(const Element *element, const Rubber *rubber, const Vec2 *position);
+double element_energy(const Element *element, const Hyperelastic *rubber, const Vec2 *position);
 
 /* The elastic Cauchy stress at a point, which the fluid's pressure adds to. */
-Tensor element_stress(const Element *element, const Rubber *rubber, const Vec2 *position, const Shapes *at);
+Tensor element_stress(const Element *element, const Hyperelastic *rubber, const Vec2 *position, const Shapes *at);
 
 /* Move the nodes that are not held by the least that undoes each moment of J − 1 in turn: a sweep of Kaczmarz's method.
  */
@@ -65,5 +65,5 @@ typedef struct {
   Vec2 slope[ELEMENT_NODES][2][ELEMENT_NODES]; /* [moved node][its axis][node] */
 } ElementForces;
 
-void element_forces(const Element *element, const Rubber *rubber, const Vec2 *start, const Vec2 *end, double end_weight,
-                    ElementForces *forces);
+void element_forces(const Element *element, const Hyperelastic *rubber, const Vec2 *start, const Vec2 *end,
+                    double end_weight, ElementForces *forces);

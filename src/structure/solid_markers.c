@@ -1,6 +1,6 @@
 #include "solid_markers.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 /* Along the sides 0 and 2, or 1 and 3. A fit needs three. */
 static int count_along(const Vec2 *rest, int side, double spacing)

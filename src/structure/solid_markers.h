@@ -1,4 +1,4 @@
-/* The markers that fill a solid, and how its nodes read the flow from them (see carried.h).
+/* The markers that fill a solid, and how its nodes read the flow from them (see advected.h).
  *
  * Each element fits its nine nodes to its markers by least squares, and a node takes the mean of its elements' fits,
  * weighted by its share of their areas. Any motion of the nodes is thus read back exactly. */

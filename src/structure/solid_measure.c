@@ -1,5 +1,5 @@
 /* What a solid reports: its history's columns, its stress, and whether it has turned inside out. */
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "solid_state.h"
 
 /* Where a corner of an element is nearly flat at rest, as on a smooth outline, the strain there is 0/0. The nearest

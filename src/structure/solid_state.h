@@ -14,7 +14,7 @@ typedef struct {
 typedef struct {
   const SolidSpec *spec;
   const Frame *frame;
-  Surroundings surroundings;
+  StructureParameters parameters;
   int node_count, element_count, marker_count, boundary_count;
   Element *elements;
   SolidMarker *markers;

@@ -58,10 +58,10 @@ void structure_preview(Structure *structure, double time)
   }
 }
 
-void structure_set_enclosed_spin(Structure *structure, int body, double offset, double inertia)
+void structure_set_enclosed_spin(Structure *structure, int body, Vector offset, const Vector inertia[MAX_DIMENSION])
 {
-  structure->links[body].enclosed_spin_offset = offset;
-  structure->links[body].enclosed_inertia = inertia;
+  structure->links[body].enclosed_spin_offset = offset.z;
+  structure->links[body].enclosed_inertia = inertia[2].z;
 }
 
 void structure_linearize(Structure *structure, double *residual, Triplets *tangent)
@@ -71,9 +71,9 @@ void structure_linearize(Structure *structure, double *residual, Triplets *tange
   tangent->count = 0;
   for (int b = 0; b < structure->body_count; b++) {
     const Link *link = &structure->links[b];
-    if (link->body.carried) continue;
+    if (link->body.advected) continue;
     Balance balance = {link, step->dt, step->dt / 2, residual, tangent};
-    rigid_add_balance(link, structure->surroundings.gravity, step, &balance);
+    rigid_add_balance(link, structure->parameters.gravity, step, &balance);
     if (link->kind) link->kind->add_balance(link->deformable, step, &balance);
   }
 }
@@ -84,7 +84,7 @@ Movement structure_update(Structure *structure, const double *change)
   Movement farthest = {0, 0};
   for (int i = 0; i < structure->body_count; i++) {
     Link *link = &structure->links[structure->order[i]];
-    if (!link->body.follows_flow || link->body.carried) continue;
+    if (!link->body.follows_flow || link->body.advected) continue;
     const double distance = structure_move_body(structure, link, false);
     if (!isnan(farthest.distance) && !(distance < farthest.distance))
       farthest = (Movement){distance, structure->order[i]};
@@ -108,14 +108,14 @@ void structure_settle(Structure *structure)
   for (int b = 0; b < structure->body_count; b++) {
     Link *link = &structure->links[b];
     link->accepted = link->trial;
-    structure_set_enclosed_spin(structure, b, 0, 0);
+    link->enclosed_spin_offset = link->enclosed_inertia = 0;
     if (link->kind) link->kind->measure(link->deformable, &link->body);
   }
 }
 
-void structure_end_step(Structure *structure, const Vec2 *impulse)
+void structure_end_step(Structure *structure, const double *impulse)
 {
-  structure_find_loads(structure, impulse);
+  structure_find_loads(structure, (const Vec2 *)impulse);
   for (int b = 0; b < structure->body_count; b++) {
     const Link *link = &structure->links[b];
     if (link->kind) link->kind->accept(link->deformable);

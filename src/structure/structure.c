@@ -1,6 +1,6 @@
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "structure_state.h"
 
 static const DeformableKind *const kinds[] = {
@@ -22,10 +22,10 @@ static void connect_with_ancestors(Structure *structure, const BodySpec *specs, 
 static void create_rigid(const Structure *structure, Link *link)
 {
   const BodySpec *spec = link->body.spec;
-  const double cell = structure->surroundings.cell;
+  const double cell = structure->parameters.cell;
   const OutlineMeasures measures = outline_measure(&spec->outline);
   const OutlineMarkers markers = outline_place_markers(&spec->outline, spec->marker_spacing * cell, spec->inset * cell);
-  link->displaced_mass = structure->surroundings.fluid_density * measures.area;
+  link->displaced_mass = structure->parameters.fluid_density * measures.area;
   link->centroid = measures.centroid;
   link->bounds = measures.bounds;
   link->rigid_markers = markers.position;
@@ -34,16 +34,16 @@ static void create_rigid(const Structure *structure, Link *link)
 
 static void create_deformable(Structure *structure, Link *link)
 {
-  link->deformable = link->kind->create(link->body.spec, &structure->surroundings, &link->trial.frame, &link->sizes);
+  link->deformable = link->kind->create(link->body.spec, &structure->parameters, &link->trial.frame, &link->sizes);
   link->first_unknown = structure->unknown_count;
   structure->unknown_count += link->sizes.unknowns;
 }
 
-static void create_shapes(Structure *structure, bool carried)
+static void create_shapes(Structure *structure, bool advected)
 {
   for (int b = 0; b < structure->body_count; b++) {
     Link *link = &structure->links[b];
-    if (link->body.carried != carried) continue;
+    if (link->body.advected != advected) continue;
     if (link->kind)
       create_deformable(structure, link);
     else
@@ -66,11 +66,11 @@ static void create_velocities(Structure *structure)
   }
 }
 
-Structure *structure_create(const BodySpec *specs, int count, Surroundings surroundings)
+Structure *structure_create(const BodySpec *specs, int count, StructureParameters parameters)
 {
   Structure *structure = ALLOCATE(1, Structure);
   *structure = (Structure){
-      .surroundings = surroundings, .body_count = count, .links = ALLOCATE(count, Link), .order = ALLOCATE(count, int)};
+      .parameters = parameters, .body_count = count, .links = ALLOCATE(count, Link), .order = ALLOCATE(count, int)};
   int connected = 0;
   for (int b = 0; b < count; b++) connect_with_ancestors(structure, specs, b, &connected);
   structure->joint_count = structure->unknown_count;
@@ -134,4 +134,11 @@ Outline structure_outline(const Structure *structure, int body)
   const Link *link = &structure->links[body];
   if (link->kind) return link->kind->outline(link->deformable);
   return frame_outline(&link->trial.frame, &link->body.spec->outline);
+}
+
+VolumeRule structure_volume_rule(const Structure *structure, int body)
+{
+  const Link *link = &structure->links[body];
+  const AreaQuadrature area = outline_area_quadrature(&link->body.spec->outline, structure->parameters.cell);
+  return (VolumeRule){area.count, (double *)area.position, area.weight, vector_of(link->centroid)};
 }

@@ -13,9 +13,9 @@ typedef struct {
 } Past;
 
 struct Structure {
-  Surroundings surroundings;
+  StructureParameters parameters;
   int body_count;
-  int joint_count, coupled_count, unknown_count; /* where the unknowns of joints, beams and carried bodies end */
+  int joint_count, coupled_count, unknown_count; /* where the unknowns of joints, beams and advected bodies end */
   Link *links;                                   /* in the case's order */
   int *order;                                    /* of the links, with parents first */
   Markers markers;

@@ -41,7 +41,7 @@ void link_connect(Link *link, const Link *parent, int *unknown_count)
     link->innermost = &link->joints[c];
   }
   body->moves = link->kind || link_slides(link) || link_turns(link) || (parent && parent->body.moves);
-  body->carried = link->kind && link->kind->carried;
+  body->advected = link->kind && link->kind->advected;
   body->fills_area = link->kind && link->kind->displaced_loads;
   body->follows_flow = link->kind || link->innermost;
   body->encloses_spin = !link->kind && outline_is_solid(&body->spec->outline) && can_turn(link);
@@ -99,6 +99,10 @@ void link_place(Link *link)
     body->coordinates[c] = q[c];
     body->rates[c] = v[c];
   }
+  body->origin = vector_of(body->frame.origin);
+  body->linear_velocity = vector_of(body->velocity);
+  body->rotation = (Vector){0, 0, body->frame.angle};
+  body->angular_velocity = (Vector){0, 0, body->spin};
   link->trial.frame = (Frame){body->frame, vec2_direction(body->frame.angle), body->velocity, body->spin};
   link->trial.axis = parent->direction;
 }

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 typedef struct {
   Table *table;

@@ -1,7 +1,7 @@
 /* The steps of table_parse. */
 #pragma once
 
-#include "alula/table.h"
+#include "table.h"
 
 /* Cut table->text, in place, into rows and cells at table->separator. Returns false if they pass a limit. */
 bool table_split(Table *table);

@@ -1,10 +1,10 @@
 /* Working out how a table is written: what parts its cells, and what marks its decimals. */
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "cells.h"
 #include "number.h"
+#include "text.h"
 
 enum { SAMPLE_BYTES = 1 << 17 };
 

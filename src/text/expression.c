@@ -6,10 +6,10 @@
 #include <muParserDLL.h>
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "names.h"
 #include "number.h"
+#include "text.h"
 
 /* Their names; NULL for each that there is not. */
 typedef const char *Variables[2];

@@ -1,9 +1,9 @@
-#include "alula/json.h"
+#include "json.h"
 
 #include <math.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
+#include "text.h"
 
 json_object *json_new_number(double value)
 {

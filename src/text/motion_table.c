@@ -3,10 +3,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "expression.h"
 #include "table_units.h"
+#include "text.h"
 
 /* The ends of a period may differ by rounding: this much of the column's range. */
 static const double PERIOD_MISMATCH = 1e-3;

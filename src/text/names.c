@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
+#include "text.h"
 
 enum { NAME_MAX_LENGTH = 64 };
 

@@ -3,7 +3,7 @@
 
 #include <stddef.h>
 
-#include "alula/waveform.h"
+#include "waveform.h"
 
 #define DIGITS "0123456789"
 #define NAME_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_" DIGITS

@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
+#include "text.h"
 
 #define BLANKS " \t\n\r"
 

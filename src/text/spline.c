@@ -1,9 +1,9 @@
 /* With widths h and secants d, the slopes m of a cubic spline satisfy, at each inner knot,
  *   h₊ m₋ + 2 (h₋ + h₊) m + h₋ m₊ = 3 (h₊ d₋ + h₋ d₊).
  * See de Boor, A Practical Guide to Splines, chapter IV. */
-#include "alula/spline.h"
+#include "spline.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 typedef struct {
   double below, diagonal, above, right;

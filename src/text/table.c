@@ -1,11 +1,11 @@
-#include "alula/table.h"
+#include "table.h"
 
 #include <limits.h>
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "cells.h"
+#include "text.h"
 
 /* Text pasted from a web page or a word processor has spaces that only look like the plain one, or that don't show. */
 static void make_spaces_plain(char *text)

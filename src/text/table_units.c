@@ -3,8 +3,8 @@
 
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
+#include "text.h"
 
 typedef enum { NO_UNIT, UNIT_TIME, UNIT_LENGTH, UNIT_ANGLE, UNIT_RATE } UnitKind;
 

@@ -1,7 +1,7 @@
 /* Units in the headings of motion tables. */
 #pragma once
 
-#include "alula/waveform.h"
+#include "waveform.h"
 
 bool units_mention_radians(const char *text);
 

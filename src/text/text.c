@@ -1,10 +1,10 @@
-#include "alula/text.h"
+#include "text.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 
 enum { FIRST_READ = 1 << 16 };
 

@@ -1,12 +1,12 @@
-#include "alula/waveform.h"
+#include "waveform.h"
 
 #include <float.h>
 #include <math.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "expression.h"
 #include "motion_table.h"
+#include "text.h"
 
 /* A table may fall short of the run by this much of its span, as one written to six digits does. */
 static const double COVERAGE_ROUNDING = 1e-5;

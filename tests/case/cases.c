@@ -5,7 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "support/check.h"
 
 const char full_case[] =
@@ -144,8 +144,8 @@ void assert_same_case(const Case *a, const Case *b)
   assert_same_text(case_physics(a), case_physics(b));
   assert_same(flow.viscosity);
   assert_same(flow.gravity);
-  assert_same(grid.nx);
-  assert_same(grid.ny);
+  assert_same(grid.cells[0]);
+  assert_same(grid.cells[1]);
   assert_same(grid.origin);
   assert_same(grid.spacing);
   assert_same(time.end);

@@ -1,7 +1,7 @@
 /* Reading small cases in tests. */
 #pragma once
 
-#include "alula/case.h"
+#include "case/case.h"
 
 /* Three lines: the least that a case needs, on 64 × 32 cells. */
 #define BASE                                                                                                           \

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "cases.h"
 #include "support/check.h"
 

@@ -1,7 +1,7 @@
 /* Each mistake gets one message, with its line, its cause and a remedy. */
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "cases.h"
 #include "support/check.h"
 

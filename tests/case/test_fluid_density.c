@@ -1,7 +1,7 @@
 /* A case whose every mass, stiffness and load grows with flow.density is the same case to the solver. */
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "cases.h"
 #include "support/check.h"
 

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <sys/resource.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "cases.h"
 #include "support/check.h"
 

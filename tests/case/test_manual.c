@@ -2,17 +2,17 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/text.h"
+#include "base/memory.h"
 #include "case/keys.h"
 #include "cases.h"
 #include "support/check.h"
+#include "text/text.h"
 
 static char *manual;
 
 static int read_manual(void **state __attribute__((unused)))
 {
-  char *path = string_format("%.*s/../../docs/case-file.md", (int)(strrchr(__FILE__, '/') - __FILE__), __FILE__);
+  char *path = string_format("%s/docs/case-file.md", ALULA_SOURCE_DIR);
   Diagnostics found = {0};
   manual = text_read(path, 1 << 20, (Location){0}, &found);
   diagnostics_clear(&found);

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "cases.h"
 #include "support/reading.h"
 
@@ -32,11 +32,12 @@ TEST(the_grid_is_the_smallest_fast_one_that_covers_the_box)
     const double low = uniform(-10, 10), length = uniform(0.1, 10), spacing = exp(uniform(-7, 0));
     char *grid = string_format("grid={x: [%.17g, %.17g], y: [0, 1], spacing: %.17g}", low, low + length, spacing);
     Case *spec = accept_case(BASE, STRINGS(grid));
-    const Box box = grid_box(&spec->grid, 0);
+    const Bounds box = grid_bounds(&spec->grid, 0);
     assert_near(spec->grid.spacing, spacing, 0);
     assert_near((box.low.x + box.high.x) / 2, low + length / 2, 1e-12);
-    assert_true(is_fast_count(spec->grid.nx) && spec->grid.nx * spacing >= length);
-    for (int cells = (int)ceil(length / spacing); cells < spec->grid.nx; cells++) assert_false(is_fast_count(cells));
+    assert_true(is_fast_count(spec->grid.cells[0]) && spec->grid.cells[0] * spacing >= length);
+    for (int cells = (int)ceil(length / spacing); cells < spec->grid.cells[0]; cells++)
+      assert_false(is_fast_count(cells));
     case_destroy(spec);
     free(grid);
   }

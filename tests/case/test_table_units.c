@@ -1,5 +1,5 @@
 /* Motion tables in other units than the case's. */
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "cases.h"
 #include "support/check.h"
 

@@ -1,7 +1,7 @@
 /* A good case gives the values that it means. */
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "cases.h"
 #include "support/check.h"
 
@@ -90,15 +90,15 @@ TEST(density_gives_inertia_about_the_origin)
 TEST(the_box_grows_about_its_centre)
 {
   Case *spec = accept_case(BASE, STRINGS("grid={x: [-0.5, 2.5], y: [0, 0.01], spacing: 0.00349}"));
-  assert_int_equal(spec->grid.nx, 864);
-  assert_int_equal(spec->grid.ny, GRID_FEWEST_CELLS);
+  assert_int_equal(spec->grid.cells[0], 864);
+  assert_int_equal(spec->grid.cells[1], GRID_FEWEST_CELLS);
   assert_near(spec->grid.origin.x + 432 * 0.00349, 1, 1e-15);
   assert_true(spec->grid_grew);
   case_destroy(spec);
 
   spec = accept_case(BASE, STRINGS("grid={x: [0.1, 2.9], y: [-0.3, 3.3], spacing: 0.1}"));
-  assert_int_equal(spec->grid.nx, 28);
-  assert_int_equal(spec->grid.ny, 36);
+  assert_int_equal(spec->grid.cells[0], 28);
+  assert_int_equal(spec->grid.cells[1], 36);
   assert_near(spec->grid.origin.y, -0.3, 0);
   assert_false(spec->grid_grew);
   case_destroy(spec);
@@ -108,9 +108,9 @@ TEST(a_bounded_box_is_kept)
 {
   Case *spec = accept_case(
       BASE, STRINGS("grid={x: [0, 1], y: [0, 2], spacing: 1/44, boundary: walls}", "flow.walls={top: t, left: -2}"));
-  assert_int_equal(spec->grid.boundary, BOUNDARY_WALLS);
-  assert_int_equal(spec->grid.nx, 44);
-  assert_int_equal(spec->grid.ny, 88);
+  assert_int_equal(spec->grid.sides[0][0], SIDE_WALL);
+  assert_int_equal(spec->grid.cells[0], 44);
+  assert_int_equal(spec->grid.cells[1], 88);
   assert_int_equal(spec->grid.levels, 1);
   const double speeds[4] = {0, 3, -2, 0};
   for (int i = 0; i < 4; i++) assert_near(waveform_value(spec->flow.walls[i], 3), speeds[i], 0);

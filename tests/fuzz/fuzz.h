@@ -5,8 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/table.h"
+#include "base/memory.h"
+#include "text/table.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -1,9 +1,9 @@
 /* Any bytes as a case file, with settings after form feeds. A case is refused with a message, or else it can be written
  * out and read back as the same case. */
-#include "alula/case.h"
-#include "alula/text.h"
+#include "case/case.h"
 #include "case/keys.h"
 #include "fuzz.h"
+#include "text/text.h"
 
 enum { MOST_SETTINGS = 16 };
 

@@ -1,6 +1,6 @@
 /* Expressions in time. */
-#include "alula/waveform.h"
 #include "fuzz.h"
+#include "text/waveform.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

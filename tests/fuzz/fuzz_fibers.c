@@ -1,6 +1,6 @@
 /* The .vertex, .spring, .beam and .target files, parted by @, in every dialect. */
-#include "alula/fiber_model.h"
 #include "fuzz.h"
+#include "geometry/planar/fiber_model.h"
 
 static void check_points(const FiberModel *model, const int *points, int count)
 {

@@ -1,6 +1,6 @@
 /* Gmsh files. */
-#include "alula/mesh.h"
 #include "fuzz.h"
+#include "geometry/planar/mesh.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

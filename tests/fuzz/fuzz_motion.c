@@ -1,8 +1,8 @@
 /* Motion tables, with each way of choosing the column. */
 #include <math.h>
 
-#include "alula/waveform.h"
 #include "fuzz.h"
+#include "text/waveform.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

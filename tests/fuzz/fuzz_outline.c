@@ -1,6 +1,6 @@
 /* Outline files, closed and open, and the markers on whatever is accepted. */
-#include "alula/shape.h"
 #include "fuzz.h"
+#include "geometry/planar/shape.h"
 
 static void check_outline(const Outline *outline)
 {

@@ -1,6 +1,6 @@
 /* Decoding, and numbers as text. */
-#include "alula/text.h"
 #include "fuzz.h"
+#include "text/text.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -16,10 +16,10 @@ if ((${#names[@]} == 0)); then
   names=("${names[@]%.c}")
 fi
 
-flags=(-std=gnu11 -D_GNU_SOURCE -O1 -g -I"$root/include" -I"$root/src" -fno-sanitize-recover=all)
+flags=(-std=gnu11 -D_GNU_SOURCE -O1 -g -I"$root/src" -fno-sanitize-recover=all)
 sanitizers=address,undefined,float-cast-overflow
 read -ra libraries <<<"$(pkg-config --libs muparser yaml-0.1 json-c) -lm"
-sources=("$root"/src/{base,text,geometry}/*.c)
+sources=("$root"/src/{base,text,grid,geometry/*}/*.c)
 [[ " ${names[*]} " != *" case "* ]] || sources+=("$root"/src/case/*.c)
 
 mkdir -p "$work"

@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "alula/fiber_model.h"
-#include "alula/memory.h"
+#include "base/memory.h"
+#include "geometry/planar/fiber_model.h"
 #include "support/check.h"
 
 static const char triangle[] = "3\n0 0\n2 0\n0 1\n";

@@ -1,7 +1,7 @@
 /* Lengths are in cells. */
-#include "alula/polyline.h"
-#include "alula/shape.h"
-#include "geometry/outline.h"
+#include "geometry/planar/outline.h"
+#include "geometry/planar/polyline.h"
+#include "geometry/planar/shape.h"
 #include "support/reading.h"
 
 enum { TRIALS = 150 };

@@ -1,5 +1,5 @@
-#include "alula/memory.h"
-#include "alula/mesh.h"
+#include "base/memory.h"
+#include "geometry/planar/mesh.h"
 #include "support/check.h"
 
 /* The area of a mesh whose cells must all be convex and anticlockwise. */

@@ -1,8 +1,8 @@
 /* Gmsh files. */
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/mesh.h"
+#include "base/memory.h"
+#include "geometry/planar/mesh.h"
 #include "support/check.h"
 
 /* One quadrilateral of second order, with a side as a line element, and with nodes out of order. */

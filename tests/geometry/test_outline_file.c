@@ -1,7 +1,7 @@
 /* Files in the layouts of the public airfoil collections and of drawing programs, with their usual faults. */
 #include <stdio.h>
 
-#include "alula/shape.h"
+#include "geometry/planar/shape.h"
 #include "support/reading.h"
 
 /* A small airfoil in pieces: its surfaces between the edges, in each direction. */

@@ -1,4 +1,4 @@
-#include "alula/shape.h"
+#include "geometry/planar/shape.h"
 #include "support/reading.h"
 
 static Outline naca(const char *code)

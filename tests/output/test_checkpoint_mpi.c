@@ -1,7 +1,7 @@
 #include <unistd.h>
 
-#include "alula/files.h"
 #include "output/checkpoint.h"
+#include "output/files.h"
 #include "support/parallel.h"
 
 enum { ROWS = 29, COLUMNS = 17 };
@@ -19,13 +19,16 @@ typedef struct {
 static PetscErrorCode visit(void *context, Archive *archive)
 {
   State *held = context;
-  const Slab slab = {
-      ROWS, COLUMNS, held->first_row, held->end_row - held->first_row, held->values + held->first_row * COLUMNS, false};
+  const Block block = {2,
+                       {COLUMNS, ROWS},
+                       {0, held->first_row},
+                       {COLUMNS, held->end_row - held->first_row},
+                       held->values + held->first_row * COLUMNS};
 
   PetscFunctionBeginUser;
   PetscCall(archive->numbers(archive, "part/numbers", held->numbers, 2));
   PetscCall(archive->numbers(archive, "part/nothing", NULL, 0));
-  PetscFunctionReturn(archive->slab(archive, "part/field", slab));
+  PetscFunctionReturn(archive->block(archive, "part/field", block));
 }
 
 static State own_share(double scale)

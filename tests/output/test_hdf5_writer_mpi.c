@@ -1,8 +1,8 @@
 #include <dlfcn.h>
 #include <unistd.h>
 
-#include "alula/files.h"
-#include "alula/memory.h"
+#include "base/memory.h"
+#include "output/files.h"
 #include "output/hdf5_reader.h"
 #include "output/hdf5_writer.h"
 #include "support/parallel.h"
@@ -39,18 +39,14 @@ TEST(more_than_one_write_can_hold_is_written_in_parts)
   MPI_Bcast(directory, sizeof directory, MPI_CHAR, 0, PETSC_COMM_WORLD);
   double values[ROWS_PER_RANK * COLUMNS];
   for (int k = 0; k < ROWS_PER_RANK * COLUMNS; k++) values[k] = rank * ROWS_PER_RANK * COLUMNS + k;
-  const Slab slab = {.rows = size * ROWS_PER_RANK,
-                     .columns = COLUMNS,
-                     .first_row = rank * ROWS_PER_RANK,
-                     .row_count = ROWS_PER_RANK,
-                     .values = values};
+  const Block block = {2, {COLUMNS, size * ROWS_PER_RANK}, {0, rank * ROWS_PER_RANK}, {COLUMNS, ROWS_PER_RANK}, values};
 
   Hdf5Writer writer;
   assert_ok(hdf5_create(PETSC_COMM_WORLD, directory, "parts.h5", &writer));
   assert_true(writer.largest_write <= INT_MAX);
   writer.largest_write = LARGEST_WRITE;
-  hdf5_add_slab(&writer, "double", H5T_NATIVE_DOUBLE, slab);
-  hdf5_add_slab(&writer, "single", H5T_NATIVE_FLOAT, slab);
+  hdf5_add_block(&writer, "double", H5T_NATIVE_DOUBLE, block);
+  hdf5_add_block(&writer, "single", H5T_NATIVE_FLOAT, block);
   hdf5_add_array(&writer, "list", H5T_NATIVE_DOUBLE, LENGTH_OF(values), 1, values);
   assert_ok(hdf5_finish(&writer, 0));
   assert_true(largest_seen > 0 && largest_seen <= LARGEST_WRITE);
@@ -58,8 +54,8 @@ TEST(more_than_one_write_can_hold_is_written_in_parts)
 
   char *path = path_join(directory, "parts.h5");
   const hid_t file = hdf5_open(path);
-  assert_counts_up(file, "double", (size_t)slab.rows, COLUMNS);
-  assert_counts_up(file, "single", (size_t)slab.rows, COLUMNS);
+  assert_counts_up(file, "double", (size_t)block.size[1], COLUMNS);
+  assert_counts_up(file, "single", (size_t)block.size[1], COLUMNS);
   assert_counts_up(file, "list", LENGTH_OF(values), 1);
   H5Fclose(file);
   assert_ok(unlink(path) || rmdir(directory));

@@ -5,7 +5,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "parallel/cache_files.h"
 #include "support/parallel.h"
 

@@ -1,8 +1,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "alula/memory.h"
-#include "alula/sweep_plan.h"
+#include "base/memory.h"
+#include "run/sweep/plan.h"
 #include "support/check.h"
 
 static const char *const CASE_TEXT = "parameters: {Lift: 1, lift: 2, Gap: 0}\n"

@@ -1,7 +1,7 @@
 #include <string.h>
 
-#include "alula/memory.h"
-#include "alula/preflight.h"
+#include "base/memory.h"
+#include "simulation/preflight.h"
 #include "support/check.h"
 
 #define SETTINGS(...) ((const char *const[]){__VA_ARGS__, NULL})
@@ -121,7 +121,7 @@ TEST(a_running_case_is_watched_on_the_grid_where_it_is_now)
   Case *spec = case_with(SETTINGS("bodies.disc.motion.x=-t"));
   Structure *structure = preflight_structure(spec);
   assert_null(bodies_find_trouble(spec, structure, spec->grid.origin));
-  check_message(bodies_find_trouble(spec, structure, (Vec2){-1, -2}), SETTINGS("'post'", "grid.x"));
+  check_message(bodies_find_trouble(spec, structure, (Vector){-1, -2, 0}), SETTINGS("'post'", "grid.x"));
   structure_begin_step(structure, 0, 0.2);
   check_message(bodies_find_trouble(spec, structure, spec->grid.origin), SETTINGS("'post' and 'disc'"));
   structure_destroy(structure);

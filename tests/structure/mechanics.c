@@ -1,6 +1,6 @@
 #include "mechanics.h"
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "support/check.h"
 
 BodySpec rigid_spec(Outline outline, int parent)
@@ -102,7 +102,7 @@ int solve_step(Structure *structure)
 void accept_step(Structure *structure)
 {
   Vec2 *impulse = ALLOCATE(structure_markers(structure)->count, Vec2);
-  structure_end_step(structure, impulse);
+  structure_end_step(structure, (const double *)impulse);
   free(impulse);
 }
 

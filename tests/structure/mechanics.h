@@ -1,7 +1,7 @@
 /* Bodies for tests, and stepping them in a vacuum. */
 #pragma once
 
-#include "alula/structure.h"
+#include "structure/structure.h"
 
 /* Fixed, massless and at the origin, with markers 2 cells apart. A spec owns its outline and waveforms. */
 BodySpec rigid_spec(Outline outline, int parent);

@@ -1,9 +1,9 @@
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "mechanics.h"
 #include "support/check.h"
 
 /* A beam of unit length has 26 markers and 10 elements. */
-static const Surroundings vacuum = {.cell = 0.02, .speed = 1};
+static const StructureParameters vacuum = {.cell = 0.02, .speed = 1};
 
 /* Where the tip of a clamped, inextensible beam with EI = 1 comes to rest under a load. It creeps there ever more
  * slowly, so the steps grow. */
@@ -110,7 +110,7 @@ TEST(a_beam_loads_what_it_is_mounted_on)
     specs[b].motion[COORDINATE_ANGLE] = sprung(0, 0, 0, 0);
     specs[b + 1].placement = (Pose){{0.5, 0}, 0.4};
   }
-  Structure *structure = structure_create(specs, 4, (Surroundings){.gravity = {0, -1}, .cell = 0.05});
+  Structure *structure = structure_create(specs, 4, (StructureParameters){.gravity = {0, -1}, .cell = 0.05});
   for (int step = 0; step < 200; step++) vacuum_step(structure, step * 0.01, 0.01);
   assert_below(structure_body(structure, 0)->frame.angle, -1);
   assert_below(
@@ -137,7 +137,7 @@ TEST(modes_too_fast_for_the_step_die_away)
 TEST(a_whipping_rope_keeps_its_length_in_few_iterations)
 {
   BodySpec spec = beam_spec(outline_plate(1), -1, (BeamSpec){.bending = 2e-3, .mass = 1, .ends = {END_PINNED}});
-  Structure *structure = structure_create(&spec, 1, (Surroundings){.gravity = {0, -1}, .cell = 0.02});
+  Structure *structure = structure_create(&spec, 1, (StructureParameters){.gravity = {0, -1}, .cell = 0.02});
   for (int step = 0; step < 600; step++) {
     assert_below(vacuum_step(structure, step * 0.005, 0.005), 3);
     Outline outline = structure_outline(structure, 0);

@@ -11,7 +11,7 @@ typedef struct {
 
 static Outcome examine(BodySpec *specs, int count)
 {
-  Structure *structure = structure_create(specs, count, (Surroundings){.cell = CELL, .speed = 1});
+  Structure *structure = structure_create(specs, count, (StructureParameters){.cell = CELL, .speed = 1});
   const Outcome outcome = {structure_find_overlap(structure).found, structure_find_contact(structure).found,
                            structure_body(structure, count - 1)->marker_count};
   structure_destroy(structure);

@@ -1,5 +1,5 @@
 /* The forces in fibres, against their energies, finite differences and the formulas of IB2d and IBAMR. */
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "structure/fiber_forces.h"
 #include "support/check.h"
 

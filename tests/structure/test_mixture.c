@@ -1,13 +1,13 @@
 /* A tree with every kind of coordinate and of beam end, listed children first. */
 #include <string.h>
 
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "mechanics.h"
 #include "support/check.h"
 
 enum { BODIES = 6 };
 static const double DT = 0.05;
-static const Surroundings surroundings = {.gravity = {0.3, -1}, .fluid_density = 1, .cell = 0.1, .speed = 1};
+static const StructureParameters parameters = {.gravity = {0.3, -1}, .fluid_density = 1, .cell = 0.1, .speed = 1};
 
 static double sway(double t)
 {
@@ -44,7 +44,7 @@ static void make_mixture(BodySpec *specs)
 static Structure *mixture_in_motion(BodySpec *specs)
 {
   make_mixture(specs);
-  Structure *structure = structure_create(specs, BODIES, surroundings);
+  Structure *structure = structure_create(specs, BODIES, parameters);
   for (int step = 0; step < 6; step++) vacuum_step(structure, step * DT, DT);
   return structure;
 }
@@ -67,7 +67,7 @@ TEST(the_tangent_is_the_derivative_of_the_residual)
   const int n = structure_unknown_count(structure);
   const double small = 1e-4;
   structure_begin_step(structure, 6 * DT, 0.7 * DT);
-  structure_set_enclosed_spin(structure, 2, 0.01, 0.02);
+  structure_set_enclosed_spin(structure, 2, (Vector){0, 0, 0.01}, (Vector[MAX_DIMENSION]){[2] = {0, 0, 0.02}});
   for (int j = 0; j < n; j++) nudge(structure, j, sin(j));
 
   double *above = ALLOCATE(n, double), *below = ALLOCATE(n, double), *tangent = dense_tangent(structure, above);
@@ -125,7 +125,7 @@ static Vec2 final_center(int steps)
     specs[b].beam.bending /= 100;
     specs[b].beam.stretching /= 10;
   }
-  Structure *structure = structure_create(specs, BODIES, surroundings);
+  Structure *structure = structure_create(specs, BODIES, parameters);
   double time = 0;
   for (int step = 0; step < steps; step++) {
     const double dt = (step % 2 ? 0.8 : 0.4) / steps;
@@ -149,7 +149,7 @@ TEST(uneven_steps_are_second_order)
 TEST(a_loaded_structure_carries_on_bit_for_bit)
 {
   BodySpec specs[BODIES];
-  Structure *original = mixture_in_motion(specs), *copy = structure_create(specs, BODIES, surroundings);
+  Structure *original = mixture_in_motion(specs), *copy = structure_create(specs, BODIES, parameters);
   const size_t size = (size_t)structure_state_size(original);
   double *saved = ALLOCATE(size, double), *resaved = ALLOCATE(size, double);
   structure_save(original, saved);

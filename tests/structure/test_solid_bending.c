@@ -4,9 +4,9 @@
  * leaves out shear and the clamp's hold on the thickness, which together change these deflections by about 1%. */
 #include <string.h>
 
-#include "alula/carried.h"
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "mechanics.h"
+#include "structure/advected.h"
 #include "support/check.h"
 
 static const double ELEMENT_SIZE = 4, THICKNESSES[] = {1, 2, 4, 10};
@@ -26,13 +26,13 @@ typedef struct {
 static Triplets tangent_with_density(BodySpec spec, double density)
 {
   spec.solid.density = density;
-  Structure *structure = structure_create(&spec, 1, (Surroundings){.cell = 0.01});
-  const int size = carried_unknown_count(structure);
+  Structure *structure = structure_create(&spec, 1, (StructureParameters){.cell = 0.01});
+  const int size = advected_unknown_count(structure);
   double *still = ALLOCATE(size, double), *residual = ALLOCATE(size, double);
   Triplets tangent = {0};
   structure_begin_step(structure, 0, 1);
-  carried_move(structure, still, 1, true);
-  carried_linearize(structure, residual, &tangent);
+  advected_move(structure, still, 1, true);
+  advected_linearize(structure, residual, &tangent);
   structure_destroy(structure);
   free(still);
   free(residual);

@@ -1,6 +1,6 @@
-#include "alula/carried.h"
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "mechanics.h"
+#include "structure/advected.h"
 #include "support/check.h"
 
 static const double C1 = 0.7, C2 = 0.4, DT = 0.5;
@@ -26,8 +26,8 @@ static Rig *rig_create(Outline outline, double element_size, double density, dou
                          .parent = -1,
                          .solid = {mesh, {2 * (C1 + C2), 50}, density, ALLOCATE(mesh.point_count, double)}};
   rig->spec.solid.tethers[3] = tether;
-  rig->structure = structure_create(&rig->spec, 1, (Surroundings){.gravity = {0, -1}, .cell = element_size / 3});
-  rig->size = carried_unknown_count(rig->structure);
+  rig->structure = structure_create(&rig->spec, 1, (StructureParameters){.gravity = {0, -1}, .cell = element_size / 3});
+  rig->size = advected_unknown_count(rig->structure);
   rig->velocities = ALLOCATE(rig->size, double);
   rig->residual = ALLOCATE(rig->size, double);
   structure_begin_step(rig->structure, 0, DT);
@@ -48,8 +48,8 @@ static void rig_destroy(Rig *rig)
 
 static void linearize(Rig *rig, double end_weight)
 {
-  carried_move(rig->structure, rig->velocities, end_weight, true);
-  carried_linearize(rig->structure, rig->residual, &rig->tangent);
+  advected_move(rig->structure, rig->velocities, end_weight, true);
+  advected_linearize(rig->structure, rig->residual, &rig->tangent);
 }
 
 /* x = F·X, with F given by its columns. The step is backward Euler's, so the residual is Δt times the force there. */
@@ -228,7 +228,7 @@ TEST(the_nodes_read_back_any_motion_of_their_own)
   Rig *rig = rig_create(outline_ellipse(1, 0.7), 0.15, 0, 0);
   double *at_markers = ALLOCATE(2 * structure_markers(rig->structure)->count, double);
   Triplets motion = {0}, reading = {0};
-  carried_maps(rig->structure, &motion, &reading);
+  advected_maps(rig->structure, &motion, &reading);
   for (int i = 0; i < rig->size; i++) rig->velocities[i] = sin(i * i);
   triplets_multiply_add(&motion, 1, rig->velocities, at_markers);
   triplets_transpose_multiply_add(&reading, 1, at_markers, rig->residual);
@@ -249,7 +249,7 @@ TEST(an_element_that_turns_inside_out_is_found)
   rig->velocities[0] = -0.5 * corner.x / DT;
   rig->velocities[1] = -0.5 * corner.y / DT;
   linearize(rig, 1);
-  structure_end_step(rig->structure, none);
+  structure_end_step(rig->structure, (const double *)none);
   assert_true(body->is_inverted);
   assert_below(vec2_distance(body->inversion, corner), 0.4);
   free(none);

@@ -1,8 +1,8 @@
-#include "alula/memory.h"
+#include "base/memory.h"
 #include "mechanics.h"
 #include "support/check.h"
 
-static const Surroundings vacuum = {.cell = 0.05}, falling = {.gravity = {0, -1}, .cell = 0.05};
+static const StructureParameters vacuum = {.cell = 0.05}, falling = {.gravity = {0, -1}, .cell = 0.05};
 
 static Vec2 arm_to_center(const Body *body)
 {
@@ -151,10 +151,11 @@ TEST(the_enclosed_fluid_is_left_out_of_motion_and_loads)
   const double area = outline_measure(&spec.outline).area, dt = 1e-3, enclosed_inertia = 0.01;
   give_mass(&spec, 0.25 * area);
   Structure *structure =
-      structure_create(&spec, 1, (Surroundings){.gravity = {0, -1}, .fluid_density = 1, .cell = 0.05});
+      structure_create(&spec, 1, (StructureParameters){.gravity = {0, -1}, .fluid_density = 1, .cell = 0.05});
   const double velocities[] = {3 * dt, 0.3 * dt / spec.inertia}; /* (1/ρ − 1)·g and T/I */
   structure_begin_step(structure, 0, dt);
-  structure_set_enclosed_spin(structure, 0, 2e-4, enclosed_inertia);
+  structure_set_enclosed_spin(structure, 0, (Vector){0, 0, 2e-4},
+                              (Vector[MAX_DIMENSION]){[2] = {0, 0, enclosed_inertia}});
   structure_update(structure, velocities);
 
   const Markers *markers = structure_markers(structure);
@@ -173,7 +174,7 @@ TEST(the_enclosed_fluid_is_left_out_of_motion_and_loads)
   structure_velocity_map(structure, &map);
   triplets_transpose_multiply_add(&map, 1, (const double *)impulse, residual);
   assert_below(hypot(residual[0], residual[1]), 1e-12);
-  structure_end_step(structure, impulse);
+  structure_end_step(structure, (const double *)impulse);
   const Loads loads = structure_body(structure, 0)->loads;
   assert_below(vec2_length(loads.force) + fabs(loads.torque) + fabs(loads.power), 1e-3 * lift / dt);
 

@@ -1,7 +1,7 @@
 /* Running cmocka tests on every rank of a PETSc program. */
 #pragma once
 
-#include "alula/failure.h"
+#include "parallel/failure.h"
 #include "support/check.h"
 
 #define assert_ok(call) assert_int_equal(call, 0)

@@ -3,8 +3,8 @@
 
 #include <string.h>
 
-#include "alula/diagnostics.h"
-#include "alula/memory.h"
+#include "base/diagnostics.h"
+#include "base/memory.h"
 #include "support/check.h"
 
 /* Some error, or warning, holds this text. Clears the messages. */

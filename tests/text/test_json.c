@@ -1,7 +1,7 @@
 #include <float.h>
 
-#include "alula/json.h"
 #include "support/reading.h"
+#include "text/json.h"
 
 static json_object *written_and_read(json_object *root)
 {

@@ -1,6 +1,6 @@
-#include "alula/table.h"
-#include "alula/text.h"
 #include "support/reading.h"
+#include "text/table.h"
+#include "text/text.h"
 
 /* `expected` has | between cells and / after each row. */
 static void expect_cells(const char *text, const char *expected)

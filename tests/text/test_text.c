@@ -1,8 +1,8 @@
 #include <float.h>
 #include <locale.h>
 
-#include "alula/text.h"
 #include "support/reading.h"
+#include "text/text.h"
 
 #define DECODE(bytes, found) text_decode("f", bytes, sizeof(bytes) - 1, found)
 

@@ -1,5 +1,5 @@
-#include "alula/waveform.h"
 #include "support/reading.h"
+#include "text/waveform.h"
 
 static Diagnostics found;
 static const ExpressionContext context = {NULL, "key", {"case", 3}, &found};

@@ -1,0 +1,101 @@
+/* A case file, read and checked. Knows no MPI: every rank reads the same files and gets the same case. */
+#pragma once
+
+#include "grid/fields.h"
+#include "grid/grid.h"
+#include "grid/options.h"
+#include "structure/body.h"
+
+/* The version of the case format. */
+enum { CASE_FORMAT = 1 };
+
+/* Limits far above real use, which keep a mistaken or hostile file from taking all the time or memory there is. */
+enum {
+  CASE_MAX_BYTES = 8 << 20, /* of the file, and of its text with the aliases expanded */
+  CASE_MAX_DEPTH = 32,
+  CASE_MAX_VALUES = 250000, /* keys and values, with the aliases expanded */
+  CASE_MAX_NAME = 64,       /* bytes */
+  CASE_MAX_PARAMETERS = 500,
+  CASE_MAX_BODIES = 1000,
+  CASE_MAX_PROBES = 10000,
+  CASE_MAX_POINTS = 20000000, /* of all outlines, and cells of all tables */
+  CASE_MAX_MARKERS = OUTLINE_MAX_MARKERS,
+  CASE_MAX_CELLS_A_SIDE = 1000000,
+  CASE_MAX_LEVELS = 16
+};
+
+typedef struct {
+  double viscosity, reynolds;
+  bool gives_reynolds; /* rather than the viscosity */
+  double density; /* the bodies' masses, stiffnesses and loads are already divided by it; output multiplies by it */
+  Waveform *freestream[MAX_DIMENSION]; /* NULL beyond the dimension */
+  Vector gravity;
+  Waveform *walls[4];            /* sliding speeds along +x or +y: bottom, top, left, right; NULL without walls */
+  Expression *initial_vorticity; /* or NULL */
+  char *initial_snapshot;        /* a path, or NULL */
+} FlowSpec;
+
+/* How far outside its markers the flow meets a wall, in cells: the default inset. */
+double kernel_thickness(const CouplingSpec *coupling);
+
+typedef struct {
+  char *name;
+  Vector position;
+} Probe;
+
+typedef struct {
+  double snapshot_interval; /* 0 for the last only */
+  double checkpoint_minutes, average_from;
+  double period; /* of the flow; 0 if not given */
+  Probe *probes;
+  int probe_count, probe_interval;
+  bool fields[FIELD_COUNT]; /* which ones snapshots hold */
+  int levels;               /* how many levels snapshots hold, from the finest */
+  bool single_precision;
+  bool mean_fields; /* whether to average the fields over time from average_from */
+} OutputSpec;
+
+typedef struct CaseSource CaseSource;
+
+typedef struct {
+  char *path;
+  char *name; /* the file's name without its directory and extension */
+  FlowSpec flow;
+  Grid grid;
+  bool grid_grew; /* whether the box is larger than the one asked for */
+  int follow;     /* the body that the grid travels with, or −1 */
+  TimeSpec time;
+  CouplingSpec coupling;
+  PoissonKind poisson;
+  double reference_length, reference_velocity;
+  OutputSpec output;
+  BodySpec *bodies; /* in the file's order */
+  int body_count;
+  CaseSource *source;
+} Case;
+
+/* Read a case and apply `settings`, each "KEY=VALUE". Returns NULL if `found` gained any error. */
+Case *case_read(const char *path, const char *const *settings, int setting_count, Diagnostics *found);
+
+/* The same from text in memory; `path` names it in messages and anchors its relative paths. */
+Case *case_parse(const char *path, const char *text, const char *const *settings, int setting_count,
+                 Diagnostics *found);
+
+/* The same for settings that may not come from --set. Messages name setting i by origins[i], unless that is NULL. */
+Case *case_parse_with_origins(const char *path, const char *text, const char *const *settings,
+                              const char *const *origins, int setting_count, Diagnostics *found);
+void case_destroy(Case *spec);
+
+/* Where a dotted key was given, or else the nearest key above it that was. Valid as long as the case is. */
+Location case_locate(const Case *spec, const char *key);
+
+/* The case with every default and setting filled in, as YAML that runs again from any directory. The
+ * caller frees it. */
+char *case_to_yaml(const Case *spec);
+
+/* One "key = value" line for everything that decides the solution, with a hash of the contents in place of each file's
+ * path. It leaves out what a resumed run may change. The caller frees it. */
+char *case_physics(const Case *spec);
+
+/* The first key that differs between two results of case_physics, or NULL. The caller frees it. */
+char *case_physics_difference(const char *before, const char *now);

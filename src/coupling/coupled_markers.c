@@ -1,0 +1,63 @@
+#include "coupled_markers.h"
+
+#include "base/memory.h"
+#include "parallel/ranks.h"
+
+static void add_markers(CoupledMarkers *markers, const Structure *bodies, bool grid_moves, bool moving)
+{
+  for (int b = 0; b < structure_body_count(bodies); b++) {
+    const Body *body = structure_body(bodies, b);
+    if (body->advected || (body->moves || grid_moves) != moving) continue;
+    for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++) {
+      markers->in_structure[markers->count] = m;
+      markers->in_order[m] = markers->count++;
+    }
+  }
+}
+
+/* From marker `first` on. */
+static PetscErrorCode place(CoupledMarkers *markers, const Structure *bodies, Vector grid_origin, int first, int *stray)
+{
+  MarkerStencils *stencils = markers->stencils;
+  const int d = markers->dimension;
+
+  PetscFunctionBeginUser;
+  for (int m = first; m < markers->count; m++) {
+    const Vector position = marker_position(structure_markers(bodies), markers->in_structure[m]);
+    vector_store(stencils->position, d, m,
+                 vector_scale(1 / markers->flow->grid.spacing, vector_sub(position, grid_origin)));
+  }
+  PetscCall(ranks_agree(markers->flow->comm, stencils->position + (ptrdiff_t)d * first,
+                        (size_t)d * (size_t)(markers->count - first)));
+  const int off_grid = stencils->place(stencils, first);
+  *stray = off_grid < 0 ? -1 : markers->in_structure[off_grid];
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode coupled_markers_create(Flow *flow, const Structure *bodies, bool grid_moves, CoupledMarkers *markers)
+{
+  const int count = structure_markers(bodies)->constrained;
+  int stray; /* the preflight has seen to it that there is none */
+
+  *markers = (CoupledMarkers){.flow = flow,
+                              .dimension = flow->grid.dimension,
+                              .in_structure = ALLOCATE(count, int),
+                              .in_order = ALLOCATE(count, int),
+                              .stencils = flow->create_stencils(flow, count)};
+  add_markers(markers, bodies, grid_moves, false);
+  markers->still = markers->count;
+  add_markers(markers, bodies, grid_moves, true);
+  return place(markers, bodies, flow->grid.origin, 0, &stray);
+}
+
+void coupled_markers_destroy(CoupledMarkers *markers)
+{
+  free(markers->in_structure);
+  free(markers->in_order);
+  if (markers->stencils) markers->stencils->destroy(markers->stencils);
+}
+
+PetscErrorCode coupled_markers_follow(CoupledMarkers *markers, const Structure *bodies, Vector grid_origin, int *stray)
+{
+  return place(markers, bodies, grid_origin, markers->still, stray);
+}

@@ -1,0 +1,36 @@
+/* The constrained markers in the order of K's rows, with those that never move on the grid first. In d dimensions,
+ * marker m has the unknowns d·m to d·m + d − 1.
+ *
+ * The ranks agree on their positions, which decide what parts of the flow are exchanged and how far B′ must reach. */
+#pragma once
+
+#include "flow/flow.h"
+#include "structure/structure.h"
+
+typedef struct {
+  Flow *flow;
+  int dimension;
+  int count, still;
+  int *in_structure; /* each one's index there */
+  int *in_order;     /* and the reverse */
+  MarkerStencils *stencils;
+} CoupledMarkers;
+
+/* If the grid moves, so do all the markers on it. Collective. Destroy them even if this fails. */
+PetscErrorCode coupled_markers_create(Flow *flow, const Structure *bodies, bool grid_moves, CoupledMarkers *markers);
+void coupled_markers_destroy(CoupledMarkers *markers);
+
+/* Put the moving ones where the bodies' are. `stray` is the structure's index of one off the grid, or −1. Collective.
+ */
+PetscErrorCode coupled_markers_follow(CoupledMarkers *markers, const Structure *bodies, Vector grid_origin, int *stray);
+
+static inline int moving_count(const CoupledMarkers *markers)
+{
+  return markers->count - markers->still;
+}
+
+/* In cells. */
+static inline double *moving_positions(const CoupledMarkers *markers)
+{
+  return markers->stencils->position + (ptrdiff_t)markers->dimension * markers->still;
+}

@@ -1,0 +1,95 @@
+#include "enclosures.h"
+
+#include "base/memory.h"
+
+/* A body's markers are consecutive in either order. */
+static ptrdiff_t first_unknown(const Enclosures *enclosures, const Body *body)
+{
+  return body->marker_count > 0
+             ? (ptrdiff_t)enclosures->markers->dimension * enclosures->markers->in_order[body->first_marker]
+             : 0;
+}
+
+static EnclosedFluid *create_fluid(const Enclosures *enclosures, int index)
+{
+  Flow *flow = enclosures->markers->flow;
+  const Body *body = structure_body(enclosures->bodies, index);
+  const VolumeRule rule = structure_volume_rule(enclosures->bodies, index);
+  const EnclosedRegion region = {.placement = {body->origin, body->rotation},
+                                 .centroid = rule.centroid,
+                                 .point_count = rule.count,
+                                 .points = rule.points,
+                                 .weights = rule.weights,
+                                 .marker_count = body->marker_count,
+                                 .markers = enclosures->markers->stencils->position + first_unknown(enclosures, body)};
+  EnclosedFluid *fluid = flow->create_enclosed_fluid(flow, &region);
+  free(rule.points);
+  free(rule.weights);
+  return fluid;
+}
+
+Enclosures enclosures_create(Structure *bodies, const CoupledMarkers *markers)
+{
+  Enclosures enclosures = {
+      .bodies = bodies, .markers = markers, .items = ALLOCATE(structure_body_count(bodies), Enclosure)};
+  for (int b = 0; b < structure_body_count(bodies); b++)
+    if (structure_body(bodies, b)->encloses_spin)
+      enclosures.items[enclosures.count++] = (Enclosure){b, create_fluid(&enclosures, b)};
+  return enclosures;
+}
+
+void enclosures_destroy(Enclosures *enclosures)
+{
+  for (int e = 0; e < enclosures->count; e++) enclosures->items[e].fluid->destroy(enclosures->items[e].fluid);
+  free(enclosures->items);
+}
+
+/* In the plane an angular momentum has only its last component. */
+PetscErrorCode enclosures_archive(Enclosures *enclosures, Archive *archive)
+{
+  const int components = enclosures->markers->dimension == 2 ? 1 : MAX_DIMENSION, skipped = MAX_DIMENSION - components;
+  double *stored = ALLOCATE(components * enclosures->count, double), whole[MAX_DIMENSION];
+  for (int n = 0; n < components * enclosures->count; n++)
+    stored[n] = vector_component(enclosures->items[n / components].fluid->momentum, skipped + n % components);
+  const PetscErrorCode code =
+      archive->numbers(archive, "enclosed_spin", stored, (size_t)components * (size_t)enclosures->count);
+  for (int e = 0; e < enclosures->count; e++) {
+    for (int axis = 0; axis < MAX_DIMENSION; axis++)
+      whole[axis] = axis < skipped ? 0 : stored[e * components + axis - skipped];
+    enclosures->items[e].fluid->momentum = vector_load(whole, MAX_DIMENSION, 0);
+  }
+  free(stored);
+  return code;
+}
+
+PetscErrorCode enclosures_prepare(Enclosures *enclosures, const GreenTable *table)
+{
+  PetscFunctionBeginUser;
+  for (int e = 0; e < enclosures->count; e++)
+    PetscCall(enclosures->items[e].fluid->prepare(enclosures->items[e].fluid, table));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode enclosures_predict(Enclosures *enclosures, Vector grid_origin, const double *velocities)
+{
+  PetscFunctionBeginUser;
+  for (const Enclosure *item = enclosures->items; item < enclosures->items + enclosures->count; item++) {
+    const Body *body = structure_body(enclosures->bodies, item->body);
+    EnclosedFluid *fluid = item->fluid;
+    PetscCall(fluid->predict(fluid, (Placement){body->origin, body->rotation}, grid_origin,
+                             velocities + first_unknown(enclosures, body)));
+    structure_set_enclosed_spin(enclosures->bodies, item->body, fluid->offset, fluid->inertia);
+  }
+  PetscFunctionReturn(0);
+}
+
+void enclosures_accept(Enclosures *enclosures)
+{
+  for (const Enclosure *item = enclosures->items; item < enclosures->items + enclosures->count; item++) {
+    EnclosedFluid *fluid = item->fluid;
+    const Vector spin = structure_body(enclosures->bodies, item->body)->angular_velocity;
+    const Vector from_spin = {vector_dot(fluid->inertia[0], spin), vector_dot(fluid->inertia[1], spin),
+                              vector_dot(fluid->inertia[2], spin)};
+    fluid->momentum = vector_add(fluid->momentum, vector_add(fluid->offset, from_spin));
+  }
+}

@@ -1,0 +1,63 @@
+/* The true K = P C (CᵀAC)⁻¹ Cᵀ Pᵀ, never formed: the paper's baseline. */
+#include "base/memory.h"
+#include "mobility.h"
+
+typedef struct {
+  Mobility base;
+  const CoupledMarkers *markers;
+  Mobility *inverse;
+} FlowMobility;
+
+static Mobility *inverse_of(Mobility *mobility)
+{
+  return ((FlowMobility *)mobility)->inverse;
+}
+
+static PetscErrorCode factor(Mobility *mobility)
+{
+  Mobility *inverse = inverse_of(mobility);
+
+  PetscFunctionBeginUser;
+  if (inverse->assemble) PetscCall(inverse->assemble(inverse));
+  PetscCall(inverse->factor(inverse));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode multiply(Mobility *mobility, const double *impulse, double *velocity)
+{
+  const FlowMobility *k = (FlowMobility *)mobility;
+  return k->markers->flow->respond(k->markers->flow, k->markers->stencils, impulse, velocity);
+}
+
+static PetscErrorCode solve(Mobility *mobility, double *vector)
+{
+  Mobility *inverse = inverse_of(mobility);
+
+  PetscFunctionBeginUser;
+  if (inverse->eliminate) PetscCall(inverse->eliminate(inverse, vector));
+  PetscCall(inverse->solve(inverse, vector));
+  if (inverse->recover) PetscCall(inverse->recover(inverse, vector));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode add_mass(Mobility *mobility, const Triplets *map, Dense mass)
+{
+  return inverse_of(mobility)->add_mass(inverse_of(mobility), map, mass);
+}
+
+static PetscErrorCode destroy(Mobility *mobility)
+{
+  Mobility *inverse = inverse_of(mobility);
+  free(mobility);
+  return inverse->destroy(inverse);
+}
+
+Mobility *mobility_create_flow(const CoupledMarkers *markers, Mobility *inverse)
+{
+  FlowMobility *k = ALLOCATE(1, FlowMobility);
+  *k = (FlowMobility){
+      .base = {.factor = factor, .multiply = multiply, .solve = solve, .add_mass = add_mass, .destroy = destroy},
+      .markers = markers,
+      .inverse = inverse};
+  return &k->base;
+}

@@ -1,0 +1,107 @@
+/* Incompressible flow on a hierarchy of grids. It knows no bodies: markers' positions and impulses go in, and their
+ * velocities come out. How it is discretised is the business of a back end, one for each dimension.
+ *
+ * A step is set_step, predict, any number of interpolate and respond, and correct. In Nair & Goza's symbols (2022), s
+ * is the flow's unknown, C takes it to velocities, A is the implicit viscous operator, P interpolates to the markers,
+ * and B′ = C (CᵀAC)⁻¹ Cᵀ is the velocity that an impulse gives the fluid. Arrays of vectors have the grid's dimension
+ * of numbers for each marker. Functions that return an error code are collective. */
+#pragma once
+
+#include "grid/archive.h"
+#include "grid/fields.h"
+#include "grid/grid.h"
+#include "grid/options.h"
+#include "markers.h"
+
+typedef struct {
+  Grid grid;
+  double viscosity;
+  PoissonKind poisson;
+  KernelKind kernel;
+  Interpolation interpolation;
+} FlowOptions;
+
+/* What lies beyond the bodies at one time, in the laboratory. */
+typedef struct {
+  Vector origin; /* level 0's lowest vertex */
+  Vector stream;
+} FarField;
+
+/* What turns the flow's own fields into the laboratory's. */
+typedef struct {
+  FarField far_field;
+  Vector relative_stream; /* as the grid meets it */
+  Vector acceleration;    /* of the stream */
+} LaboratoryFrame;
+
+/* The markers' forces on the fluid, for its pressure. */
+typedef struct {
+  const MarkerStencils *stencils;
+  const double *forces;
+  int advected_count; /* markers that the flow advects have no stencils, but only positions in the laboratory */
+  const double *advected_positions, *advected_forces;
+} MarkerForces;
+
+/* Fill a block with the vorticity on one level of `grid`. Collective. */
+typedef PetscErrorCode (*VorticitySource)(void *context, const Grid *grid, int level, Block vorticity);
+
+typedef struct Flow Flow;
+struct Flow {
+  MPI_Comm comm;
+  Grid grid; /* as at time 0 */
+
+  PetscErrorCode (*destroy)(Flow *flow);
+  PetscErrorCode (*archive)(Flow *flow, Archive *archive);
+  PetscErrorCode (*set_vorticity)(Flow *flow, VorticitySource source, void *context);
+  void (*set_step)(Flow *flow, double dt);
+
+  /* How fast each wall slides at the end of the next step: bottom, top, left, right. They start at rest. */
+  void (*set_walls)(Flow *flow, const double *speeds);
+
+  /* Eq. 36: begin a step without the bodies, s* = (CᵀAC)⁻¹ r. `stream` is relative to the grid, at the step's start. */
+  PetscErrorCode (*predict)(Flow *flow, Vector stream);
+
+  /* P C s: the velocity at the markers, less the stream; of the predicted flow if a step is under way. */
+  PetscErrorCode (*interpolate)(Flow *flow, const MarkerStencils *markers, double *velocities);
+
+  /* Eq. 40: end the step, s = s* + (CᵀAC)⁻¹ CᵀPᵀλ. */
+  PetscErrorCode (*correct)(Flow *flow, const MarkerStencils *markers, const double *impulses);
+
+  /* P B′ Pᵀ λ: what those impulses alone would add at the markers, by one flow solve. The flow is left as it is. */
+  PetscErrorCode (*respond)(Flow *flow, const MarkerStencils *markers, const double *impulses, double *velocities);
+
+  /* The objects of markers.h, which must not outlive the flow. Destroy a table even if creating it fails. */
+  MarkerStencils *(*create_stencils)(Flow *flow, int count);
+  TableReach (*choose_reach)(const Flow *flow, Vector extent, bool may_grow);
+  PetscErrorCode (*create_green_table)(Flow *flow, const CouplingSpec *options, TableReach reach, GreenTable **table,
+                                       CacheOutcome *outcome);
+  EnclosedFluid *(*create_enclosed_fluid)(Flow *flow, const EnclosedRegion *region);
+
+  /* The largest sum of the velocity's components' sizes on the finest level, infinite if the flow is not finite; and
+   * where that is, from level 0's origin. `stream` is relative to the grid. */
+  PetscErrorCode (*speed)(Flow *flow, Vector stream, double *speed);
+  PetscErrorCode (*fastest_place)(Flow *flow, Vector stream, Vector *place);
+
+  /* Whether the flow round a vertex, placed in the same way, is mostly in waves only a few cells long. */
+  PetscErrorCode (*is_wiggly)(Flow *flow, Vector place, bool *is_wiggly);
+
+  /* ½∫|u|² over the finest level. */
+  PetscErrorCode (*kinetic_energy)(Flow *flow, Vector stream, double *energy);
+
+  /* Between steps, before the pressure is read. In a box its mean is zero. */
+  PetscErrorCode (*solve_pressure)(Flow *flow, const LaboratoryFrame *frame, const MarkerForces *forces);
+
+  /* Between steps: this rank's block of any field, with no values; a field in such a block; and a field at points, each
+   * from the finest level that holds it, or NaN outside the coarsest. */
+  Block (*layout)(const Flow *flow);
+  PetscErrorCode (*field)(Flow *flow, const LaboratoryFrame *frame, FieldKind kind, int level, Block field);
+  PetscErrorCode (*sample)(Flow *flow, const LaboratoryFrame *frame, FieldKind kind, const Vector *points, int count,
+                           double *values);
+
+  /* The seconds that this process has spent in the functions of a step, and the calls of correct and respond. */
+  double (*seconds)(const Flow *flow);
+  long (*solve_count)(const Flow *flow);
+};
+
+/* Fluid at rest, on the back end for the grid's dimension. Destroy it even if this fails. */
+PetscErrorCode flow_create(MPI_Comm comm, const FlowOptions *options, Flow **created);

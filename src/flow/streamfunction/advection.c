@@ -1,0 +1,106 @@
+/* The explicit side of the vorticity equation, with Crank–Nicolson for diffusion and Adams–Bashforth for advection.
+ * For w = h²ω = Lψ,
+ *
+ *     r = (1 − αL) w + Δt·(N + (Δt/2Δt⁻)·(N − N⁻)),     N = −∇·(u w).
+ *
+ * N is centred on the vertices, which is the curl of u × ω on the staggered grid: it conserves
+ * circulation and energy. */
+#include "base/simd.h"
+#include "fluid_state.h"
+
+typedef struct {
+  double alpha, dt;
+  double flux_scale;  /* −1/(4h²), or + on transposed slabs */
+  Vec2 stream;        /* times 2h, as a difference of ψ */
+  double now, before; /* the weights of N and N⁻ */
+} Coefficients;
+
+/* Pointers to vertex 0 of a row and of its neighbours. */
+typedef struct {
+  const double *psi_below, *psi_above;
+  const double *w_below, *w, *w_above;
+} KernelWeights;
+
+typedef struct {
+  Fluid *fluid;
+  Vec2 stream;
+  Terms terms;
+  VorticityWindow window;
+} Pass;
+
+/* N */
+INLINED double advection_at(const Coefficients *c, const KernelWeights *s, long i)
+{
+  const double east = (s->psi_above[i + 1] - s->psi_below[i + 1] + c->stream.x) * s->w[i + 1];
+  const double west = (s->psi_above[i - 1] - s->psi_below[i - 1] + c->stream.x) * s->w[i - 1];
+  const double north = (s->psi_above[i - 1] - s->psi_above[i + 1] + c->stream.y) * s->w_above[i];
+  const double south = (s->psi_below[i - 1] - s->psi_below[i + 1] + c->stream.y) * s->w_below[i];
+  return c->flux_scale * ((east - west) + (north - south));
+}
+
+/* (1 − αL) w */
+INLINED double diffused_at(const Coefficients *c, const KernelWeights *s, long i)
+{
+  return s->w[i] + c->alpha * ((s->w[i - 1] + s->w[i + 1]) + (s->w_below[i] + s->w_above[i]) - 4 * s->w[i]);
+}
+
+VECTORIZED static void explicit_span(Terms terms, long first, long end, Coefficients c, KernelWeights s,
+                                     double *restrict kept, double *restrict r)
+{
+  switch (terms) {
+  case TERMS_AB2:
+    for (long i = first; i < end; i++) {
+      const double now = advection_at(&c, &s, i);
+      r[i] = diffused_at(&c, &s, i) + c.now * now + c.before * kept[i];
+      kept[i] = now;
+    }
+    break;
+  case TERMS_KEEP_START:
+    for (long i = first; i < end; i++) kept[i] = diffused_at(&c, &s, i);
+    break;
+  case TERMS_MIDPOINT:
+    for (long i = first; i < end; i++) r[i] = kept[i] + c.dt * advection_at(&c, &s, i);
+  }
+}
+
+static Coefficients find_coefficients(const Fluid *fluid, int level, Vec2 stream)
+{
+  const double h = planar_spacing(&fluid->grid, level), dt = fluid->dt;
+  const double lag = fluid->last_dt > 0 ? dt / (2 * fluid->last_dt) : 0;
+  return (Coefficients){.alpha = fluid->viscosity * dt / (2 * h * h),
+                        .dt = dt,
+                        .flux_scale = (fluid->solver.slabs.transposed ? 1 : -1) / (4 * h * h),
+                        .stream = vec2_scale(2 * h, stream),
+                        .now = dt * (1 + lag),
+                        .before = -dt * lag};
+}
+
+static void explicit_row(void *context, int level, int j, double *r)
+{
+  Pass *pass = context;
+  const Fluid *fluid = pass->fluid;
+  const Slabs *slabs = &fluid->solver.slabs;
+  const Coefficients c = find_coefficients(fluid, level, pass->stream);
+  const double *psi = field_row(slabs, &fluid->flow.level[level].psi, j);
+  const int nx = slabs->nx;
+  const bool covered = row_is_covered(slabs, level, j);
+  const int spans[2][2] = {{slabs_first_unknown(slabs), covered ? nx / 4 + 1 : nx}, {3 * nx / 4, nx}};
+
+  double *const *w = vorticity_window_slide(&pass->window, level, j);
+  const KernelWeights tensor = {psi - slabs->stride, psi + slabs->stride, w[0], w[1], w[2]};
+  double *kept = field_row(slabs, &fluid->advection[level], j);
+  for (int n = 0; n <= covered; n++) explicit_span(pass->terms, spans[n][0], spans[n][1], c, tensor, kept, r);
+}
+
+PetscErrorCode fluid_load_terms(Fluid *fluid, Vec2 stream, Terms terms)
+{
+  const Rows rows = slabs_unknown_rows(&fluid->solver.slabs);
+  Pass pass = {fluid, slabs_orient(&fluid->solver.slabs, stream), terms, vorticity_window(fluid)};
+
+  PetscFunctionBeginUser;
+  if (fluid->last_dt == 0 && terms != TERMS_MIDPOINT) PetscCall(fluid_find_wall_vorticity(fluid));
+  if (terms != TERMS_KEEP_START) PetscFunctionReturn(hierarchy_set_source(&fluid->flow, explicit_row, &pass));
+  for (int level = 0; level < fluid->grid.levels; level++)
+    for (int j = rows.first; j < rows.end; j++) explicit_row(&pass, level, j, fluid->solver.batch[0]);
+  PetscFunctionReturn(0);
+}

@@ -1,0 +1,147 @@
+#include "back_end.h"
+
+#include "base/memory.h"
+#include "enclosed_spin.h"
+#include "laboratory.h"
+#include "marker_stencils.h"
+
+static Fluid *fluid_of(const Flow *flow)
+{
+  return ((const StreamfunctionFlow *)flow)->fluid;
+}
+
+static PetscErrorCode destroy(Flow *flow)
+{
+  const PetscErrorCode code = fluid_destroy(&((StreamfunctionFlow *)flow)->fluid);
+  free(flow);
+  return code;
+}
+
+static PetscErrorCode archive(Flow *flow, Archive *to)
+{
+  return fluid_archive(fluid_of(flow), to);
+}
+
+typedef struct {
+  const Grid *grid;
+  VorticitySource source;
+  void *context;
+} GivenVorticity;
+
+static PetscErrorCode fill_slab(void *context, const PlanarGrid *grid PETSC_UNUSED, int level, Slab vorticity)
+{
+  const GivenVorticity *given = context;
+  return given->source(given->context, given->grid, level, slab_as_block(vorticity));
+}
+
+static PetscErrorCode set_vorticity(Flow *flow, VorticitySource source, void *context)
+{
+  return fluid_set_vorticity(fluid_of(flow), fill_slab, &(GivenVorticity){&flow->grid, source, context});
+}
+
+static void set_step(Flow *flow, double dt)
+{
+  fluid_set_step(fluid_of(flow), dt);
+}
+
+static void set_walls(Flow *flow, const double *speeds)
+{
+  fluid_set_walls(fluid_of(flow), speeds);
+}
+
+static PetscErrorCode predict(Flow *flow, Vector stream)
+{
+  return fluid_predict(fluid_of(flow), vec2_of(stream));
+}
+
+static PetscErrorCode interpolate(Flow *flow, const MarkerStencils *markers, double *velocities)
+{
+  return fluid_gather(fluid_of(flow), stencils_of(markers), velocities);
+}
+
+static PetscErrorCode correct(Flow *flow, const MarkerStencils *markers, const double *impulses)
+{
+  return fluid_correct(fluid_of(flow), stencils_of(markers), impulses);
+}
+
+static PetscErrorCode respond(Flow *flow, const MarkerStencils *markers, const double *impulses, double *velocities)
+{
+  return fluid_respond(fluid_of(flow), stencils_of(markers), impulses, stencils_of(markers), velocities);
+}
+
+static PetscErrorCode speed(Flow *flow, Vector stream, double *largest)
+{
+  return fluid_speed(fluid_of(flow), vec2_of(stream), largest);
+}
+
+static PetscErrorCode fastest_place(Flow *flow, Vector stream, Vector *place)
+{
+  Vertex fastest;
+
+  PetscFunctionBeginUser;
+  PetscCall(fluid_fastest_vertex(fluid_of(flow), vec2_of(stream), &fastest));
+  *place = vector_scale(flow->grid.spacing, (Vector){fastest.i, fastest.j, 0});
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode kinetic_energy(Flow *flow, Vector stream, double *energy)
+{
+  return fluid_kinetic_energy(fluid_of(flow), vec2_of(stream), energy);
+}
+
+static Block layout(const Flow *flow)
+{
+  return slab_as_block(fluid_layout(fluid_of(flow)));
+}
+
+static double seconds(const Flow *flow)
+{
+  return fluid_seconds(fluid_of(flow));
+}
+
+static long solve_count(const Flow *flow)
+{
+  return fluid_solve_count(fluid_of(flow));
+}
+
+static PlanarGrid planar_grid(const Grid *grid)
+{
+  static const Boundary boundaries[] = {
+      [SIDE_UNBOUNDED] = BOUNDARY_UNBOUNDED, [SIDE_PERIODIC] = BOUNDARY_PERIODIC, [SIDE_WALL] = BOUNDARY_WALLS};
+  return (PlanarGrid){grid->cells[0],        grid->cells[1], grid->levels,
+                      vec2_of(grid->origin), grid->spacing,  boundaries[grid->sides[0][0]]};
+}
+
+PetscErrorCode streamfunction_create(MPI_Comm comm, const FlowOptions *options, Flow **created)
+{
+  StreamfunctionFlow *flow = ALLOCATE(1, StreamfunctionFlow);
+  flow->grid = planar_grid(&options->grid);
+  flow->kernel = (Kernel){options->kernel, options->interpolation};
+  flow->base = (Flow){.comm = comm,
+                      .grid = options->grid,
+                      .destroy = destroy,
+                      .archive = archive,
+                      .set_vorticity = set_vorticity,
+                      .set_step = set_step,
+                      .set_walls = set_walls,
+                      .predict = predict,
+                      .interpolate = interpolate,
+                      .correct = correct,
+                      .respond = respond,
+                      .create_stencils = marker_stencils_create,
+                      .choose_reach = green_table_choose_reach,
+                      .create_green_table = green_table_create,
+                      .create_enclosed_fluid = enclosed_fluid_create,
+                      .speed = speed,
+                      .fastest_place = fastest_place,
+                      .is_wiggly = laboratory_is_wiggly,
+                      .kinetic_energy = kinetic_energy,
+                      .solve_pressure = laboratory_solve_pressure,
+                      .layout = layout,
+                      .field = laboratory_field,
+                      .sample = laboratory_sample,
+                      .seconds = seconds,
+                      .solve_count = solve_count};
+  *created = &flow->base;
+  return fluid_create(comm, &flow->grid, options->viscosity, options->poisson, &flow->fluid);
+}

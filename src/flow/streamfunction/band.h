@@ -1,0 +1,30 @@
+/* A preconditioner for advected bodies so stiff that the flow solve alone is a poor one.
+ *
+ * When the bodies' velocities change by δv⁺, the fluid's circulation changes by −W·δv⁺: through their tangent J,
+ * and through the shift of the impulses that they already exert. With G = P·E·C from ψ to those velocities, the bodies
+ * thus add W·G to the flow's matrix A = L(1 + αL). That sum is sparse, and is factored here on a band of vertices
+ * around the markers, with ψ held at 0 beyond it. Every rank holds the whole band, so no result depends on their
+ * number. */
+#pragma once
+
+#include "base/triplets.h"
+#include "transfer.h"
+
+typedef struct Band Band;
+
+/* In the terms of advected.h. */
+typedef struct {
+  const Transfer *transfer;
+  int unknowns;
+  const Triplets *motion, *reading, *tangent; /* S, Pᵀ and J */
+  const Vec2 *impulse;                        /* λ */
+  double reach;                               /* the markers shift by this times S·δv⁺ */
+  double alpha;
+} BandProblem;
+
+/* Destroy the band even if this fails. */
+PetscErrorCode band_create(const BandProblem *problem, Band **created);
+PetscErrorCode band_destroy(Band **destroyed);
+
+/* ψ −= (A + W·G)⁻¹ W·velocities, on this rank's rows. */
+PetscErrorCode band_relax(Band *band, const double *velocities, Slab psi);

@@ -1,0 +1,143 @@
+#include "laboratory.h"
+
+#include "base/memory.h"
+#include "marker_stencils.h"
+#include "parallel/ranks.h"
+#include "transfer.h"
+#include "transpose.h"
+
+static Slab with_values(Slab slab)
+{
+  slab.values = ALLOCATE((size_t)slab.row_count * (size_t)slab.columns, double);
+  return slab;
+}
+
+/* Where the grid is now. */
+static PlanarGrid grid_in(const StreamfunctionFlow *flow, const LaboratoryFrame *frame)
+{
+  PlanarGrid grid = flow->grid;
+  grid.origin = vec2_of(frame->far_field.origin);
+  return grid;
+}
+
+PetscErrorCode laboratory_solve_pressure(Flow *base, const LaboratoryFrame *frame, const MarkerForces *forces)
+{
+  const StreamfunctionFlow *flow = (StreamfunctionFlow *)base;
+  const Transfer transfer = {base->comm, grid_in(flow, frame), (const Vec2 *)forces->advected_positions,
+                             forces->advected_count};
+  const Slab spread = transfer.count > 0 ? with_values(fluid_share(flow->fluid)) : (Slab){0};
+  for (int m = 0; m < transfer.count; m++)
+    transfer_spread_divergence(&transfer, m, ((const Vec2 *)forces->advected_forces)[m], spread);
+
+  /* A stencil is a curl, and the divergence of a force is the curl of that force turned by a right angle. */
+  Vec2 *turned = ALLOCATE(forces->stencils->count, Vec2);
+  for (int m = 0; m < forces->stencils->count; m++)
+    turned[m] = vec2_perpendicular(vec2_scale(-1, ((const Vec2 *)forces->forces)[m]));
+  const PetscErrorCode code =
+      fluid_solve_pressure(flow->fluid, vec2_of(frame->relative_stream), stencils_of(forces->stencils),
+                           (double *)turned, spread.values ? &spread : NULL);
+  free(turned);
+  free(spread.values);
+  return code;
+}
+
+/* One field on one level. */
+typedef struct {
+  const Fluid *fluid;
+  const LaboratoryFrame *frame;
+  FieldKind kind;
+  int level;
+  Vec2 origin;
+  double spacing;
+} LevelView;
+
+static LevelView view_level(const StreamfunctionFlow *flow, const LaboratoryFrame *frame, FieldKind kind, int level)
+{
+  const PlanarGrid grid = grid_in(flow, frame);
+  return (LevelView){flow->fluid, frame, kind, level, planar_box(&grid, level).low, planar_spacing(&grid, level)};
+}
+
+/* The fluid's own streamfunction and pressure leave out what the stream adds to them linearly in x and y. */
+static double value_at(const LevelView *view, Vertex at)
+{
+  const bool is_pressure = view->kind == FIELD_PRESSURE;
+  const Vec2 stream = vec2_of(is_pressure ? view->frame->relative_stream : view->frame->far_field.stream);
+  const double value = fluid_field_at(view->fluid, view->kind, view->level, at.i, at.j, stream);
+  if (!is_pressure && view->kind != FIELD_STREAMFUNCTION) return value;
+  const Vec2 place = vec2_add_scaled(view->origin, view->spacing, (Vec2){at.i, at.j});
+  return is_pressure ? value - vec2_dot(vec2_of(view->frame->acceleration), place) : value + vec2_cross(stream, place);
+}
+
+PetscErrorCode laboratory_field(Flow *base, const LaboratoryFrame *frame, FieldKind kind, int level, Block field)
+{
+  const StreamfunctionFlow *flow = (StreamfunctionFlow *)base;
+  const LevelView view = view_level(flow, frame, kind, level);
+  Slab stored = fluid_layout(flow->fluid);
+  stored.values = field.values;
+  const Slab share = fluid_share(flow->fluid).transposed ? with_values(fluid_share(flow->fluid)) : stored;
+
+  PetscFunctionBeginUser;
+  for (int row = 0; row < share.row_count; row++)
+    for (int column = 0; column < share.columns; column++)
+      share.values[(ptrdiff_t)row * share.columns + column] = value_at(&view, slab_vertex(share, row, column));
+  if (!share.transposed) PetscFunctionReturn(0);
+  PetscCall(slab_transpose(base->comm, share, stored));
+  free(share.values);
+  PetscFunctionReturn(0);
+}
+
+/* This rank's part of the bilinear interpolant. */
+static double sample_own_share(const StreamfunctionFlow *flow, const LaboratoryFrame *frame, FieldKind kind, Vec2 point)
+{
+  const PlanarGrid grid = grid_in(flow, frame);
+  if (grid.boundary == BOUNDARY_PERIODIC) {
+    const Vec2 size = {grid.nx * grid.spacing, grid.ny * grid.spacing}, from = vec2_sub(point, grid.origin);
+    point = vec2_sub(point, (Vec2){size.x * floor(from.x / size.x), size.y * floor(from.y / size.y)});
+  }
+  int level = 0;
+  while (level < grid.levels && !box_contains(box_grow(planar_box(&grid, level), 1e-9 * grid.spacing), point)) level++;
+  if (level == grid.levels) return NAN;
+
+  const LevelView view = view_level(flow, frame, kind, level);
+  const Vec2 cells = vec2_scale(1 / view.spacing, vec2_sub(point, view.origin));
+  const int left = PetscMin((int)cells.x, grid.nx - 1), below = PetscMin((int)cells.y, grid.ny - 1);
+  double sum = 0;
+  for (int j = below; j < below + 2; j++)
+    for (int i = left; i < left + 2; i++)
+      if (slab_holds(fluid_share(flow->fluid), i, j))
+        sum += (1 - fabs(cells.x - i)) * (1 - fabs(cells.y - j)) * value_at(&view, (Vertex){i, j});
+  return sum;
+}
+
+PetscErrorCode laboratory_sample(Flow *flow, const LaboratoryFrame *frame, FieldKind kind, const Vector *points,
+                                 int count, double *values)
+{
+  for (int n = 0; n < count; n++)
+    values[n] = sample_own_share((StreamfunctionFlow *)flow, frame, kind, vec2_of(points[n]));
+  return ranks_sum(flow->comm, values, count);
+}
+
+/* The five-point Laplacian multiplies a wave of vorticity six cells long by 1, and one twice as long by a quarter. */
+PetscErrorCode laboratory_is_wiggly(Flow *flow, Vector place, bool *is_wiggly)
+{
+  enum { SIDE = 9 };
+  const LaboratoryFrame from_origin = {0};
+  const double middle = (SIDE - 1) / 2.0;
+  Vector points[SIDE * SIDE];
+  double w[SIDE * SIDE], size = 0, roughness = 0;
+
+  PetscFunctionBeginUser;
+  for (int j = 0; j < SIDE; j++)
+    for (int i = 0; i < SIDE; i++)
+      points[j * SIDE + i] = vector_add_scaled(place, flow->grid.spacing, (Vector){i - middle, j - middle, 0});
+  PetscCall(laboratory_sample(flow, &from_origin, FIELD_VORTICITY, points, SIDE * SIDE, w));
+  for (int j = 1; j < SIDE - 1; j++)
+    for (int n = j * SIDE + 1; n < (j + 1) * SIDE - 1; n++) {
+      const double laplacian = 4 * w[n] - w[n - 1] - w[n + 1] - w[n - SIDE] - w[n + SIDE];
+      if (isnan(laplacian)) continue; /* beyond a wall */
+      size += w[n] * w[n];
+      roughness += laplacian * laplacian;
+    }
+  *is_wiggly = roughness > size;
+  PetscFunctionReturn(0);
+}

@@ -1,0 +1,11 @@
+/* The flow's fields as users see them: in the laboratory, with the stream included. The functions are those of flow.h.
+ */
+#pragma once
+
+#include "back_end.h"
+
+PetscErrorCode laboratory_solve_pressure(Flow *flow, const LaboratoryFrame *frame, const MarkerForces *forces);
+PetscErrorCode laboratory_field(Flow *flow, const LaboratoryFrame *frame, FieldKind kind, int level, Block field);
+PetscErrorCode laboratory_sample(Flow *flow, const LaboratoryFrame *frame, FieldKind kind, const Vector *points,
+                                 int count, double *values);
+PetscErrorCode laboratory_is_wiggly(Flow *flow, Vector place, bool *is_wiggly);

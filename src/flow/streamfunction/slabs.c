@@ -1,0 +1,71 @@
+#include "slabs.h"
+
+#include "base/memory.h"
+
+PetscErrorCode slabs_create(MPI_Comm comm, const PlanarGrid *grid, bool transposed, Slabs *slabs)
+{
+  enum { LINE = 8 }; /* doubles in a cache line */
+  const int nx = transposed ? grid->ny : grid->nx, ny = transposed ? grid->nx : grid->ny;
+
+  PetscFunctionBeginUser;
+  *slabs = (Slabs){.comm = comm,
+                   .transposed = transposed,
+                   .nx = nx,
+                   .ny = ny,
+                   .boundary = grid->boundary,
+                   .stride = LINE * (((nx + 1) / LINE + 1) | 1)};
+  PetscCallMPI(MPI_Comm_rank(comm, &slabs->rank));
+  PetscCallMPI(MPI_Comm_size(comm, &slabs->size));
+  slabs->cuts = ALLOCATE(slabs->size + 1, int);
+  for (int rank = 0; rank <= slabs->size; rank++) slabs->cuts[rank] = 4 * (int)((long)(ny / 4) * rank / slabs->size);
+  slabs->own = slabs_of_rank(slabs, slabs->rank);
+  PetscFunctionReturn(0);
+}
+
+void slabs_destroy(Slabs *slabs)
+{
+  free(slabs->cuts);
+  slabs->cuts = NULL;
+}
+
+/* A periodic box keeps its row ny in the halo. */
+size_t field_size(const Slabs *slabs)
+{
+  const Rows rows = slabs_periodic(slabs) ? slabs->own : slabs_held(slabs);
+  return (size_t)(rows_count(rows) + 2 * HALO) * (size_t)slabs->stride;
+}
+
+void field_create(const Slabs *slabs, Field *field)
+{
+  if (!field->values) field->values = ALLOCATE(field_size(slabs), double);
+}
+
+void field_destroy(Field *field)
+{
+  free(field->values);
+  field->values = NULL;
+}
+
+static int neighbour(const Slabs *slabs, int direction)
+{
+  const int rank = slabs->rank + direction;
+  if (slabs_periodic(slabs)) return wrap_index(rank, slabs->size);
+  return rank >= 0 && rank < slabs->size ? rank : MPI_PROC_NULL;
+}
+
+PetscErrorCode field_exchange_halo(const Slabs *slabs, Field *field)
+{
+  enum { UPWARDS = 1, DOWNWARDS }; /* tags, since on two periodic ranks both neighbours are the same one */
+  const int count = HALO * slabs->stride, below = neighbour(slabs, -1), above = neighbour(slabs, 1);
+  double *bottom = field_row(slabs, field, slabs->own.first), *past_top = field_row(slabs, field, slabs->own.end);
+  MPI_Request requests[4];
+
+  PetscFunctionBeginUser;
+  if (below == MPI_PROC_NULL && above == MPI_PROC_NULL) PetscFunctionReturn(0);
+  PetscCallMPI(MPI_Irecv(bottom - count, count, MPI_DOUBLE, below, UPWARDS, slabs->comm, &requests[0]));
+  PetscCallMPI(MPI_Irecv(past_top, count, MPI_DOUBLE, above, DOWNWARDS, slabs->comm, &requests[1]));
+  PetscCallMPI(MPI_Isend(past_top - count, count, MPI_DOUBLE, above, UPWARDS, slabs->comm, &requests[2]));
+  PetscCallMPI(MPI_Isend(bottom, count, MPI_DOUBLE, below, DOWNWARDS, slabs->comm, &requests[3]));
+  PetscCallMPI(MPI_Waitall(4, requests, MPI_STATUSES_IGNORE));
+  PetscFunctionReturn(0);
+}

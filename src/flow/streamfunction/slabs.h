@@ -1,0 +1,104 @@
+/* How the rows of vertices are shared among the ranks. Every level is shared alike.
+ *
+ * To share a grid by columns, this folder works on its transpose, and calls those columns rows. Every scalar keeps its
+ * value, so the curl of ψ gives the velocity (−v, −u). That is the mirrored flow run backwards: the linear terms are
+ * the same, and advection changes sign. */
+#pragma once
+
+#include "fluid.h"
+
+/* The advection of vorticity reaches two rows of ψ away. */
+enum { HALO = 2 };
+
+typedef struct {
+  MPI_Comm comm;
+  int rank, size;
+  bool transposed;
+  int nx, ny; /* after turning */
+  Boundary boundary;
+  int *cuts; /* rank r solves for rows cuts[r], ..., cuts[r + 1] − 1; the last also holds row ny */
+  Rows own;
+  int stride; /* between the rows of any field; an odd number of cache lines, with room for columns −1 to nx */
+} Slabs;
+
+/* A field on this rank's vertices and their halo. */
+typedef struct {
+  double *values;
+} Field;
+
+PetscErrorCode slabs_create(MPI_Comm comm, const PlanarGrid *grid, bool transposed, Slabs *slabs);
+void slabs_destroy(Slabs *slabs);
+
+/* A new field is zero. Creating a field that exists, or destroying one that does not, does nothing. */
+void field_create(const Slabs *slabs, Field *field);
+void field_destroy(Field *field);
+
+/* The number of values, with the halo and the rows' padding. */
+size_t field_size(const Slabs *slabs);
+
+/* Collective. */
+PetscErrorCode field_exchange_halo(const Slabs *slabs, Field *field);
+
+static inline double *field_row(const Slabs *slabs, const Field *field, int j)
+{
+  return field->values + (ptrdiff_t)(j - slabs->own.first + HALO) * slabs->stride;
+}
+
+static inline Rows slabs_of_rank(const Slabs *slabs, int rank)
+{
+  return (Rows){slabs->cuts[rank], slabs->cuts[rank + 1]};
+}
+
+/* The rows that this rank holds: those it solves for, and the top edge. */
+static inline Rows slabs_held(const Slabs *slabs)
+{
+  return (Rows){slabs->own.first, slabs->own.end + (slabs->own.end == slabs->ny)};
+}
+
+/* A velocity or an impulse, from the case's axes to the slabs' or back. */
+static inline Vec2 slabs_orient(const Slabs *slabs, Vec2 vector)
+{
+  return slabs->transposed ? (Vec2){-vector.y, -vector.x} : vector;
+}
+
+static inline bool slabs_periodic(const Slabs *slabs)
+{
+  return slabs->boundary == BOUNDARY_PERIODIC;
+}
+
+static inline int slabs_wrap_row(const Slabs *slabs, int j)
+{
+  return slabs_periodic(slabs) ? wrap_index(j, slabs->ny) : j;
+}
+
+/* The first row and column that are solved for: the ones before them are edges. */
+static inline int slabs_first_unknown(const Slabs *slabs)
+{
+  return slabs_periodic(slabs) ? 0 : 1;
+}
+
+static inline Rows slabs_unknown_rows(const Slabs *slabs)
+{
+  return (Rows){PetscMax(slabs->own.first, slabs_first_unknown(slabs)), slabs->own.end};
+}
+
+static inline int rows_count(Rows rows)
+{
+  return rows.end > rows.first ? rows.end - rows.first : 0;
+}
+
+static inline bool rows_contain(Rows rows, int j)
+{
+  return j >= rows.first && j < rows.end;
+}
+
+static inline Rows rows_common(Rows a, Rows b)
+{
+  return (Rows){PetscMax(a.first, b.first), PetscMin(a.end, b.end)};
+}
+
+/* Widened to whole pairs of rows, which are transformed together. */
+static inline Rows rows_in_pairs(Rows rows)
+{
+  return rows_count(rows) > 0 ? (Rows){rows.first & ~1, (rows.end + 1) & ~1} : rows;
+}

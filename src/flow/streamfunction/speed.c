@@ -1,0 +1,112 @@
+/* How fast the flow is, for the CFL number, for telling where it blew up, and as kinetic energy. */
+#include "base/simd.h"
+#include "fluid_state.h"
+#include "parallel/ranks.h"
+
+/* 2h·(|u| + |v|), with the stream times 2h. */
+INLINED double scaled_speed(const double *psi, long stride, Vec2 stream)
+{
+  return fabs(psi[stride] - psi[-stride] + stream.x) + fabs(psi[-1] - psi[1] + stream.y);
+}
+
+/* Numbers that are not negative order as their bits do, with NaN above infinity; and a maximum
+ * of integers vectorises. */
+VECTORIZED static double largest_in_row(long first, long nx, long stride, const double *psi, Vec2 stream)
+{
+  union {
+    double number;
+    int64_t bits;
+  } largest = {0}, speed;
+  int64_t bits = 0;
+  for (long i = first; i < nx; i++) {
+    speed.number = scaled_speed(psi + i, stride, stream);
+    bits = speed.bits > bits ? speed.bits : bits;
+  }
+  largest.bits = bits;
+  return isfinite(largest.number) ? largest.number : INFINITY;
+}
+
+typedef struct {
+  double speed;
+  int j;
+} FastestRow;
+
+/* Or `least`, if no row is faster. A maximum is not rounded, so every rank gets the same. */
+static PetscErrorCode find_fastest_row(Fluid *fluid, Vec2 stream, double least, FastestRow *fastest)
+{
+  const Slabs *slabs = &fluid->solver.slabs;
+  const double width = 2 * fluid->grid.spacing;
+  const Vec2 scaled = vec2_scale(width, slabs_orient(slabs, stream));
+
+  PetscFunctionBeginUser;
+  *fastest = (FastestRow){least, 1};
+  for (int j = slabs_unknown_rows(slabs).first; j < slabs->own.end; j++) {
+    const double *psi = field_row(slabs, &fluid->flow.level[0].psi, j);
+    const double speed = largest_in_row(slabs_first_unknown(slabs), slabs->nx, slabs->stride, psi, scaled) / width;
+    if (speed > fastest->speed) *fastest = (FastestRow){speed, j};
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, fastest, 1, MPI_DOUBLE_INT, MPI_MAXLOC, slabs->comm));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode fluid_speed(Fluid *fluid, Vec2 stream, double *speed)
+{
+  FastestRow fastest;
+  double walls = 0;
+
+  PetscFunctionBeginUser;
+  for (EdgeSide side = 0; side < EDGE_COUNT; side++)
+    walls = fmax(walls, fabs(fluid->flow.sliding[side]) / fluid->grid.spacing);
+  fluid->seconds -= MPI_Wtime();
+  PetscCall(find_fastest_row(fluid, stream, walls, &fastest));
+  fluid->seconds += MPI_Wtime();
+  *speed = fastest.speed;
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode fluid_fastest_vertex(Fluid *fluid, Vec2 stream, Vertex *vertex)
+{
+  const Slabs *slabs = &fluid->solver.slabs;
+  const Vec2 scaled = vec2_scale(2 * fluid->grid.spacing, slabs_orient(slabs, stream));
+  FastestRow fastest;
+
+  PetscFunctionBeginUser;
+  PetscCall(find_fastest_row(fluid, stream, -1, &fastest));
+  int i = 0;
+  if (rows_contain(slabs->own, fastest.j)) {
+    const double *psi = field_row(slabs, &fluid->flow.level[0].psi, fastest.j);
+    i = slabs_first_unknown(slabs);
+    for (int n = i + 1; n < slabs->nx; n++)
+      if (scaled_speed(psi + n, slabs->stride, scaled) > scaled_speed(psi + i, slabs->stride, scaled)) i = n;
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, &i, 1, MPI_INT, MPI_MAX, slabs->comm));
+  *vertex = slab_vertex(fluid_share(fluid), fastest.j - slabs->own.first, i);
+  PetscFunctionReturn(0);
+}
+
+/* Σ (a[i] − b[i] + shift)² */
+static double sum_of_squares(int count, const double *a, const double *b, double shift)
+{
+  double sum = 0;
+  for (int i = 0; i < count; i++) sum += (a[i] - b[i] + shift) * (a[i] - b[i] + shift);
+  return sum;
+}
+
+/* Each cell takes half of each of its four faces. */
+PetscErrorCode fluid_kinetic_energy(Fluid *fluid, Vec2 stream, double *energy)
+{
+  const Slabs *slabs = &fluid->solver.slabs;
+  const Vec2 flux = vec2_scale(fluid->grid.spacing, slabs_orient(slabs, stream));
+  const int nx = slabs->nx;
+
+  PetscFunctionBeginUser;
+  *energy = 0;
+  for (int j = slabs->own.first; j < slabs->own.end; j++) {
+    const double *below = field_row(slabs, &fluid->flow.level[0].psi, j), *above = below + slabs->stride;
+    const double upright = sum_of_squares(nx, above, below, flux.x) + sum_of_squares(nx, above + 1, below + 1, flux.x);
+    const double level = sum_of_squares(nx, below, below + 1, flux.y) + sum_of_squares(nx, above, above + 1, flux.y);
+    *energy += (upright + level) / 4;
+  }
+  PetscCall(ranks_sum(slabs->comm, energy, 1));
+  PetscFunctionReturn(0);
+}

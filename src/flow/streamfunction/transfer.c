@@ -1,0 +1,140 @@
+#include "transfer.h"
+
+#include "parallel/ranks.h"
+
+enum { WIDTH = 4 };
+
+/* How a field continues past a wall. With ψ odd, no marker can cross one. */
+typedef enum { ODD = -1, EVEN = 1 } Parity;
+
+/* B and its two derivatives on the vertices near a marker, along one axis. */
+typedef struct {
+  int index[WIDTH];
+  double value[WIDTH], slope[WIDTH], bend[WIDTH];
+} Spline;
+
+/* Bring the vertices that lie off the grid onto it. An unbounded grid drops them: only a trial step gets there. */
+static void fold(Spline *spline, int cells, Boundary boundary, Parity parity)
+{
+  for (int n = 0; n < WIDTH; n++) {
+    const int period = boundary == BOUNDARY_PERIODIC ? cells : 2 * cells;
+    const int index = spline->index[n], wrapped = (index % period + period) % period;
+    const bool mirrored = wrapped > cells, outside = index < 0 || index > cells;
+    double factor = mirrored ? parity : 1;
+    if (boundary == BOUNDARY_UNBOUNDED && outside) factor = 0;
+    if (boundary == BOUNDARY_WALLS && wrapped % cells == 0) factor = 1 + parity;
+    spline->index[n] = mirrored ? period - wrapped : wrapped;
+    spline->value[n] *= factor;
+    spline->slope[n] *= factor;
+    spline->bend[n] *= factor;
+  }
+}
+
+static inline Spline spline_at(const PlanarGrid *grid, double distance, int cells, Parity parity)
+{
+  const double farthest = 1e9, k = 1 / grid->spacing;
+  const double place = fabs(distance * k) < farthest ? distance * k : farthest;
+  const int cell = (int)place - (place < 0);
+  const double t = place - cell, s = 1 - t;
+  Spline spline = {{cell - 1, cell, cell + 1, cell + 2},
+                   {s * s * s / 6, 2.0 / 3 - t * t * (1 - t / 2), 2.0 / 3 - s * s * (1 - s / 2), t * t * t / 6},
+                   {-k * s * s / 2, k * t * (1.5 * t - 2), -k * s * (1.5 * s - 2), k * t * t / 2},
+                   {k * k * s, k * k * (3 * t - 2), k * k * (3 * s - 2), k * k * t}};
+  if (cell < 2 || cell + 2 >= cells) fold(&spline, cells, grid->boundary, parity);
+  return spline;
+}
+
+static inline Spline along(const Transfer *transfer, int marker, bool is_y, Parity parity)
+{
+  const Vec2 place = vec2_sub(transfer->position[marker], transfer->grid.origin);
+  return spline_at(&transfer->grid, is_y ? place.y : place.x, is_y ? transfer->grid.ny : transfer->grid.nx, parity);
+}
+
+/* Between the grid's axes and a slab's. */
+static inline Jet orient(Slab slab, Jet jet)
+{
+  return slab.transposed ? (Jet){jet.y, jet.x, jet.yy, jet.xy, jet.xx} : jet;
+}
+
+/* NULL if another rank holds it. */
+static inline double *row_of(Slab slab, int j)
+{
+  const int row = j - slab.first_row;
+  return row >= 0 && row < slab.row_count ? slab.values + (ptrdiff_t)row * slab.columns : NULL;
+}
+
+static inline Jet gather(const Transfer *transfer, int marker, Slab psi)
+{
+  const Spline x = along(transfer, marker, psi.transposed, ODD), y = along(transfer, marker, !psi.transposed, ODD);
+  Jet jet = {0};
+  for (int j = 0; j < WIDTH; j++) {
+    const double *row = row_of(psi, y.index[j]);
+    if (!row) continue;
+    double value = 0, slope = 0, bend = 0;
+    for (int i = 0; i < WIDTH; i++) {
+      value += x.value[i] * row[x.index[i]];
+      slope += x.slope[i] * row[x.index[i]];
+      bend += x.bend[i] * row[x.index[i]];
+    }
+    jet.x += slope * y.value[j];
+    jet.y += value * y.slope[j];
+    jet.xx += bend * y.value[j];
+    jet.xy += slope * y.slope[j];
+    jet.yy += value * y.bend[j];
+  }
+  return orient(psi, jet);
+}
+
+static PetscErrorCode add_up(const Transfer *transfer, void *values, size_t bytes_each)
+{
+  return ranks_sum(transfer->comm, values, (size_t)transfer->count * (bytes_each / sizeof(double)));
+}
+
+PetscErrorCode transfer_gather_jets(const Transfer *transfer, Slab psi, Jet *jets)
+{
+  for (int marker = 0; marker < transfer->count; marker++) jets[marker] = gather(transfer, marker, psi);
+  return add_up(transfer, jets, sizeof *jets);
+}
+
+PetscErrorCode transfer_gather_velocities(const Transfer *transfer, Slab psi, Vec2 *velocities)
+{
+  for (int marker = 0; marker < transfer->count; marker++)
+    velocities[marker] = jet_velocity(gather(transfer, marker, psi));
+  return add_up(transfer, velocities, sizeof *velocities);
+}
+
+static inline void spread(const Transfer *transfer, int marker, Jet amounts, Parity parity, Slab into)
+{
+  const Spline x = along(transfer, marker, into.transposed, parity),
+               y = along(transfer, marker, !into.transposed, parity);
+  amounts = orient(into, amounts);
+  for (int j = 0; j < WIDTH; j++) {
+    double *row = row_of(into, y.index[j]);
+    if (!row) continue;
+    const double value = amounts.y * y.slope[j] + amounts.yy * y.bend[j];
+    const double slope = amounts.x * y.value[j] + amounts.xy * y.slope[j];
+    const double bend = amounts.xx * y.value[j];
+    for (int i = 0; i < WIDTH; i++) row[x.index[i]] += value * x.value[i] + slope * x.slope[i] + bend * x.bend[i];
+  }
+}
+
+void transfer_spread(const Transfer *transfer, int marker, Jet amounts, Slab circulation)
+{
+  spread(transfer, marker, amounts, ODD, circulation);
+}
+
+void transfer_spread_divergence(const Transfer *transfer, int marker, Vec2 force, Slab source)
+{
+  spread(transfer, marker, (Jet){.x = force.x, .y = force.y}, EVEN, source);
+}
+
+void transfer_weights(const Transfer *transfer, int marker, VertexWeight weights[TRANSFER_VERTICES])
+{
+  const Spline x = along(transfer, marker, false, ODD), y = along(transfer, marker, true, ODD);
+  for (int j = 0; j < WIDTH; j++)
+    for (int i = 0; i < WIDTH; i++)
+      weights[j * WIDTH + i] = (VertexWeight){x.index[i],
+                                              y.index[j],
+                                              {x.slope[i] * y.value[j], x.value[i] * y.slope[j], x.bend[i] * y.value[j],
+                                               x.slope[i] * y.slope[j], x.value[i] * y.bend[j]}};
+}

@@ -1,0 +1,51 @@
+#include "base/simd.h"
+#include "fluid_state.h"
+
+VECTORIZED static void laplacian_row(long first, long nx, long stride, const double *restrict psi, double *restrict w)
+{
+  for (long i = first; i < nx; i++)
+    w[i] = 4 * psi[i] - ((psi[i - 1] + psi[i + 1]) + (psi[i - stride] + psi[i + stride]));
+}
+
+static void find_row(const Fluid *fluid, int level, int j, double *w)
+{
+  const Slabs *slabs = &fluid->solver.slabs;
+  const double *psi = field_row(slabs, &fluid->flow.level[level].psi, j);
+  if (slabs_periodic(slabs)) {
+    laplacian_row(0, slabs->nx, slabs->stride, psi, w);
+    w[-1] = w[slabs->nx - 1];
+    w[slabs->nx] = w[0];
+    return;
+  }
+  if (j == 0 || j == slabs->ny) {
+    for (int i = 0; i <= slabs->nx; i++) w[i] = edge_vorticity(fluid, level, j == 0 ? EDGE_BOTTOM : EDGE_TOP, i);
+    return;
+  }
+  laplacian_row(1, slabs->nx, slabs->stride, psi, w);
+  w[0] = edge_vorticity(fluid, level, EDGE_LEFT, j);
+  w[slabs->nx] = edge_vorticity(fluid, level, EDGE_RIGHT, j);
+}
+
+VorticityWindow vorticity_window(const Fluid *fluid)
+{
+  double *const *rows = fluid->vorticity_rows;
+  return (VorticityWindow){
+      .fluid = fluid, .w = {rows[0] + LANE_COUNT, rows[1] + LANE_COUNT, rows[2] + LANE_COUNT}, .level = -1};
+}
+
+double *const *vorticity_window_slide(VorticityWindow *window, int level, int j)
+{
+  double **w = window->w;
+  if (window->level == level && window->j == j - 1) {
+    double *oldest = w[0];
+    w[0] = w[1];
+    w[1] = w[2];
+    w[2] = oldest;
+  } else {
+    for (int n = 0; n < 2; n++) find_row(window->fluid, level, j - 1 + n, w[n]);
+  }
+  find_row(window->fluid, level, j + 1, w[2]);
+  window->level = level;
+  window->j = j;
+  return w;
+}

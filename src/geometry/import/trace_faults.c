@@ -1,0 +1,187 @@
+/* Faults in an outline's shape: crossings, ends that do not meet, and mistyped points. */
+#include "base/memory.h"
+#include "geometry/planar/polyline.h"
+#include "text/text.h"
+#include "trace.h"
+
+/* A loop is only rounding if it has less than this share of the area, and is thinner than this share of the size. */
+static const double TINY_LOOP = 2e-3;
+
+/* The search for crossings gives up after this many pairs of segments, which no outline of a body comes near. */
+enum { MOST_PAIRS = 30000000, PAIRS_PER_INDEXED_POINT = 8 };
+
+/* Segments `first` and `second` meet, and part the outline in two loops. The smaller has the points between them. */
+typedef struct {
+  int first, second; /* the second is the greater, and may wrap round */
+  bool is_tiny;
+} Crossing;
+
+typedef struct {
+  const Trace *trace;
+  Polyline line;
+  double *area; /* swept from point 0 up to each point, and then the whole */
+  double size;
+} Search;
+
+static double swept_area(const Trace *trace, Vec2 from, Vec2 to)
+{
+  return vec2_cross(vec2_sub(from, trace->points[0]), vec2_sub(to, trace->points[0])) / 2;
+}
+
+/* Sides may touch, as they do along a cusp, unless a real part of the outline is inside out beyond the touch. */
+static bool find_crossing_of(const Search *search, int i, int j, Crossing *crossing)
+{
+  const Trace *trace = search->trace;
+  const Vec2 a = trace->points[i], b = trace->points[i + 1], c = trace->points[j], d = trace_point(trace, j + 1);
+  const double side_a = vec2_cross(vec2_sub(d, c), vec2_sub(a, c)), side_b = vec2_cross(vec2_sub(d, c), vec2_sub(b, c));
+  const double side_c = vec2_cross(vec2_sub(b, a), vec2_sub(c, a)), side_d = vec2_cross(vec2_sub(b, a), vec2_sub(d, a));
+  if (side_a * side_b > 0 || side_c * side_d > 0 || side_a == side_b) return false;
+  const double rounding = 1e-13 * search->size * (trace_step(trace, i) + trace_step(trace, j));
+  const bool only_touch = fmin(fmin(fabs(side_a), fabs(side_b)), fmin(fabs(side_c), fabs(side_d))) <= rounding;
+
+  const Vec2 meeting = point_between(a, b, side_a / (side_a - side_b));
+  const double inner =
+      swept_area(trace, meeting, b) + search->area[j] - search->area[i + 1] + swept_area(trace, c, meeting);
+  const double outer = search->area[trace->count] - inner;
+  const double inner_length =
+      vec2_distance(meeting, b) + search->line.arc[j] - search->line.arc[i + 1] + vec2_distance(c, meeting);
+  const bool inner_is_smaller = fabs(inner) < fabs(outer);
+  const double area = fmin(fabs(inner), fabs(outer)),
+               length = inner_is_smaller ? inner_length : search->line.length - inner_length;
+  const bool is_tiny = trace->closed && area <= TINY_LOOP * fmin(fabs(inner + outer), search->size * length / 2);
+  *crossing = inner_is_smaller ? (Crossing){i, j, is_tiny} : (Crossing){j, i + trace->count, is_tiny};
+  return !only_touch || (trace->closed && !is_tiny && inner * outer < 0);
+}
+
+static bool find_crossing(const Trace *trace, long *pairs, Crossing *crossing)
+{
+  Search search = {trace, polyline_create(trace->points, trace->count, trace->closed),
+                   ALLOCATE(trace->count + 1, double), trace_size(trace)};
+  for (int i = 0; i < trace->count; i++)
+    search.area[i + 1] = search.area[i] + swept_area(trace, trace->points[i], trace_point(trace, i + 1));
+  SegmentTree tree = segment_tree_create(trace->points, trace->count);
+  bool crosses = false;
+  for (int i = 0; i + 2 < search.line.segments && !crosses && *pairs < MOST_PAIRS; i++) {
+    const int hits = segment_tree_search(&tree, bounding_box(&trace->points[i], 2));
+    *pairs += hits;
+    for (int k = 0; k < hits && !crosses; k++) {
+      const int j = tree.hits[k];
+      crosses = j > i + 1 && j < search.line.segments && j - i < trace->count - 1 &&
+                find_crossing_of(&search, i, j, crossing);
+    }
+  }
+  *pairs += PAIRS_PER_INDEXED_POINT * trace->count;
+  segment_tree_destroy(&tree);
+  polyline_destroy(&search.line);
+  free(search.area);
+  return crosses;
+}
+
+/* Running a tiny loop the other way swaps its two sides. That keeps every point, and shortens the outline,
+ * so it ends. */
+bool trace_untangle(Trace *trace)
+{
+  long pairs = 0;
+  Crossing crossing = {0};
+  while (find_crossing(trace, &pairs, &crossing)) {
+    if (!crossing.is_tiny) {
+      const int a = trace_locate(trace, crossing.first).line, b = trace_locate(trace, crossing.second).line;
+      diagnose_error(trace->found, (Location){trace->path, a < b ? a : b},
+                     "the outline crosses itself between here and line %d; check the points there, and that all are "
+                     "in order along one curve, with none that fill the inside",
+                     a < b ? b : a);
+      return false;
+    }
+    trace_reverse(trace, crossing.first + 1, crossing.second - crossing.first);
+  }
+  if (pairs >= MOST_PAIRS)
+    diagnose_error(trace->found, (Location){trace->path, 0},
+                   "the outline folds back on itself too often to be checked; smooth it or thin it out");
+  return pairs < MOST_PAIRS;
+}
+
+/* The step from the end of one straight row back to the start of the next. An outline has one at most, between a
+ * Lednicer file's surfaces. */
+static bool returns_to_next_row(const Trace *trace, int i)
+{
+  const double leaving = trace_turn(trace, i), arriving = trace_turn(trace, i + 1);
+  return leaving * arriving < 0 && fmin(fabs(leaving), fabs(arriving)) > 95 * DEGREE &&
+         fmax(fabs(trace_turn(trace, i - 1)), fabs(trace_turn(trace, i + 2))) < 20 * DEGREE &&
+         trace_step(trace, i) > 1.5 * fmax(trace_step(trace, i - 1), trace_step(trace, i + 1));
+}
+
+/* The short step between two straight rows that run opposite ways, as the sides of a comb's tooth also do. */
+static bool turns_into_next_row(const Trace *trace, int i)
+{
+  return fabs(trace_turn(trace, i) + trace_turn(trace, i + 1)) > 175 * DEGREE &&
+         fmax(fabs(trace_turn(trace, i - 1)), fabs(trace_turn(trace, i + 2))) < 5 * DEGREE;
+}
+
+/* Rows that run to and fro are a comb if a back joins its ends, and a filling if one step must. */
+bool trace_check_not_filled(const Trace *trace)
+{
+  int returns = 0, turns = 0, first = -1;
+  for (int i = 2; trace->closed && i + 3 < trace->count; i++) {
+    const bool returns_here = returns_to_next_row(trace, i), turns_here = turns_into_next_row(trace, i);
+    returns += returns_here;
+    turns += turns_here;
+    if (first < 0 && (returns_here || turns_here)) first = i;
+  }
+  const char *advice = "keep only the points of its boundary, in order";
+  if (returns > 1)
+    diagnose_error(trace->found, trace_locate(trace, first),
+                   "the points fill the body row by row, and a row ends here, so they are no outline; %s", advice);
+  else if (turns > 2 && trace_step(trace, -1) > 3 * trace_step(trace, 0))
+    diagnose_warning(trace->found, trace_locate(trace, first),
+                     "the points run to and fro in rows, and are read as a comb; if they fill the body, %s; if not, "
+                     "repeat the first point at the end",
+                     advice);
+  return returns <= 1;
+}
+
+/* A polygon's last side may be its longest, and a blunt trailing edge is an upright base: neither is a fault. */
+void trace_check_ends(const Trace *trace)
+{
+  const int last = trace->count - 1;
+  const Vec2 gap = vec2_sub(trace->points[0], trace->points[last]);
+  double longest = 0;
+  for (int i = 0; i < last; i++) longest = fmax(longest, trace_step(trace, i));
+  const bool is_polygon = fmin(fabs(trace_turn(trace, 1)), fabs(trace_turn(trace, last - 1))) > 40 * DEGREE;
+  const bool is_base = fabs(gap.x) < 0.25 * fabs(gap.y) && vec2_length(gap) < 0.5 * trace_size(trace);
+  if (vec2_length(gap) <= 1.5 * longest || last < 4 || is_polygon || is_base) return;
+  diagnose_warning(
+      trace->found, trace_locate(trace, last),
+      "the outline stops at (%s, %s), far from its start on line %d, and is closed with a straight line; add "
+      "the missing points, repeat the first point if that is meant, or set `closed: false`",
+      number_format(trace->points[last].x).text, number_format(trace->points[last].y).text, trace->lines[0]);
+}
+
+/* A mistyped point turns sharply one way and both its neighbours the other, on a curve that is smooth without it. */
+static bool is_spike(const Trace *trace, int i, double size)
+{
+  const double turn = trace_turn(trace, i);
+  if (fabs(turn) < 12 * DEGREE) return false;
+  const double before = trace_turn(trace, i - 1), after = trace_turn(trace, i + 1);
+  const Vec2 previous = trace_point(trace, i - 1), next = trace_point(trace, i + 1);
+  const double without = fabs(turning_angle(trace_point(trace, i - 2), previous, next)) +
+                         fabs(turning_angle(previous, next, trace_point(trace, i + 2)));
+  const bool on_curve = fmin(fabs(trace_turn(trace, i - 2)), fabs(trace_turn(trace, i + 2))) < 20 * DEGREE;
+  const bool overshoots = fabs(turn) > 150 * DEGREE && fmax(fabs(before), fabs(after)) > 150 * DEGREE; /* a wrong x */
+  return ((turn * before < 0 && turn * after < 0) || overshoots) && on_curve &&
+         without < 0.3 * (fabs(before) + fabs(turn) + fabs(after)) &&
+         distance_to_segment(trace->points[i], previous, next) > 2e-3 * size;
+}
+
+void trace_check_spikes(const Trace *trace)
+{
+  enum { MOST_SHOWN = 3 };
+  const double size = trace_size(trace);
+  const int margin = trace->closed ? 0 : 2;
+  for (int i = margin, shown = 0; i < trace->count - margin && shown < MOST_SHOWN; i++) {
+    if (!is_spike(trace, i, size)) continue;
+    diagnose_warning(trace->found, trace_locate(trace, i),
+                     "the point (%s, %s) is out of line with its neighbours; check it for a typing error",
+                     number_format(trace->points[i].x).text, number_format(trace->points[i].y).text);
+    shown++;
+  }
+}

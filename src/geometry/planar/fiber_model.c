@@ -1,0 +1,50 @@
+#include "fiber_model.h"
+
+#include "base/memory.h"
+
+FiberModel *fiber_model_create(int point_count)
+{
+  FiberModel *model = ALLOCATE(1, FiberModel);
+  model->position = ALLOCATE(point_count, Vec2);
+  model->mass = ALLOCATE(point_count, double);
+  model->point_count = point_count;
+  model->fiber_count = 1;
+  return model;
+}
+
+void fiber_model_destroy(FiberModel *model)
+{
+  if (!model) return;
+  free(model->position);
+  free(model->mass);
+  free(model->springs);
+  free(model->bends);
+  free(model->tethers);
+  free(model);
+}
+
+static double signed_area(const Vec2 *points, int count)
+{
+  double twice = 0;
+  for (int n = 2; n < count; n++)
+    twice += vec2_cross(vec2_sub(points[n - 1], points[0]), vec2_sub(points[n], points[0]));
+  return twice / 2;
+}
+
+Outline fiber_model_outline(const FiberModel *model, const Vec2 *position)
+{
+  const int count = model->point_count / model->fiber_count, first = model->point_count - count;
+  const bool reversed = model->closed && signed_area(model->position + first, count) < 0;
+  const Outline outline = {ALLOCATE(count, Vec2), ALLOCATE(count, bool), count, model->closed, false};
+  for (int n = 0; n < count; n++) outline.points[n] = position[first + (reversed ? count - 1 - n : n)];
+  return outline;
+}
+
+double fiber_model_area(const FiberModel *model, const Vec2 *position)
+{
+  const int count = model->point_count / model->fiber_count;
+  double sum = 0;
+  for (int first = 0; model->closed && first < model->point_count; first += count)
+    sum += fabs(signed_area(position + first, count));
+  return sum / model->fiber_count;
+}

@@ -1,0 +1,44 @@
+/* Chains of straight segments: walking along one, and finding its segments near a place. */
+#pragma once
+
+#include "vec2.h"
+
+/* Points measured by arc length. Segment i runs from point i to the next; a closed chain's last one runs to point 0. */
+typedef struct {
+  const Vec2 *points; /* borrowed */
+  double *arc;        /* to the start of each segment, and then the whole length */
+  int count, segments;
+  double length;
+  bool closed;
+} Polyline;
+
+Polyline polyline_create(const Vec2 *points, int count, bool closed);
+void polyline_destroy(Polyline *line);
+
+/* The point at an arc length, which wraps round a closed chain and stops at the ends of an open one. */
+Vec2 polyline_at(const Polyline *line, double arc);
+
+/* The angle, without sign, between the chords that reach so far behind and ahead of a point. */
+double polyline_bend(const Polyline *line, int point, double reach);
+
+/* The anticlockwise angle by which a path through three points turns at the second. */
+double turning_angle(Vec2 before, Vec2 at, Vec2 after);
+
+/* The unit vector along `a`, or zero. */
+Vec2 unit_vector(Vec2 a);
+
+double distance_to_segment(Vec2 point, Vec2 start, Vec2 end);
+
+/* Nested boxes round runs of a closed chain's segments. */
+typedef struct {
+  const Vec2 *points; /* borrowed */
+  int count, leaves;
+  Box *boxes; /* node k holds nodes 2k and 2k + 1 */
+  int *hits;  /* the last search's segments, in order */
+} SegmentTree;
+
+SegmentTree segment_tree_create(const Vec2 *points, int count);
+void segment_tree_destroy(SegmentTree *tree);
+
+/* Fill tree->hits with the segments whose boxes meet this one, and return how many there are. */
+int segment_tree_search(SegmentTree *tree, Box box);

@@ -1,0 +1,60 @@
+/* Complex Fourier transforms of any length, one in each lane of a vector.
+ *
+ * A resumed run must repeat a straight one bit for bit, which rules out FFTW's measured plans, and its estimated ones
+ * are several times slower than this on lengths with a factor 3 or 7. Working across lanes needs no shuffles and no
+ * plan. */
+#pragma once
+
+#include "base/simd.h"
+
+typedef struct {
+  Lanes re, im;
+} Complex;
+
+INLINED Complex complex_add(Complex a, Complex b)
+{
+  return (Complex){a.re + b.re, a.im + b.im};
+}
+
+INLINED Complex complex_sub(Complex a, Complex b)
+{
+  return (Complex){a.re - b.re, a.im - b.im};
+}
+
+INLINED Complex complex_scale(double factor, Complex a)
+{
+  return (Complex){factor * a.re, factor * a.im};
+}
+
+/* a + factor·b */
+INLINED Complex complex_add_scaled(Complex a, double factor, Complex b)
+{
+  return (Complex){a.re + factor * b.re, a.im + factor * b.im};
+}
+
+INLINED Complex complex_times_i(Complex a)
+{
+  return (Complex){-a.im, a.re};
+}
+
+enum { FFT_MOST_STAGES = 32 };
+
+typedef struct {
+  double cosine, sine;
+} Root;
+
+typedef struct {
+  int n;
+  int stage_count, radices[FFT_MOST_STAGES];
+  Root *roots; /* at the angles 2πk/n */
+  int *places;
+  Complex *data;
+  Root *circle; /* with `folded`, room for the largest odd radix */
+  Complex *folded;
+} Fft;
+
+Fft fft_create(int n);
+void fft_destroy(Fft *fft);
+
+/* Replace data[j] = y[j] by data[places[k]] = Σ y[j]·exp(−2πi·jk/n). */
+void fft_execute(const Fft *fft);

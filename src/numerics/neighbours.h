@@ -1,0 +1,14 @@
+/* Finding the points near each point, in time that grows linearly with their number. */
+#pragma once
+
+#include <stddef.h>
+
+/* Point p's neighbours, itself included, are index[start[p]], ..., index[start[p + 1] − 1], in increasing order. */
+typedef struct {
+  ptrdiff_t *start;
+  int *index;
+} Neighbours;
+
+/* Those within `distance` along every axis, of points that have `dimension` numbers each. The caller frees both arrays.
+ */
+Neighbours neighbours_find(const double *points, int dimension, int count, double distance);

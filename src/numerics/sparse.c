@@ -1,0 +1,36 @@
+#include "sparse.h"
+
+#include "base/memory.h"
+
+PetscErrorCode sparse_assemble(const Triplets *triplets, int rows, int columns, Mat *matrix)
+{
+  PetscInt *widths = ALLOCATE(rows, PetscInt);
+
+  PetscFunctionBeginUser;
+  for (int n = 0; n < triplets->count; n++)
+    widths[triplets->entries[n].row] += widths[triplets->entries[n].row] < columns;
+  const PetscErrorCode code = MatCreateSeqAIJ(PETSC_COMM_SELF, rows, columns, 0, widths, matrix);
+  free(widths);
+  PetscCall(code);
+  for (const Triplet *entry = triplets->entries; entry < triplets->entries + triplets->count; entry++)
+    PetscCall(MatSetValue(*matrix, entry->row, entry->column, entry->value, ADD_VALUES));
+  PetscCall(MatAssemblyBegin(*matrix, MAT_FINAL_ASSEMBLY));
+  PetscCall(MatAssemblyEnd(*matrix, MAT_FINAL_ASSEMBLY));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode sparse_create_solver(Mat matrix, MatSolverType package, const char *prefix, KSP *solver)
+{
+  PC factors;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPCreate(PETSC_COMM_SELF, solver));
+  PetscCall(KSPSetOptionsPrefix(*solver, prefix));
+  PetscCall(KSPSetOperators(*solver, matrix, matrix));
+  PetscCall(KSPSetType(*solver, KSPPREONLY));
+  PetscCall(KSPGetPC(*solver, &factors));
+  PetscCall(PCSetType(factors, PCLU));
+  PetscCall(PCFactorSetMatSolverType(factors, package));
+  PetscCall(KSPSetFromOptions(*solver));
+  PetscFunctionReturn(0);
+}

@@ -1,0 +1,61 @@
+/* Running one case into one directory, from the first check to the summary. */
+#pragma once
+
+#include <stdio.h>
+
+#include "case/case.h"
+#include "parallel/failure.h"
+#include "simulation/simulation.h"
+
+/* A case file, and the "KEY=VALUE" settings to apply to it. */
+typedef struct {
+  const char *path;
+  const char *const *settings;
+  int setting_count;
+  int ranks; /* of the job that will run it, whose memory is checked; 0 for the communicator's */
+} CaseRequest;
+
+/* Read a case on every rank and check it with preflight_check. If it is bad, this returns FAILURE_INPUT and *spec is
+ * NULL. Warnings are added to `warnings`. Collective. */
+PetscErrorCode run_load_case(MPI_Comm comm, CaseRequest request, Diagnostics *warnings, Case **spec);
+
+/* The same before a single run on `comm`: also refuse a case that cannot fit in memory, add the advice to the first
+ * rank's warnings, and print them. Collective. */
+PetscErrorCode run_admit_case(MPI_Comm comm, CaseRequest request, Diagnostics *warnings, Case **spec);
+
+/* The first ranks of `comm`, as many as the grid has room for; MPI_COMM_NULL on the others. The caller frees it.
+ * Collective. */
+PetscErrorCode run_working_ranks(MPI_Comm comm, const Grid *grid, MPI_Comm *working);
+
+/* simulation_start from the case's flow.initial. Collective. */
+PetscErrorCode run_start_simulation(MPI_Comm comm, const Case *spec, Simulation *simulation);
+
+typedef struct {
+  const char *directory; /* made if absent, with its parents */
+  bool overwrite, resume;
+  double deadline;             /* on run_clock: when the run must have ended, checkpoint and all; 0 for never */
+  bool log_to_file;            /* whether progress goes to run.log in the directory, rather than to standard output */
+  const Diagnostics *warnings; /* those given before the run, for its summary; may be NULL */
+} RunOptions;
+
+typedef enum { RUN_FINISHED, RUN_STOPPED, RUN_FAILED } RunOutcome;
+
+/* As summary.json spells them. */
+extern const char *const run_outcome_names[3];
+
+/* Run a case on any communicator, of any size. Every rank gets the same outcome, error code and failure_message; the
+ * outcome is RUN_FAILED just when the code is not 0. Whatever happens, it frees all that it took, the directory's lock
+ * included, so it may be called again and again. Resuming a finished run only rewrites its last results. Collective. */
+PetscErrorCode run_case(MPI_Comm comm, const Case *spec, RunOptions options, RunOutcome *outcome);
+
+/* The exit status of a run that stopped early with a checkpoint: EX_TEMPFAIL of sysexits.h. */
+enum { EXIT_STOPPED = 75 };
+
+/* Seconds since this process started. */
+double run_clock(void);
+
+/* From now on SIGTERM, SIGINT, SIGUSR1 and SIGXCPU only ask for a stop. */
+void stop_catch_signals(void);
+
+/* Whether this process has had such a signal, or has stopped a run because another rank had, or is past `deadline`. */
+bool stop_is_requested(double deadline);

@@ -1,0 +1,74 @@
+#include "advected.h"
+
+#include <string.h>
+
+#include "structure_state.h"
+
+int advected_unknown_count(const Structure *structure)
+{
+  return structure->unknown_count - structure->coupled_count;
+}
+
+/* A link whose unknowns are counted from the first advected one. */
+static Link renumbered(const Structure *structure, int body)
+{
+  Link link = structure->links[body];
+  link.first_unknown -= structure->coupled_count;
+  return link;
+}
+
+void advected_maps(const Structure *structure, Triplets *motion, Triplets *reading)
+{
+  motion->count = reading->count = 0;
+  for (int b = 0; b < structure->body_count; b++) {
+    const Link link = renumbered(structure, b);
+    for (int m = 0; link.body.advected && m < link.body.marker_count; m++) {
+      const int marker = link.body.first_marker - structure->markers.constrained + m;
+      link.kind->map_marker(link.deformable, m, &(MarkerRows){&link, marker, motion});
+      link.kind->read_marker(link.deformable, m, &(MarkerRows){&link, marker, reading});
+    }
+  }
+}
+
+void advected_start(Structure *structure, const double *velocities)
+{
+  const size_t bytes = sizeof(double) * (size_t)advected_unknown_count(structure);
+  memcpy(structure->velocities + structure->coupled_count, velocities, bytes);
+  memcpy(structure->past.velocities[0] + structure->coupled_count, velocities, bytes);
+  for (int b = 0; b < structure->body_count; b++) {
+    const Link *link = &structure->links[b];
+    if (!link->body.advected) continue;
+    link->kind->set_velocities(link->deformable, structure->velocities + link->first_unknown);
+    markers_move(structure, link);
+  }
+  structure_settle(structure);
+}
+
+const double *advected_velocities(const Structure *structure)
+{
+  return structure->past.velocities[0] + structure->coupled_count;
+}
+
+void advected_move(Structure *structure, const double *mean_velocities, double end_weight, bool is_prediction)
+{
+  const double *before = advected_velocities(structure);
+  double *after = structure->velocities + structure->coupled_count;
+  structure->step.lean = end_weight - 0.5;
+  for (int i = 0; i < advected_unknown_count(structure); i++)
+    after[i] = before[i] + (mean_velocities[i] - before[i]) / end_weight;
+  for (int b = 0; b < structure->body_count; b++)
+    if (structure->links[b].body.advected) structure_move_body(structure, &structure->links[b], is_prediction);
+}
+
+void advected_linearize(const Structure *structure, double *residual, Triplets *tangent)
+{
+  const Step *step = &structure->step;
+  for (int i = 0; i < advected_unknown_count(structure); i++) residual[i] = 0;
+  tangent->count = 0;
+  for (int b = 0; b < structure->body_count; b++) {
+    const Link link = renumbered(structure, b);
+    if (!link.body.advected) continue;
+    link.kind->add_balance(link.deformable, step,
+                           &(Balance){&link, step->dt, step->dt * (0.5 + step->lean), residual, tangent});
+  }
+}

@@ -1,0 +1,62 @@
+/* A body as the case describes it: checked, with defaults filled in, and with angles in radians. */
+#pragma once
+
+#include "geometry/planar/fiber_model.h"
+#include "geometry/planar/mesh.h"
+#include "geometry/planar/shape.h"
+#include "text/waveform.h"
+
+typedef enum { COORDINATE_X, COORDINATE_Y, COORDINATE_ANGLE, COORDINATE_COUNT } Coordinate;
+typedef enum { MOTION_FIXED, MOTION_PRESCRIBED, MOTION_SPRUNG } MotionKind;
+
+/* How one coordinate moves: a displacement from the body's placement, along the parent's axes. */
+typedef struct {
+  MotionKind kind;
+  Waveform *path;                                   /* prescribed */
+  double stiffness, damping, initial, initial_rate; /* sprung; a free coordinate has no stiffness */
+  Waveform *load; /* sprung: a force or torque applied along the coordinate, reacting on the parent */
+} Motion;
+
+typedef enum { END_FREE, END_PINNED, END_CLAMPED } BeamEnd;
+
+typedef struct {
+  double bending, stretching; /* EI and EA; a stretching of 0 asks for an inextensible beam */
+  double mass;                /* per length */
+  double damping;             /* force per length and per unit of velocity relative to the beam's frame */
+  BeamEnd ends[2];
+  Vec2 tip_load; /* a constant force on the last point, in the laboratory's axes */
+  int elements;  /* 0 for a count that suits the markers */
+} BeamSpec;
+
+typedef struct {
+  double shear_modulus, bulk_modulus;
+} Hyperelastic;
+
+/* In cells. */
+#define SOLID_MARKER_SPACING 0.5
+#define SOLID_INSET 0.35
+
+typedef struct {
+  Mesh mesh; /* in the body's frame. Its points are the nodes, and each four cells in turn make one nine-node element */
+  Hyperelastic rubber;
+  double density;
+  double *tethers; /* for each node, the stiffness of a spring to its place in the frame */
+} SolidSpec;
+
+typedef enum { BODY_RIGID, BODY_BEAM, BODY_FIBERS, BODY_SOLID } BodyKind;
+
+typedef struct {
+  char *name;
+  Location where;
+  BodyKind kind;
+  Outline outline;              /* in the body's frame, `offset` included */
+  double marker_spacing, inset; /* in cells */
+  int parent;     /* an index among the bodies, earlier or later; −1 for the laboratory. Never a deformable body */
+  Pose placement; /* in the parent's frame */
+  Motion motion[COORDINATE_COUNT];
+  double mass, inertia; /* the real body's, or a beam's frame's; inertia is about the frame's origin; 0 if not given */
+  Vec2 center_of_mass;
+  BeamSpec beam;
+  FiberModel *fibers;
+  SolidSpec solid;
+} BodySpec;

@@ -1,0 +1,172 @@
+/* All the bodies of a case, of every kind, as one mechanical system. Knows no fluid and no MPI: every rank holds the
+ * whole of it.
+ *
+ * A step's unknowns are the velocities v⁺ at its end, of the coordinates that the flow moves. They satisfy
+ *
+ *     R(v⁺) + Sᵀλ = 0,     R = (change of momentum over the step) + Δt·(internal and applied forces),
+ *
+ * where λ holds the impulse that each marker gives the fluid, and S = ∂(marker velocities)/∂v⁺. The residual R, its
+ * tangent J and S are all that the coupler knows of any body. R counts buoyancy, and takes out the momentum of the
+ * fluid that a closed outline encloses, which the markers also drive. */
+#pragma once
+
+#include "base/triplets.h"
+#include "body.h"
+
+typedef struct Structure Structure;
+
+typedef struct {
+  Vec2 gravity;
+  double fluid_density; /* 1, or 0 for a vacuum */
+  double cell;          /* the length that marker_spacing and inset are measured in */
+  double speed;         /* typical of the flow; it sets how stiff an inextensible beam must be */
+  Vec2 period;          /* of a periodic box, across whose sides bodies can meet; else 0 */
+} StructureParameters;
+
+/* Every marker, body after body, in the laboratory. A child has none on its joint with a parent that has one there,
+ * and of two bodies that are fixed together only one has a marker in any place. */
+typedef struct {
+  int count;
+  int constrained; /* how many come before those of advected bodies, which are last */
+  Vec2 *position, *velocity;
+} Markers;
+
+static inline Vector marker_position(const Markers *markers, int marker)
+{
+  return vector_of(markers->position[marker]);
+}
+
+static inline Vector marker_velocity(const Markers *markers, int marker)
+{
+  return vector_of(markers->velocity[marker]);
+}
+
+/* Fluid on body, as means over the last step, with buoyancy left out. Torque is about the frame's origin. */
+typedef struct {
+  Vec2 force;
+  double torque, power;
+} Loads;
+
+/* A quantity that only some kinds of body have. The history lists it as BODY.NAME. */
+typedef struct {
+  const char *name;
+  double value;
+  bool holds_mass; /* as an energy does, so that it scales with the fluid's density */
+} Reading;
+
+enum { BODY_MAX_READINGS = 8 };
+
+typedef struct {
+  const BodySpec *spec;
+  int first_marker, marker_count;
+  bool moves;         /* false if its markers never leave their place */
+  bool follows_flow;  /* whether any unknown moves it; if not, its path is known beforehand */
+  bool advected;      /* by the flow: its unknowns are apart from R, J and S, and it meets no other body */
+  bool fills_area;    /* an advected body with fluid inside it, which starts as a rigid one does */
+  bool encloses_spin; /* a closed rigid outline that can turn, by its own motion or an ancestor's */
+  double coordinates[COORDINATE_COUNT], rates[COORDINATE_COUNT];
+  double drives[COORDINATE_COUNT]; /* the mean force or torque along each prescribed coordinate over the last step */
+  Vector origin, rotation, angular_velocity; /* of its frame, in the laboratory; the rotation is a rotation vector */
+  Vector linear_velocity;
+  Pose frame;       /* in the laboratory */
+  Vec2 velocity;    /* of the frame's origin */
+  double spin;      /* the frame's angular velocity */
+  Vec2 tip;         /* a beam's last point, in the laboratory */
+  bool is_inverted; /* whether a solid has turned inside out, */
+  Vec2 inversion;   /* and where */
+  Loads loads;
+  Reading readings[BODY_MAX_READINGS]; /* their names and count never change */
+  int reading_count;
+} Body;
+
+/* The bodies at time 0. `specs` must outlive the structure. */
+Structure *structure_create(const BodySpec *specs, int count, StructureParameters parameters);
+void structure_destroy(Structure *structure);
+
+/* The state: the trial one between structure_begin_step and structure_end_step, else the accepted one. The pointers
+ * stay valid, and current, as long as the structure lives. */
+int structure_body_count(const Structure *structure);
+const Body *structure_body(const Structure *structure, int body);
+const Markers *structure_markers(const Structure *structure);
+int structure_unknown_count(const Structure *structure);
+
+/* A body's true outline now, in the laboratory, with a count that never changes. The caller destroys it. */
+Outline structure_outline(const Structure *structure, int body);
+
+/* A solid's mesh now, which is borrowed, and the elastic stress at its points, which the caller frees. Other bodies
+ * give an empty one. */
+typedef struct {
+  Mesh mesh;
+  double (*stress)[3]; /* xx, yy, xy */
+} StressedMesh;
+
+StressedMesh structure_mesh(const Structure *structure, int body);
+
+/* A rule for integrating over a closed rigid body's volume, in its frame, with points about a cell apart. The caller
+ * frees both arrays. */
+typedef struct {
+  int count;
+  double *points, *weights;
+  Vector centroid;
+} VolumeRule;
+
+VolumeRule structure_volume_rule(const Structure *structure, int body);
+
+/* Start a step, with a trial state extrapolated from the steps before. Δt may change from step to step. */
+void structure_begin_step(Structure *structure, double time, double dt);
+
+/* Over this step, the angular momentum about its centroid of the fluid inside a body grows by offset + inertia·spin⁺.
+ * It is 0 until set. */
+void structure_set_enclosed_spin(Structure *structure, int body, Vector offset, const Vector inertia[MAX_DIMENSION]);
+
+/* R and J = ∂R/∂v⁺ at the trial state. Both are overwritten. */
+void structure_linearize(Structure *structure, double *residual, Triplets *tangent);
+
+/* S at the current state, with marker m's x and y in rows 2m and 2m + 1. It is overwritten. */
+void structure_velocity_map(const Structure *structure, Triplets *map);
+
+typedef struct {
+  double distance; /* NaN if the trial state is no longer finite */
+  int body;
+} Movement;
+
+/* Add `change` to the trial v⁺. Returns the farthest that this moves any marker. */
+Movement structure_update(Structure *structure, const double *change);
+
+/* Accept the trial state, and find each body's loads from λ. */
+void structure_end_step(Structure *structure, const double *impulse);
+
+/* The accepted state as numbers. A structure that loads them carries on bit for bit. */
+int structure_state_size(const Structure *structure);
+void structure_save(const Structure *structure, double *state);
+void structure_load(Structure *structure, const double *state);
+
+/* Bring a state that was loaded from a checkpoint of format 1 up to date. */
+void structure_upgrade(Structure *structure);
+
+/* Two bodies closer than the grid can resolve, or a child that has passed into its parent. A child may rest against its
+ * parent, and bodies that cannot move relative to each other never count. Cheap enough for every step. */
+typedef enum {
+  CONTACT_NEAR,    /* they touch, or are closer than a cell */
+  CONTACT_OVERLAP, /* one has passed into or through the other */
+  CONTACT_ENCLOSED /* one lies wholly inside the other, which is closed */
+} ContactKind;
+
+typedef struct {
+  bool found;
+  ContactKind kind;
+  int bodies[2];
+  Vec2 place;
+} Contact;
+
+Contact structure_find_contact(Structure *structure);
+
+/* The same at time 0, when bodies that are fixed together, and advected ones, also count if they overlap. */
+Contact structure_find_overlap(Structure *structure);
+
+/* Put the prescribed coordinates where they will be at `time`, and leave the rest, and every deformable body's markers,
+ * as they are. The structure is then fit only for more previews. */
+void structure_preview(Structure *structure, double time);
+
+/* Contact among the bodies that do not follow the flow. */
+Contact structure_find_driven_contact(Structure *structure);

@@ -1,0 +1,41 @@
+/* Text files as people save them, and numbers as text. Nothing here depends on the locale. Knows no MPI. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/diagnostics.h"
+
+/* A file's text, as text_decode gives it, for the caller to free. Returns NULL, with the cause in `found`, if the file
+ * cannot be read or holds more than `limit` bytes; those errors are placed at `where`, which is where the file was
+ * named (give {0} for the command line). */
+char *text_read(const char *path, size_t limit, Location where, Diagnostics *found);
+
+/* The same without decoding; `size` receives the count of bytes. */
+char *bytes_read(const char *path, size_t limit, Location where, Diagnostics *found, size_t *size);
+
+/* Bytes in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or in Windows-1252, as valid UTF-8 with no mark
+ * and with \n for each CRLF and CR. The caller frees it. Returns NULL, with the cause in `found`, if they are not text.
+ * `path` names them in messages. */
+char *text_decode(const char *path, const char *bytes, size_t size, Diagnostics *found);
+
+/* A hash that tells whether contents have changed. It is the same on every machine and in every release. */
+uint64_t text_hash(const void *bytes, size_t size);
+
+/* The start of a user's text, safe to show on one line of a message: `text_excerpt(cell).text`. */
+typedef struct {
+  char text[68];
+} Excerpt;
+
+Excerpt text_excerpt(const char *text);
+
+/* Whether the whole text, blanks around it aside, is one finite decimal number: 12, -.5, 0012, 1e-3, 1.5D+02, or one
+ * with a Unicode minus. If not, `value` is left alone. */
+bool number_parse(const char *text, double *value);
+
+/* The shortest text that reads back as exactly this number, or nan, inf or -inf: `number_format(value).text`. */
+typedef struct {
+  char text[32];
+} NumberText;
+
+NumberText number_format(double value);
