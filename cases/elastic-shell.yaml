@@ -17,7 +17,7 @@ time:
   scheme: implicit
   step: 1/8
   end: 1
-  tolerance: 4e-4 # the paper's for this step
+  tolerance: 4e-4 # Mori & Peskin's for this step
 bodies:
   shell:
     position: [0.5, 0.5]
