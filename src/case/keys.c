@@ -138,7 +138,7 @@ static const Key box_keys[] = {
 
 static const Key coupling_keys[] = {
   {"method",         CHOICE,  CHOICES("subdomain", "exact", "explicit")},
-  {"interpolation",  CHOICE,  CHOICES("kernel", "bilinear"), .fallback = "kernel"},
+  {"interpolation",  CHOICE,  CHOICES("kernel", "bilinear", "vertex"), .fallback = "kernel"},
   {"kernel",         CHOICE,  CHOICES("yang3", "roma3", "peskin4", "idw"), .fallback = "yang3"},
   {"drop_tolerance", NUMBER,  .sign = NOT_NEGATIVE, .most = 1, .fallback = "0"},
   {"subdomain",      SECTION, .keys = box_keys},

@@ -83,6 +83,10 @@ void read_coupling(Reader *reader)
   if (usable(node, "method")) coupling->method = (CouplingMethod)choice_of(node, "method");
   if (usable(node, "interpolation")) coupling->interpolation = (Interpolation)choice_of(node, "interpolation");
   if (usable(node, "kernel")) coupling->kernel = (KernelKind)choice_of(node, "kernel");
+  /* Two kernels that are centred on neighbouring vertices cover five faces, unless they are this narrow. */
+  if (coupling->interpolation == INTERPOLATION_VERTEX && usable(node, "kernel") && coupling->kernel != KERNEL_ROMA3)
+    refuse(reader, usable(node, "interpolation"),
+           "is vertex, which needs the three-point kernel; set coupling.kernel to roma3");
   coupling->drop_tolerance = number_of(node, "drop_tolerance");
   coupling->tolerance = number_of(node, "tolerance");
   /* The default is a length, so in units far from the usual it is brought within reason of the cell. */

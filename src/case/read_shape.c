@@ -7,8 +7,8 @@
 /* From the exact impulse of a cylinder that is started in a viscous fluid: see `scripts/validate inset`. */
 double kernel_thickness(const CouplingSpec *coupling)
 {
-  static const double thickness[][2] = {[KERNEL_YANG3] = {0.36, 0.48},
-                                        [KERNEL_ROMA3] = {0.31, 0.45},
+  static const double thickness[][3] = {[KERNEL_YANG3] = {0.36, 0.48},
+                                        [KERNEL_ROMA3] = {0.31, 0.45, 0.43},
                                         [KERNEL_PESKIN4] = {0.44, 0.59},
                                         [KERNEL_IDW] = {0.69, 0.69}};
   return thickness[coupling->kernel][coupling->interpolation];

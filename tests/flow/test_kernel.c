@@ -48,6 +48,31 @@ TEST(roma3_and_peskin4_are_the_published_kernels)
     }
 }
 
+/* Eqs. 27–29 of Nair & Goza: a row of P·E0 is the mean of the rows of E at the four vertices around the marker, each
+ * weighted by a hat function. */
+TEST(vertex_interpolation_is_the_papers_operator)
+{
+  const Kernel at_vertex = {KERNEL_ROMA3, INTERPOLATION_KERNEL}, paper = {KERNEL_ROMA3, INTERPOLATION_VERTEX};
+  for (int n = 0; n <= 32; n++) {
+    const Vec2 marker = sample_position(n);
+    double difference[AXIS_COUNT][32][32] = {0};
+    for (int term = 0; term <= 4; term++) {
+      const int right = term % 2, up = term / 2;
+      const Vec2 point = term < 4 ? (Vec2){floor(marker.x) + right, floor(marker.y) + up} : marker;
+      const double weight = term < 4 ? (1 - fabs(marker.x - point.x)) * (1 - fabs(marker.y - point.y)) : -1;
+      const KernelWeights tensor = kernel_weights(term < 4 ? at_vertex : paper, point);
+      for (int c = 0; c < AXIS_COUNT; c++) {
+        const FacePatch patch = kernel_patch(paper, point, &tensor, c);
+        for (int j = 0; j < PATCH_SIZE; j++)
+          for (int i = 0; i < PATCH_SIZE; i++) difference[c][patch.j + j][patch.i + i] += weight * patch.weight[j][i];
+      }
+    }
+    for (int c = 0; c < AXIS_COUNT; c++)
+      for (int j = 0; j < 32; j++)
+        for (int i = 0; i < 32; i++) assert_near(difference[c][j][i], 0, 1e-14);
+  }
+}
+
 static double weight_on_face(KernelKind kind, double x, int face)
 {
   const Weights weights = kernel_weights((Kernel){kind, INTERPOLATION_KERNEL}, (Vec2){x, 0}).along[AXIS_X][AXIS_X];
@@ -90,6 +115,7 @@ int main(void)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(tensor_product_kernels_read_a_linear_flow_exactly),
       cmocka_unit_test(roma3_and_peskin4_are_the_published_kernels),
+      cmocka_unit_test(vertex_interpolation_is_the_papers_operator),
       cmocka_unit_test(yang3_is_roma3_averaged_over_a_cell),
       cmocka_unit_test(inverse_distance_spreading_keeps_the_force_and_nearly_the_torque)};
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -51,7 +51,9 @@ def bessel_k_ratio(z):
     return (weight * np.cosh(t)).sum() / weight.sum()
 
 
-@pytest.mark.parametrize("coupling", [{}, {"kernel": "roma3"}, {"kernel": "peskin4", "interpolation": "bilinear"}])
+@pytest.mark.parametrize("coupling", [
+    {}, {"kernel": "roma3"}, {"kernel": "peskin4", "interpolation": "bilinear"},
+    {"kernel": "roma3", "interpolation": "vertex"}])
 def test_the_inset_gives_a_started_cylinder_its_exact_impulse(alula, coupling):
     """One step solves (1 − ℓ²∇²)u = f with ℓ² = νΔt/2, for which Stokes found the impulse."""
     radius, layer = 0.5, 0.25

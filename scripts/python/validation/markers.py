@@ -30,7 +30,7 @@ def thickness(lab: Lab, name: str, layer: float, settings: Settings, radius: int
 
 def inset(lab: Lab) -> Iterator[Finding]:
     for kernel in "yang3", "roma3", "peskin4":
-        for interpolation in "kernel", "bilinear":
+        for interpolation in ("kernel", "bilinear", "vertex") if kernel == "roma3" else ("kernel", "bilinear"):
             coupling = {"kernel": kernel, "interpolation": interpolation}
             yield Finding(f"thickness of {kernel}, {interpolation}",
                           thickness(lab, f"{kernel}-{interpolation}", 8, {"coupling": coupling}))

@@ -31,18 +31,21 @@ static double kernel_value(KernelKind kind, double offset)
   return kind == KERNEL_PESKIN4 ? peskin4(r) : yang3(r);
 }
 
-/* `bilinear` interpolates linearly between the kernels that are centred on the two nearest faces. Nair & Goza's P·E0
- * does so between kernels centred on vertices, so its weights differ wherever faces and vertices are half a cell apart.
- */
-static Weights weights_at(Kernel kernel, double coordinate)
+/* `kernel` centres the kernel on the marker. The others interpolate linearly between two kernels: `bilinear` centres
+ * them on the nearest faces, and `vertex`, which is Nair & Goza's P·E0 (Eqs. 27–29), on the nearest vertices. Along
+ * this axis the vertices are at whole numbers plus `vertex_offset`. */
+static Weights weights_at(Kernel kernel, double coordinate, double vertex_offset)
 {
-  const double whole = floor(coordinate), fraction = coordinate - whole;
-  Weights weights = {.first = (int)whole - 1};
-  for (int n = 0; n < KERNEL_WIDTH; n++)
+  const double offset = kernel.interpolation == INTERPOLATION_VERTEX ? vertex_offset : 0;
+  const double centre = floor(coordinate - offset) + offset, fraction = coordinate - centre;
+  Weights weights = {.first = (int)floor(coordinate) - 1};
+  for (int n = 0; n < KERNEL_WIDTH; n++) {
+    const double distance = weights.first + n - centre;
     weights.weight[n] =
         kernel.interpolation == INTERPOLATION_KERNEL
-            ? kernel_value(kernel.kind, n - 1 - fraction)
-            : (1 - fraction) * kernel_value(kernel.kind, n - 1) + fraction * kernel_value(kernel.kind, n - 2);
+            ? kernel_value(kernel.kind, distance - fraction)
+            : (1 - fraction) * kernel_value(kernel.kind, distance) + fraction * kernel_value(kernel.kind, distance - 1);
+  }
   return weights;
 }
 
@@ -71,8 +74,8 @@ KernelWeights kernel_weights(Kernel kernel, Vec2 position)
   KernelWeights tensor;
   for (int component = 0; component < AXIS_COUNT; component++) {
     const Vec2 point = among_faces(position, component);
-    tensor.along[component][AXIS_X] = weights_at(kernel, point.x);
-    tensor.along[component][AXIS_Y] = weights_at(kernel, point.y);
+    tensor.along[component][AXIS_X] = weights_at(kernel, point.x, component == AXIS_X ? 0 : 0.5);
+    tensor.along[component][AXIS_Y] = weights_at(kernel, point.y, component == AXIS_Y ? 0 : 0.5);
     for (int axis = 0; axis < AXIS_COUNT; axis++) find_cumulants(&tensor, component, axis);
   }
   return tensor;
