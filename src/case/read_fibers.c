@@ -3,6 +3,8 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "geometry/import/fiber_files.h"
+#include "geometry/planar/fiber_family.h"
 #include "reader.h"
 #include "text/text.h"
 
@@ -191,13 +193,12 @@ static FiberModel *read_files(Reader *reader, Node *fibers)
   const int errors = reader->found->errors;
   const Node *vertex = usable(fibers, "vertex");
   FiberFiles files = {.ib2d_spacing = read_ib2d_spacing(reader, fibers)};
-  double stiffness[FIBER_FILE_COUNT];
   if (node_find(fibers->parent, "shape"))
     refuse(reader, fibers, "has files, and the body has a shape too; remove the shape");
   for (int n = 0; n < FIBER_FILE_COUNT; n++) {
     Node *path = usable(fibers, file_keys[n]);
     if (vertex && !node_entry(fibers, file_keys[n])) check_unnamed_file(reader, vertex, file_keys[n]);
-    stiffness[n] = read_stiffness(reader, fibers, (FiberFileKind)n);
+    files.stiffness[n] = read_stiffness(reader, fibers, (FiberFileKind)n);
     if (!path) continue;
     files.path[n] = path->path;
     files.text[n] = text_read(path->path, FIBER_FILE_MAX_BYTES, path->where, reader->found);
@@ -207,7 +208,7 @@ static FiberModel *read_files(Reader *reader, Node *fibers)
   FiberModel *model = NULL;
   if (vertex && usable(fibers, "dialect") && files.ib2d_spacing > 0 && reader->found->errors == errors) {
     files.dialect = (FiberDialect)choice_of(fibers, "dialect");
-    model = fiber_model_with_stiffness(&files, stiffness, reader->found);
+    model = fiber_model_from_files(&files, reader->found);
   }
   for (int n = 0; n < FIBER_FILE_COUNT; n++) free((char *)files.text[n]);
   return model;

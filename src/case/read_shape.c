@@ -1,6 +1,8 @@
 /* A body's `shape`. */
 #include <string.h>
 
+#include "geometry/import/outline_file.h"
+#include "geometry/planar/shapes.h"
 #include "reader.h"
 #include "text/text.h"
 

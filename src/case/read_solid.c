@@ -1,5 +1,7 @@
 /* A body's `solid`: its mesh, its rubber, and what holds it. */
 #include "base/memory.h"
+#include "geometry/import/mesh_file.h"
+#include "geometry/planar/mesher.h"
 #include "reader.h"
 
 enum { SOLID_MAX_ELEMENTS = 20000 };

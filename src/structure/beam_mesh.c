@@ -1,6 +1,7 @@
 #include "beam_mesh.h"
 
 #include "base/memory.h"
+#include "geometry/planar/markers.h"
 #include "text/spline.h"
 
 enum { FEWEST_ELEMENTS = 6 };

@@ -1,7 +1,7 @@
 /* A beam at rest, cut into elements, in its frame. Element e runs from node e to node e + 1. */
 #pragma once
 
-#include "geometry/planar/shape.h"
+#include "geometry/planar/outline.h"
 
 typedef struct {
   Vec2 chord;

@@ -3,7 +3,7 @@
 
 #include "geometry/planar/fiber_model.h"
 #include "geometry/planar/mesh.h"
-#include "geometry/planar/shape.h"
+#include "geometry/planar/outline.h"
 #include "text/waveform.h"
 
 typedef enum { COORDINATE_X, COORDINATE_Y, COORDINATE_ANGLE, COORDINATE_COUNT } Coordinate;

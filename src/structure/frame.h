@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/memory.h"
-#include "geometry/planar/shape.h"
+#include "geometry/planar/outline.h"
 
 typedef struct {
   Pose pose;

@@ -1,7 +1,7 @@
 /* How two outlines in one frame lie against each other. Each search returns whether it found a place, and sets it. */
 #pragma once
 
-#include "geometry/planar/shape.h"
+#include "geometry/planar/outline.h"
 
 /* An outline's corners, and enough of its other points to leave them about `spacing` apart. The caller destroys it. */
 Outline outline_thin(const Outline *outline, double spacing);

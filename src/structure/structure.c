@@ -1,6 +1,8 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "geometry/planar/markers.h"
+#include "geometry/planar/quadrature.h"
 #include "structure_state.h"
 
 static const DeformableKind *const kinds[] = {

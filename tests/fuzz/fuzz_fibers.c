@@ -1,5 +1,6 @@
 /* The .vertex, .spring, .beam and .target files, parted by @, in every dialect. */
 #include "fuzz.h"
+#include "geometry/import/fiber_files.h"
 #include "geometry/planar/fiber_model.h"
 
 static void check_points(const FiberModel *model, const int *points, int count)

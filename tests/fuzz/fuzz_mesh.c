@@ -1,5 +1,6 @@
 /* Gmsh files. */
 #include "fuzz.h"
+#include "geometry/import/mesh_file.h"
 #include "geometry/planar/mesh.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

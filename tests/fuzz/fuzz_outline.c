@@ -1,6 +1,8 @@
 /* Outline files, closed and open, and the markers on whatever is accepted. */
 #include "fuzz.h"
-#include "geometry/planar/shape.h"
+#include "geometry/import/outline_file.h"
+#include "geometry/planar/markers.h"
+#include "geometry/planar/outline.h"
 
 static void check_outline(const Outline *outline)
 {

@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "geometry/import/fiber_files.h"
+#include "geometry/planar/fiber_family.h"
 #include "geometry/planar/fiber_model.h"
 #include "support/check.h"
 
@@ -26,7 +28,7 @@ static void assert_said(const char *part)
 
 static FiberModel *read_model(FiberDialect dialect, FiberFileKind kind, const char *text)
 {
-  FiberFiles files = {dialect, 0.5, {"a.vertex", "a.spring", "a.beam", "a.target"}, {triangle}};
+  FiberFiles files = {dialect, 0.5, {"a.vertex", "a.spring", "a.beam", "a.target"}, {triangle}, {0}};
   Diagnostics found = {0};
   files.text[kind] = text;
   FiberModel *model = fiber_model_from_files(&files, &found);

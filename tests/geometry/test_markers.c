@@ -1,7 +1,8 @@
 /* Lengths are in cells. */
+#include "geometry/planar/markers.h"
 #include "geometry/planar/outline.h"
 #include "geometry/planar/polyline.h"
-#include "geometry/planar/shape.h"
+#include "geometry/planar/shapes.h"
 #include "support/reading.h"
 
 enum { TRIALS = 150 };

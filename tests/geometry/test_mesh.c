@@ -1,5 +1,7 @@
 #include "base/memory.h"
 #include "geometry/planar/mesh.h"
+#include "geometry/planar/mesher.h"
+#include "geometry/planar/shapes.h"
 #include "support/check.h"
 
 /* The area of a mesh whose cells must all be convex and anticlockwise. */

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "geometry/import/mesh_file.h"
 #include "geometry/planar/mesh.h"
 #include "support/check.h"
 

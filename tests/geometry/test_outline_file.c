@@ -1,7 +1,10 @@
 /* Files in the layouts of the public airfoil collections and of drawing programs, with their usual faults. */
 #include <stdio.h>
 
-#include "geometry/planar/shape.h"
+#include "geometry/import/outline_file.h"
+#include "geometry/planar/markers.h"
+#include "geometry/planar/outline.h"
+#include "geometry/planar/shapes.h"
 #include "support/reading.h"
 
 /* A small airfoil in pieces: its surfaces between the edges, in each direction. */

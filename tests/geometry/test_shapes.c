@@ -1,4 +1,6 @@
-#include "geometry/planar/shape.h"
+#include "geometry/planar/outline.h"
+#include "geometry/planar/quadrature.h"
+#include "geometry/planar/shapes.h"
 #include "support/reading.h"
 
 static Outline naca(const char *code)

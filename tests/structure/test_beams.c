@@ -1,4 +1,5 @@
 #include "base/memory.h"
+#include "geometry/planar/shapes.h"
 #include "mechanics.h"
 #include "support/check.h"
 

@@ -1,4 +1,5 @@
 /* Where bodies meet: joints, resting, overlap and contact. */
+#include "geometry/planar/shapes.h"
 #include "mechanics.h"
 #include "support/check.h"
 

@@ -1,5 +1,7 @@
 /* The forces in fibres, against their energies, finite differences and the formulas of IB2d and IBAMR. */
 #include "base/memory.h"
+#include "geometry/import/fiber_files.h"
+#include "geometry/planar/fiber_family.h"
 #include "structure/fiber_forces.h"
 #include "support/check.h"
 
@@ -88,7 +90,7 @@ TEST(the_tangent_is_the_derivative_of_the_forces)
 /* The forces on three points that one .beam record gives, with IB2d's factor at 1. */
 static void check_beam(FiberDialect dialect, const char *beam, const Vec2 expected[POINTS])
 {
-  const FiberFiles files = {dialect, 2, {"v", "s", "b", "t"}, {"3\n0 0\n1 0\n2 1\n", NULL, beam}};
+  const FiberFiles files = {dialect, 2, {"v", "s", "b", "t"}, {"3\n0 0\n1 0\n2 1\n", NULL, beam}, {0}};
   Diagnostics found = {0};
   Vec2 force[POINTS];
   FiberModel *model = fiber_model_from_files(&files, &found);

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "geometry/planar/shapes.h"
 #include "mechanics.h"
 #include "support/check.h"
 

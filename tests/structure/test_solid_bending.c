@@ -5,6 +5,8 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "geometry/planar/mesher.h"
+#include "geometry/planar/shapes.h"
 #include "mechanics.h"
 #include "structure/advected.h"
 #include "support/check.h"

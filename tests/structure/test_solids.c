@@ -1,4 +1,6 @@
 #include "base/memory.h"
+#include "geometry/planar/mesher.h"
+#include "geometry/planar/shapes.h"
 #include "mechanics.h"
 #include "structure/advected.h"
 #include "support/check.h"

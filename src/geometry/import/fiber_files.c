@@ -1,8 +1,8 @@
 /* What the records of .vertex, .spring, .beam and .target files mean to IB2d (in MATLAB and in Python) and to IBAMR.
  * docs/fibers.md has the differences in a table. */
+#include "fiber_files.h"
 #include "base/memory.h"
 #include "fiber_records.h"
-#include "geometry/planar/fiber_model.h"
 
 static const RecordLayout ib2d_layouts[FIBER_FILE_COUNT] = {
     [FILE_VERTEX] = {"x, y", 2, 2, true},
@@ -23,16 +23,15 @@ static const int points_in_record[FIBER_FILE_COUNT] = {[FILE_SPRING] = 2, [FILE_
 
 typedef struct {
   const FiberFiles *files;
-  const double *uniform_stiffness;
   bool is_ibamr;
   int first_index;
   double force_scale;
   FiberModel *model;
   Diagnostics *found;
-} Reader;
+} FiberReader;
 
 /* Check a link's points and stiffness, and count the points from 0. */
-static bool check_link(const Reader *reader, FiberFileKind kind, Record *record)
+static bool check_link(const FiberReader *reader, FiberFileKind kind, FiberRecord *record)
 {
   const Location where = {reader->files->path[kind], record->line};
   const int first = reader->first_index, last = first + reader->model->point_count - 1;
@@ -48,13 +47,13 @@ static bool check_link(const Reader *reader, FiberFileKind kind, Record *record)
     value[n] -= first;
   }
   double *stiffness = &value[points_in_record[kind]];
-  if (reader->uniform_stiffness[kind] > 0) *stiffness = reader->uniform_stiffness[kind];
+  if (reader->files->stiffness[kind] > 0) *stiffness = reader->files->stiffness[kind];
   if (*stiffness < 0) diagnose_error(reader->found, where, "the stiffness is %g; it must be 0 or more", *stiffness);
   *stiffness *= reader->force_scale;
   return *stiffness >= 0;
 }
 
-static bool add_spring(const Reader *reader, const Record *record, Location where)
+static bool add_spring(const FiberReader *reader, const FiberRecord *record, Location where)
 {
   const double *value = record->value;
   const double degree = !reader->is_ibamr && record->count == 5 ? value[4] : 1;
@@ -76,7 +75,7 @@ static bool add_spring(const Reader *reader, const Record *record, Location wher
   return false;
 }
 
-static bool add_bend(const Reader *reader, const Record *record, Location where)
+static bool add_bend(const FiberReader *reader, const FiberRecord *record, Location where)
 {
   const double *value = record->value;
   if (reader->is_ibamr && record->count == 5) {
@@ -93,7 +92,7 @@ static bool add_bend(const Reader *reader, const Record *record, Location where)
   return true;
 }
 
-static bool add_tether(const Reader *reader, const Record *record, Location where)
+static bool add_tether(const FiberReader *reader, const FiberRecord *record, Location where)
 {
   const double *value = record->value;
   if (value[2] < 0) diagnose_error(reader->found, where, "the damping is %g; it must be 0 or more", value[2]);
@@ -101,7 +100,7 @@ static bool add_tether(const Reader *reader, const Record *record, Location wher
   return value[2] >= 0;
 }
 
-static int compare_points(const Record *a, const Record *b, int points)
+static int compare_points(const FiberRecord *a, const FiberRecord *b, int points)
 {
   for (int n = 0; n < points; n++)
     if (a->value[n] != b->value[n]) return a->value[n] < b->value[n] ? -1 : 1;
@@ -110,13 +109,13 @@ static int compare_points(const Record *a, const Record *b, int points)
 
 static int compare_links(const void *first, const void *second, void *points)
 {
-  const Record *a = first, *b = second;
+  const FiberRecord *a = first, *b = second;
   const int order = compare_points(a, b, *(int *)points);
   return order ? order : a->line - b->line;
 }
 
 /* IBAMR keeps the first of the links that join the same points, where IB2d adds them up. */
-static void drop_repeats(const Reader *reader, FiberFileKind kind, Records *records)
+static void drop_repeats(const FiberReader *reader, FiberFileKind kind, FiberRecords *records)
 {
   int points = points_in_record[kind], kept = 0;
   for (int n = 0; n < records->count && kind == FILE_SPRING; n++) {
@@ -125,9 +124,9 @@ static void drop_repeats(const Reader *reader, FiberFileKind kind, Records *reco
     ends[0] = low;
     ends[1] = high;
   }
-  if (records->count > 0) qsort_r(records->items, (size_t)records->count, sizeof(Record), compare_links, &points);
+  if (records->count > 0) qsort_r(records->items, (size_t)records->count, sizeof(FiberRecord), compare_links, &points);
   for (int n = 0; n < records->count; n++) {
-    const Record *record = &records->items[n];
+    const FiberRecord *record = &records->items[n];
     if (kept == 0 || compare_points(record, &records->items[kept - 1], points))
       records->items[kept++] = *record;
     else
@@ -138,15 +137,15 @@ static void drop_repeats(const Reader *reader, FiberFileKind kind, Records *reco
   records->count = kept;
 }
 
-static Records read_records(const Reader *reader, FiberFileKind kind)
+static FiberRecords read_records(const FiberReader *reader, FiberFileKind kind)
 {
   const RecordLayout layout = (reader->is_ibamr ? ibamr_layouts : ib2d_layouts)[kind];
   const char *text = reader->files->text[kind];
-  return text ? records_parse(reader->files->path[kind], text, layout, reader->found) : (Records){0};
+  return text ? records_parse(reader->files->path[kind], text, layout, reader->found) : (FiberRecords){0};
 }
 
 /* IBAMR's models often hold zeros, and give one stiffness for all in the program's input file. */
-static void check_some_stiffness(const Reader *reader, FiberFileKind kind, const Records *records)
+static void check_some_stiffness(const FiberReader *reader, FiberFileKind kind, const FiberRecords *records)
 {
   for (int n = 0; n < records->count; n++)
     if (records->items[n].value[points_in_record[kind]] != 0) return;
@@ -157,12 +156,12 @@ static void check_some_stiffness(const Reader *reader, FiberFileKind kind, const
         fiber_stiffness_names[kind], reader->is_ibamr ? ", as a uniform_ key of IBAMR's input does" : "");
 }
 
-static void read_links(const Reader *reader, FiberFileKind kind)
+static void read_links(const FiberReader *reader, FiberFileKind kind)
 {
-  static bool (*const add[])(const Reader *, const Record *, Location) = {
+  static bool (*const add[])(const FiberReader *, const FiberRecord *, Location) = {
       [FILE_SPRING] = add_spring, [FILE_BEAM] = add_bend, [FILE_TARGET] = add_tether};
   FiberModel *model = reader->model;
-  Records records = read_records(reader, kind);
+  FiberRecords records = read_records(reader, kind);
   bool good = true;
 
   if (reader->is_ibamr) drop_repeats(reader, kind, &records);
@@ -170,7 +169,7 @@ static void read_links(const Reader *reader, FiberFileKind kind)
   if (kind == FILE_BEAM) model->bends = ALLOCATE(records.count, FiberBend);
   if (kind == FILE_TARGET) model->tethers = ALLOCATE(records.count, FiberTether);
   for (int n = 0; n < records.count && good; n++) {
-    Record *record = &records.items[n];
+    FiberRecord *record = &records.items[n];
     good = check_link(reader, kind, record) &&
            add[kind](reader, record, (Location){reader->files->path[kind], record->line});
   }
@@ -178,10 +177,10 @@ static void read_links(const Reader *reader, FiberFileKind kind)
   free(records.items);
 }
 
-static FiberModel *read_points(const Reader *reader)
+static FiberModel *read_points(const FiberReader *reader)
 {
   const int errors = reader->found->errors;
-  const Records records = read_records(reader, FILE_VERTEX);
+  const FiberRecords records = read_records(reader, FILE_VERTEX);
   FiberModel *model = NULL;
   if (records.count >= 2 && records.count <= FIBER_MAX_POINTS)
     model = fiber_model_create(records.count);
@@ -214,16 +213,10 @@ static bool is_one_loop(const FiberModel *model)
 
 FiberModel *fiber_model_from_files(const FiberFiles *files, Diagnostics *found)
 {
-  return fiber_model_with_stiffness(files, (const double[FIBER_FILE_COUNT]){0}, found);
-}
-
-FiberModel *fiber_model_with_stiffness(const FiberFiles *files, const double uniform[FIBER_FILE_COUNT],
-                                       Diagnostics *found)
-{
   const int errors = found->errors;
   const bool is_ibamr = files->dialect == DIALECT_IBAMR;
-  Reader reader = {files, uniform, is_ibamr, files->dialect == DIALECT_IB2D, is_ibamr ? 1 : files->ib2d_spacing / 2,
-                   NULL,  found};
+  FiberReader reader = {files, is_ibamr, files->dialect == DIALECT_IB2D, is_ibamr ? 1 : files->ib2d_spacing / 2,
+                        NULL,  found};
   FiberModel *model = reader.model = read_points(&reader);
 
   for (FiberFileKind kind = FILE_SPRING; model && kind < FIBER_FILE_COUNT; kind++) read_links(&reader, kind);

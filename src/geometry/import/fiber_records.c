@@ -23,11 +23,11 @@ static bool parse_count(char *line, Location where, Diagnostics *found, int *cou
   return false;
 }
 
-static bool parse_record(char *line, RecordLayout layout, Location where, Diagnostics *found, Record *record)
+static bool parse_record(char *line, RecordLayout layout, Location where, Diagnostics *found, FiberRecord *record)
 {
   char *rest = NULL;
   int cells = 0;
-  *record = (Record){.line = where.line};
+  *record = (FiberRecord){.line = where.line};
   for (char *cell = strtok_r(line, blanks, &rest); cell; cell = strtok_r(NULL, blanks, &rest), cells++) {
     const bool is_optional_last = cells >= layout.fewest && cells == layout.most - 1;
     if (cells >= layout.most || (is_optional_last && strcasecmp(cell, "nan") == 0)) continue;
@@ -54,7 +54,7 @@ static char *next_line(char **rest, Location *where)
   return NULL;
 }
 
-static bool parse_records(char *text, RecordLayout layout, Location where, Diagnostics *found, Records *records)
+static bool parse_records(char *text, RecordLayout layout, Location where, Diagnostics *found, FiberRecords *records)
 {
   int announced = 0, capacity = 0;
   char *line = next_line(&text, &where);
@@ -66,7 +66,7 @@ static bool parse_records(char *text, RecordLayout layout, Location where, Diagn
   while ((line = next_line(&text, &where)) && records->count < most) {
     if (records->count == capacity) {
       capacity = 2 * capacity + 64;
-      records->items = reallocate(records->items, (size_t)capacity, sizeof(Record));
+      records->items = reallocate(records->items, (size_t)capacity, sizeof(FiberRecord));
     }
     if (!parse_record(line, layout, where, found, &records->items[records->count++])) return false;
   }
@@ -83,9 +83,9 @@ static bool parse_records(char *text, RecordLayout layout, Location where, Diagn
   return true;
 }
 
-Records records_parse(const char *path, const char *text, RecordLayout layout, Diagnostics *found)
+FiberRecords records_parse(const char *path, const char *text, RecordLayout layout, Diagnostics *found)
 {
-  Records records = {0};
+  FiberRecords records = {0};
   char *copy = string_format("%s", text);
   if (!parse_records(copy, layout, (Location){path, 0}, found, &records)) records.count = 0;
   free(copy);

@@ -9,12 +9,12 @@ typedef struct {
   double value[RECORD_MAX_COLUMNS]; /* 0 past `count` */
   int count;
   int line;
-} Record;
+} FiberRecord;
 
 typedef struct {
-  Record *items;
+  FiberRecord *items;
   int count;
-} Records;
+} FiberRecords;
 
 typedef struct {
   const char *columns; /* their names, for messages */
@@ -24,4 +24,4 @@ typedef struct {
 
 /* Blank lines are skipped, and so is whatever follows #, % or !. A last, optional column may hold NaN, for its default.
  * Gives no records, with the cause in `found`, at the first fault. The caller frees the items. */
-Records records_parse(const char *path, const char *text, RecordLayout layout, Diagnostics *found);
+FiberRecords records_parse(const char *path, const char *text, RecordLayout layout, Diagnostics *found);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "geometry/planar/mesh.h"
+#include "mesh_file.h"
 #include "text/text.h"
 
 enum { MESH_MAX_BYTES = 64 << 20, MOST_NUMBERS = 256 /* in a row */ };
@@ -44,9 +44,9 @@ typedef struct {
   int count;
   MeshNode *nodes; /* as the mesh's points */
   Mesh *mesh;
-} Parser;
+} GmshParser;
 
-static bool complain(Parser *parser, const char *problem)
+static bool complain(GmshParser *parser, const char *problem)
 {
   diagnose_error(parser->found, parser->where, "%s; %ssave the mesh again from Gmsh", problem,
                  parser->is_binary ? "" : "mend it, or ");
@@ -54,7 +54,7 @@ static bool complain(Parser *parser, const char *problem)
 }
 
 /* The next line that is not blank, without the blanks around it, or NULL. */
-static char *next_line(Parser *parser)
+static char *next_line(GmshParser *parser)
 {
   while (parser->rest < parser->end) {
     char *line = parser->rest, *end = memchr(line, '\n', (size_t)(parser->end - line));
@@ -69,7 +69,7 @@ static char *next_line(Parser *parser)
 }
 
 /* Returns the line that starts the section, which may have another name. */
-static const char *find_section(Parser *parser, const char *name, const char *other_name)
+static const char *find_section(GmshParser *parser, const char *name, const char *other_name)
 {
   for (const char *line; (line = next_line(parser));)
     if (strcmp(line, name) == 0 || (other_name && strcmp(line, other_name) == 0)) return line;
@@ -79,14 +79,14 @@ static const char *find_section(Parser *parser, const char *name, const char *ot
 }
 
 /* A section that starts with $Name ends with $EndName. */
-static bool end_section(Parser *parser, const char *start)
+static bool end_section(GmshParser *parser, const char *start)
 {
   const char *line = next_line(parser);
   if (line && strncmp(line, "$End", 4) == 0 && strcmp(line + 4, start + 1) == 0) return true;
   return complain(parser, line ? "the section has more rows than its count says" : "the file is cut short");
 }
 
-static bool read_text_row(Parser *parser, int fewest, int most)
+static bool read_text_row(GmshParser *parser, int fewest, int most)
 {
   char *line = next_line(parser), *state;
   if (!line) return complain(parser, "the file is cut short");
@@ -101,7 +101,7 @@ static bool read_text_row(Parser *parser, int fewest, int most)
   return parser->count >= fewest || complain(parser, "this row has too few numbers");
 }
 
-static bool append_binary_number(Parser *parser, int type)
+static bool append_binary_number(GmshParser *parser, int type)
 {
   const int width = type == INT ? 4 : type == SIZE ? parser->size_bytes : 8;
   if (parser->count == MOST_NUMBERS) return complain(parser, "a row has too many numbers");
@@ -117,7 +117,7 @@ static bool append_binary_number(Parser *parser, int type)
 }
 
 /* Read the numbers that `layout` lists. A line of text may hold up to `extra` more. */
-static bool read_row(Parser *parser, const char *layout, int extra)
+static bool read_row(GmshParser *parser, const char *layout, int extra)
 {
   const int width = (int)strlen(layout);
   if (!parser->is_binary) return read_text_row(parser, width, width + extra);
@@ -128,7 +128,7 @@ static bool read_row(Parser *parser, const char *layout, int extra)
 }
 
 /* Add the rest of a binary row, whose length nothing in the file marks. A line of text has been read whole. */
-static bool finish_row(Parser *parser, int type, double count)
+static bool finish_row(GmshParser *parser, int type, double count)
 {
   for (int i = 0; parser->is_binary && i < count; i++)
     if (!append_binary_number(parser, type)) return false;
@@ -136,7 +136,7 @@ static bool finish_row(Parser *parser, int type, double count)
 }
 
 /* A binary file goes on with the integer 1, which shows its byte order. */
-static bool read_format(Parser *parser)
+static bool read_format(GmshParser *parser)
 {
   if (!find_section(parser, "$MeshFormat", NULL) || !read_text_row(parser, 3, 3)) return false;
   const double version = parser->numbers[0], size_bytes = parser->numbers[2];
@@ -155,7 +155,7 @@ static bool read_format(Parser *parser)
 
 /* Rows come in groups. Format 2 has one, after a count in text. Format 4 has a block for each part of the geometry,
  * whose header is the last row read when `read_group` is called. */
-static bool read_section(Parser *parser, const char *start, bool (*read_group)(Parser *, double count))
+static bool read_section(GmshParser *parser, const char *start, bool (*read_group)(GmshParser *, double count))
 {
   if (parser->format == FORMAT_2)
     return read_text_row(parser, 1, 1) && read_group(parser, parser->numbers[0]) && end_section(parser, start);
@@ -173,7 +173,7 @@ static void *with_room(void *items, int count, size_t size)
 }
 
 /* Its tag starts the last row. */
-static MeshNode *add_node(Parser *parser)
+static MeshNode *add_node(GmshParser *parser)
 {
   parser->nodes = with_room(parser->nodes, parser->mesh->point_count, sizeof(MeshNode));
   MeshNode *node = &parser->nodes[parser->mesh->point_count++];
@@ -181,20 +181,20 @@ static MeshNode *add_node(Parser *parser)
   return node;
 }
 
-static void place_node(const Parser *parser, MeshNode *node, const double *xyz)
+static void place_node(const GmshParser *parser, MeshNode *node, const double *xyz)
 {
   *node = (MeshNode){node->tag, {xyz[0], xyz[1]}, xyz[2], parser->where.line};
 }
 
 /* In a parametric block, each place is followed by one more coordinate for each dimension of the block. */
-static double parametric_coordinates(const Parser *parser)
+static double parametric_coordinates(const GmshParser *parser)
 {
   if (parser->format == FORMAT_2 || parser->numbers[2] == 0) return 0;
   return parser->numbers[parser->format == FORMAT_4_0 ? 1 : 0];
 }
 
 /* Before format 4.1, a row is a tag and a place. */
-static bool read_node_rows(Parser *parser, double count)
+static bool read_node_rows(GmshParser *parser, double count)
 {
   const double extra = parametric_coordinates(parser);
   for (int n = 0; n < count; n++) {
@@ -207,7 +207,7 @@ static bool read_node_rows(Parser *parser, double count)
 
 /* In format 2, a parametric node goes on with the dimension and the tag of its curve or surface, and its place there.
  */
-static bool read_parametric_node_rows(Parser *parser, double count)
+static bool read_parametric_node_rows(GmshParser *parser, double count)
 {
   for (int n = 0; n < count; n++) {
     if (!read_row(parser, "idddii", 3)) return false;
@@ -218,7 +218,7 @@ static bool read_parametric_node_rows(Parser *parser, double count)
 }
 
 /* In format 4.1, a block lists its tags first and then their places. */
-static bool read_node_block(Parser *parser, double count)
+static bool read_node_block(GmshParser *parser, double count)
 {
   const int first = parser->mesh->point_count;
   const double extra = parametric_coordinates(parser);
@@ -239,7 +239,7 @@ static int compare_tags(const void *a, const void *b)
   return (first > second) - (first < second);
 }
 
-static bool index_nodes(Parser *parser)
+static bool index_nodes(GmshParser *parser)
 {
   Mesh *mesh = parser->mesh;
   if (mesh->point_count == 0) return complain(parser, "the mesh has no nodes");
@@ -255,17 +255,17 @@ static bool index_nodes(Parser *parser)
   return true;
 }
 
-static bool read_nodes(Parser *parser)
+static bool read_nodes(GmshParser *parser)
 {
   const char *start = find_section(parser, "$Nodes", parser->format == FORMAT_2 ? "$ParametricNodes" : NULL);
   if (!start) return false;
-  bool (*read_group)(Parser *, double) = parser->format == FORMAT_4_1 ? read_node_block : read_node_rows;
+  bool (*read_group)(GmshParser *, double) = parser->format == FORMAT_4_1 ? read_node_block : read_node_rows;
   if (strcmp(start, "$Nodes") != 0) read_group = read_parametric_node_rows;
   return read_section(parser, start, read_group) && index_nodes(parser);
 }
 
 /* The element is the last row, and its tag starts that. */
-static bool complain_of_element(Parser *parser, const char *problem)
+static bool complain_of_element(GmshParser *parser, const char *problem)
 {
   char *text = parser->is_binary ? string_format("element %.0f %s", parser->numbers[0], problem)
                                  : string_format("this element %s", problem);
@@ -274,7 +274,7 @@ static bool complain_of_element(Parser *parser, const char *problem)
   return false;
 }
 
-static bool add_cell(Parser *parser, const double *tags, int corners)
+static bool add_cell(GmshParser *parser, const double *tags, int corners)
 {
   Mesh *mesh = parser->mesh;
   mesh->cells = with_room(mesh->cells, mesh->cell_count, sizeof *mesh->cells);
@@ -291,7 +291,7 @@ static bool add_cell(Parser *parser, const double *tags, int corners)
   return true;
 }
 
-static const ElementKind *find_kind(Parser *parser, double type)
+static const ElementKind *find_kind(GmshParser *parser, double type)
 {
   for (size_t k = 0; k < LENGTH_OF(element_kinds); k++)
     if (element_kinds[k].type == type) return &element_kinds[k];
@@ -303,7 +303,7 @@ static const ElementKind *find_kind(Parser *parser, double type)
 }
 
 /* The last row has `before` numbers, and then the element's nodes. */
-static bool add_element(Parser *parser, double type, double before)
+static bool add_element(GmshParser *parser, double type, double before)
 {
   const ElementKind *kind = find_kind(parser, type);
   const int tag_type = parser->format == FORMAT_4_1 ? SIZE : INT;
@@ -314,7 +314,7 @@ static bool add_element(Parser *parser, double type, double before)
 }
 
 /* A row is a tag, some labels and the nodes. */
-static bool read_elements_of_type(Parser *parser, double count, double type, double labels)
+static bool read_elements_of_type(GmshParser *parser, double count, double type, double labels)
 {
   for (int n = 0; n < count; n++)
     if (!read_row(parser, parser->format == FORMAT_4_1 ? "ss" : "ii", MOST_NUMBERS - 2) ||
@@ -324,7 +324,7 @@ static bool read_elements_of_type(Parser *parser, double count, double type, dou
 }
 
 /* Format 2 gives the type and the count of labels in each row of text, and before each run of binary rows. */
-static bool read_element_group(Parser *parser, double count)
+static bool read_element_group(GmshParser *parser, double count)
 {
   const double *numbers = parser->numbers;
   if (parser->format != FORMAT_2) return read_elements_of_type(parser, count, numbers[2], 0);
@@ -338,7 +338,7 @@ static bool read_element_group(Parser *parser, double count)
   return true;
 }
 
-static bool read_elements(Parser *parser)
+static bool read_elements(GmshParser *parser)
 {
   const char *start = find_section(parser, "$Elements", NULL);
   if (!start || !read_section(parser, start, read_element_group)) return false;
@@ -413,7 +413,7 @@ bool mesh_parse(const char *path, const char *bytes, size_t size, Diagnostics *f
     size = strlen(copy);
     *hash = text_hash(copy, size);
   }
-  Parser parser = {.rest = copy, .end = copy + size, .where = {path, 0}, .found = found, .mesh = mesh};
+  GmshParser parser = {.rest = copy, .end = copy + size, .where = {path, 0}, .found = found, .mesh = mesh};
   parser.is_binary = is_binary;
   const bool is_read = read_format(&parser) && read_nodes(&parser) && read_elements(&parser);
   free(parser.nodes);

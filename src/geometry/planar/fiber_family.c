@@ -1,7 +1,7 @@
 /* A family of fibres as points and links (Mori & Peskin 2008, Eqs. 54 and 137). Fibres lie in the middles of equal
  * intervals of η. So do a closed curve's points in s, while an open one has a point on each end. */
+#include "fiber_family.h"
 #include "base/memory.h"
-#include "fiber_model.h"
 
 const char *const fiber_property_names[FIBER_PROPERTY_COUNT] = {
     "stiffness", "cubic_stiffness", "rest_length", "bending", "mass", "tether"};
@@ -16,9 +16,9 @@ typedef struct {
   Location where;
   Diagnostics *found;
   bool failed;
-} Builder;
+} FamilyBuilder;
 
-static Vec2 curve_at(Builder *builder, double s, double eta)
+static Vec2 curve_at(FamilyBuilder *builder, double s, double eta)
 {
   Expression *const *curve = builder->family->curve;
   const Vec2 point = {expression_at(curve[0], s, eta), expression_at(curve[1], s, eta)};
@@ -29,7 +29,7 @@ static Vec2 curve_at(Builder *builder, double s, double eta)
   return (Vec2){0, 0};
 }
 
-static double property_at(Builder *builder, FiberProperty property, double s, double eta)
+static double property_at(FamilyBuilder *builder, FiberProperty property, double s, double eta)
 {
   Expression *expression = builder->family->property[property];
   const double value = expression ? expression_at(expression, s, eta) : 0;
@@ -42,7 +42,7 @@ static double property_at(Builder *builder, FiberProperty property, double s, do
 }
 
 /* The lengths along and across the family, if it were everywhere as stretched as it is at most. */
-static Vec2 largest_extent(Builder *builder)
+static Vec2 largest_extent(FamilyBuilder *builder)
 {
   enum { ALONG = 256, ACROSS = 16 };
   const double ds = builder->span / ALONG, deta = 1.0 / ACROSS;
@@ -59,7 +59,7 @@ static Vec2 largest_extent(Builder *builder)
   return extent;
 }
 
-static bool choose_counts(Builder *builder)
+static bool choose_counts(FamilyBuilder *builder)
 {
   const FiberFamily *family = builder->family;
   const Vec2 extent = largest_extent(builder);
@@ -86,12 +86,12 @@ static bool choose_counts(Builder *builder)
   return true;
 }
 
-static double s_of(const Builder *builder, double point)
+static double s_of(const FamilyBuilder *builder, double point)
 {
   return fmod(point + (builder->closed ? 0.5 : 0), builder->points) * builder->ds;
 }
 
-static void place_on_outline(const Builder *builder)
+static void place_on_outline(const FamilyBuilder *builder)
 {
   const Outline *outline = builder->family->outline;
   const int last_edge = outline->count - (outline->closed ? 1 : 2);
@@ -108,7 +108,7 @@ static void place_on_outline(const Builder *builder)
   }
 }
 
-static void add_spring(Builder *builder, int from, int to, double s, double eta)
+static void add_spring(FamilyBuilder *builder, int from, int to, double s, double eta)
 {
   FiberModel *model = builder->model;
   const double length = vec2_distance(model->position[from], model->position[to]);
@@ -120,7 +120,7 @@ static void add_spring(Builder *builder, int from, int to, double s, double eta)
                                   scale / builder->ds * property_at(builder, FIBER_CUBIC_STIFFNESS, s, eta)}};
 }
 
-static void add_bend(const Builder *builder, int before, int middle, int after, double bending)
+static void add_bend(const FamilyBuilder *builder, int before, int middle, int after, double bending)
 {
   FiberModel *model = builder->model;
   const Vec2 first = vec2_sub(model->position[middle], model->position[before]);
@@ -136,7 +136,7 @@ static void add_bend(const Builder *builder, int before, int middle, int after, 
   if (bend.stiffness > 0) model->bends[model->bend_count++] = bend;
 }
 
-static void link_fiber(Builder *builder, int fiber)
+static void link_fiber(FamilyBuilder *builder, int fiber)
 {
   FiberModel *model = builder->model;
   const int count = builder->points, first = fiber * count;
@@ -154,7 +154,7 @@ static void link_fiber(Builder *builder, int fiber)
   }
 }
 
-static FiberModel *allocate_model(const Builder *builder)
+static FiberModel *allocate_model(const FamilyBuilder *builder)
 {
   const int count = builder->fibers * builder->points;
   FiberModel *model = fiber_model_create(count);
@@ -169,11 +169,11 @@ static FiberModel *allocate_model(const Builder *builder)
 FiberModel *fiber_model_from_family(const FiberFamily *family, Location where, Diagnostics *found)
 {
   const Outline *outline = family->outline;
-  Builder builder = {.family = family,
-                     .closed = outline ? outline->closed : family->closed,
-                     .span = outline ? outline_measure(outline).length : family->span,
-                     .where = where,
-                     .found = found};
+  FamilyBuilder builder = {.family = family,
+                           .closed = outline ? outline->closed : family->closed,
+                           .span = outline ? outline_measure(outline).length : family->span,
+                           .where = where,
+                           .found = found};
   if (!choose_counts(&builder)) return NULL;
 
   FiberModel *model = builder.model = allocate_model(&builder);

@@ -2,8 +2,7 @@
  * curves, or read from the files of another immersed-boundary code. Knows no fluid and no MPI. */
 #pragma once
 
-#include "shape.h"
-#include "text/waveform.h"
+#include "outline.h"
 
 enum { FIBER_MAX_POINTS = 4000000, SPRING_DEGREE = 3 };
 
@@ -54,56 +53,3 @@ void fiber_model_destroy(FiberModel *model);
  * enclose, which is 0 if they are open. The caller destroys the outline. */
 Outline fiber_model_outline(const FiberModel *model, const Vec2 *position);
 double fiber_model_area(const FiberModel *model, const Vec2 *position);
-
-typedef enum {
-  FIBER_STIFFNESS,
-  FIBER_CUBIC_STIFFNESS,
-  FIBER_REST_LENGTH,
-  FIBER_BENDING,
-  FIBER_MASS,
-  FIBER_TETHER,
-  FIBER_PROPERTY_COUNT
-} FiberProperty;
-
-/* As users spell them. */
-extern const char *const fiber_property_names[FIBER_PROPERTY_COUNT];
-
-/* Curves X(s, η), with s along each and 0 < η < 1 across them (Mori & Peskin 2008, §2). For each unit of s and η the
- * energy is ½·stiffness·e² + ⅓·cubic_stiffness·e³ + ½·bending·|∂²X/∂s²|² + ½·tether·|X − X(0)|², where
- * e = |∂X/∂s| − rest_length·|∂X(0)/∂s|. */
-typedef struct {
-  const Outline *outline; /* one fibre, with s its arc length; or NULL, and then: */
-  Expression *curve[2];   /* x and y in s and η */
-  double span;            /* of s */
-  bool closed;
-
-  int fiber_count, point_count; /* the latter for each fibre; 0 chooses them by `spacing` */
-  double spacing;               /* the largest distance between neighbours */
-
-  Expression *property[FIBER_PROPERTY_COUNT]; /* in s and η; NULL stands for zero */
-  bool bent_at_rest;                          /* whether bending is measured from the first shape */
-  double end_tethers[2];                      /* stiffnesses at the ends of open fibres, for each unit of η */
-} FiberFamily;
-
-/* Returns NULL, with the cause in `found`, placed at `where`. */
-FiberModel *fiber_model_from_family(const FiberFamily *family, Location where, Diagnostics *found);
-
-typedef enum { DIALECT_IB2D, DIALECT_PYIB2D, DIALECT_IBAMR } FiberDialect;
-typedef enum { FILE_VERTEX, FILE_SPRING, FILE_BEAM, FILE_TARGET, FIBER_FILE_COUNT } FiberFileKind;
-
-typedef struct {
-  FiberDialect dialect;
-  double ib2d_spacing; /* of the grid that an IB2d model was made for: it multiplies every force by half of this */
-  const char *path[FIBER_FILE_COUNT]; /* names for messages */
-  const char *text[FIBER_FILE_COUNT]; /* decoded; NULL for a file of links that the model lacks */
-} FiberFiles;
-
-/* Returns NULL if, and only if, `found` gained an error. */
-FiberModel *fiber_model_from_files(const FiberFiles *files, Diagnostics *found);
-
-/* The same, with one stiffness for every link in a file, wherever `uniform` is not 0. */
-FiberModel *fiber_model_with_stiffness(const FiberFiles *files, const double uniform[FIBER_FILE_COUNT],
-                                       Diagnostics *found);
-
-/* As users spell the keys that give those. */
-extern const char *const fiber_stiffness_names[FIBER_FILE_COUNT];

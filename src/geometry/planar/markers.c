@@ -1,10 +1,13 @@
-/* Markers at equal gaps between corners: along an open outline itself, and along the track inside a closed one. */
+/* Markers at equal gaps between corners: along an open outline itself, and along the offset curve inside a closed one.
+ */
+#include "markers.h"
 #include "base/memory.h"
-#include "outline.h"
+#include "marker_merging.h"
+#include "offset_curve.h"
 #include "polyline.h"
-#include "track.h"
 
-/* A corner gets a marker if the track bends this much within half a spacing of it. Finer detail is below the grid. */
+/* A corner gets a marker if the offset curve bends this much within half a spacing of it. Finer detail is below the
+ * grid. */
 static const double LEAST_BEND = 19 * DEGREE;
 
 static void add_marker(MarkerList *markers, Vec2 position, bool is_corner)
@@ -77,17 +80,18 @@ static double axis_crossing(const Polyline *loop)
   return arc;
 }
 
-/* A track with no spine. Without corners it gets an even number of markers, to suit a second axis of symmetry. */
-static void mark_loop(const Track *track, double spacing, MarkerList *markers)
+/* An offset curve with no spine. Without corners it gets an even number of markers, to suit a second axis of symmetry.
+ */
+static void mark_loop(const OffsetCurve *curve, double spacing, MarkerList *markers)
 {
-  Polyline loop = polyline_create(track->position, track->count, true);
+  Polyline loop = polyline_create(curve->position, curve->count, true);
   int first = 0;
-  while (first < loop.count && !keeps_corner(&loop, track->may_be_corner, first, spacing)) first++;
+  while (first < loop.count && !keeps_corner(&loop, curve->may_be_corner, first, spacing)) first++;
   if (first < loop.count) {
     add_marker(markers, loop.points[first], true);
     const double end = loop.arc[first] + loop.length;
     const double start =
-        mark_corners(&loop, track->may_be_corner, first + 1, loop.count - 1, loop.arc[first], spacing, markers);
+        mark_corners(&loop, curve->may_be_corner, first + 1, loop.count - 1, loop.arc[first], spacing, markers);
     divide(&loop, start, end, gap_count(end - start, spacing), markers);
   } else {
     const double start = axis_crossing(&loop);
@@ -97,38 +101,39 @@ static void mark_loop(const Track *track, double spacing, MarkerList *markers)
   polyline_destroy(&loop);
 }
 
-/* Consecutive points of a track that are of one kind. They may run past its last point to its first. */
+/* Consecutive points of an offset curve that are of one kind. They may run past its last point to its first. */
 typedef struct {
   int first, count;
-} Run;
+} CurveSection;
 
-static bool starts_run(const Track *track, int point)
+static bool starts_section(const OffsetCurve *curve, int point)
 {
-  return track->kind[point] != track->kind[(point + track->count - 1) % track->count];
+  return curve->kind[point] != curve->kind[(point + curve->count - 1) % curve->count];
 }
 
-static Run run_through(const Track *track, int point)
+static CurveSection section_through(const OffsetCurve *curve, int point)
 {
-  Run run = {point, 1};
-  while (!starts_run(track, run.first)) run.first = (run.first + track->count - 1) % track->count;
-  while (!starts_run(track, (run.first + run.count) % track->count)) run.count++;
-  return run;
+  CurveSection section = {point, 1};
+  while (!starts_section(curve, section.first)) section.first = (section.first + curve->count - 1) % curve->count;
+  while (!starts_section(curve, (section.first + section.count) % curve->count)) section.count++;
+  return section;
 }
 
-static double run_length(const Track *track, Run run)
+static double section_length(const OffsetCurve *curve, CurveSection section)
 {
   double length = 0;
-  for (int i = run.first; i < run.first + run.count - 1; i++)
-    length += vec2_distance(track->position[i % track->count], track->position[(i + 1) % track->count]);
+  for (int i = section.first; i < section.first + section.count - 1; i++)
+    length += vec2_distance(curve->position[i % curve->count], curve->position[(i + 1) % curve->count]);
   return length;
 }
 
 /* Both passes along a spine must choose the same number of gaps, so that their markers merge in pairs. */
-static void mark_spine(const Track *track, Run run, const Polyline *line, double spacing, MarkerList *markers)
+static void mark_spine(const OffsetCurve *curve, CurveSection section, const Polyline *line, double spacing,
+                       MarkerList *markers)
 {
-  const int opposite = track->opposite[(run.first + run.count / 2) % track->count];
+  const int opposite = curve->opposite[(section.first + section.count / 2) % curve->count];
   const double other =
-      track->kind[opposite] == TRACK_SPINE ? run_length(track, run_through(track, opposite)) : INFINITY;
+      curve->kind[opposite] == OFFSET_SPINE ? section_length(curve, section_through(curve, opposite)) : INFINITY;
   const double length = fabs(other - line->length) < spacing ? (other + line->length) / 2 : line->length;
   add_marker(markers, line->points[0], false);
   divide(line, 0, line->length, gap_count(length, spacing), markers);
@@ -136,18 +141,18 @@ static void mark_spine(const Track *track, Run run, const Polyline *line, double
 }
 
 /* A side ends where it joins a spine, whose own end marks the place. */
-static void mark_run(const Track *track, Run run, double spacing, MarkerList *markers)
+static void mark_section(const OffsetCurve *curve, CurveSection section, double spacing, MarkerList *markers)
 {
-  Outline part = outline_create(run.count, false);
-  for (int i = 0; i < run.count; i++) {
-    part.points[i] = track->position[(run.first + i) % track->count];
-    part.is_corner[i] = track->may_be_corner[(run.first + i) % track->count];
+  Outline part = outline_create(section.count, false);
+  for (int i = 0; i < section.count; i++) {
+    part.points[i] = curve->position[(section.first + i) % curve->count];
+    part.is_corner[i] = curve->may_be_corner[(section.first + i) % curve->count];
   }
   Polyline line = polyline_create(part.points, part.count, false);
-  if (track->kind[run.first] == TRACK_SPINE)
-    mark_spine(track, run, &line, spacing, markers);
+  if (curve->kind[section.first] == OFFSET_SPINE)
+    mark_spine(curve, section, &line, spacing, markers);
   else if (line.length < JOINING_GAP * spacing)
-    add_marker(markers, polyline_at(&line, line.length / 2), run.count == 1 && part.is_corner[0]);
+    add_marker(markers, polyline_at(&line, line.length / 2), section.count == 1 && part.is_corner[0]);
   else
     mark_interior(&line, part.is_corner, spacing, markers);
   polyline_destroy(&line);
@@ -156,16 +161,16 @@ static void mark_run(const Track *track, Run run, double spacing, MarkerList *ma
 
 static void mark_closed(const Outline *outline, double spacing, double inset, MarkerList *markers)
 {
-  Track track = track_create(outline, spacing, inset);
-  bool has_runs = false;
-  for (int i = 0; i < track.count; i++) {
-    if (!starts_run(&track, i)) continue;
-    has_runs = true;
-    if (track.kind[i] != TRACK_NONE) mark_run(&track, run_through(&track, i), spacing, markers);
+  OffsetCurve curve = offset_curve_create(outline, spacing, inset);
+  bool has_sections = false;
+  for (int i = 0; i < curve.count; i++) {
+    if (!starts_section(&curve, i)) continue;
+    has_sections = true;
+    if (curve.kind[i] != OFFSET_NONE) mark_section(&curve, section_through(&curve, i), spacing, markers);
   }
-  if (!has_runs && track.kind[0] != TRACK_NONE) mark_loop(&track, spacing, markers);
+  if (!has_sections && curve.kind[0] != OFFSET_NONE) mark_loop(&curve, spacing, markers);
   if (markers->count == 0) add_marker(markers, outline_measure(outline).centroid, false);
-  track_destroy(&track);
+  offset_curve_destroy(&curve);
 }
 
 static void mark_open(const Outline *outline, double spacing, MarkerList *markers)

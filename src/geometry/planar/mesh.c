@@ -1,8 +1,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "mesh_sides.h"
-#include "outline.h"
+#include "mesh.h"
 
 void mesh_destroy(Mesh *mesh)
 {
@@ -43,7 +42,10 @@ void mesh_tidy(Mesh *mesh)
       cell[sides - 1] = second;
     }
     for (int k = 0; k < sides; k++) {
-      if (!number[cell[k]]) kept[(number[cell[k]] = ++count) - 1] = p[cell[k]];
+      if (!number[cell[k]]) {
+        kept[count++] = p[cell[k]];
+        number[cell[k]] = count;
+      }
       cell[k] = number[cell[k]] - 1;
     }
   }
@@ -96,7 +98,8 @@ void mesh_subdivide(Mesh *mesh, const Outline *outline)
       continue;
     }
     const Vec2 start = points[side_start(mesh, side)], end = points[side_end(mesh, side)];
-    points[middles[side] = count++] =
+    middles[side] = count++;
+    points[middles[side]] =
         outline && twins[side] < 0 ? middle_on_outline(outline, start, end) : point_between(start, end, 0.5);
   }
   for (int c = 0; c < mesh->cell_count; c++, count++) {
@@ -182,7 +185,7 @@ double mesh_thickness(const Mesh *mesh)
   return thickness[SAMPLES / 3];
 }
 
-/* Link each boundary point to one more than the next. Returns false if a point has two. */
+/* Set next[p] to 1 + the point that follows p along the boundary. Returns false if two points follow one. */
 static bool link_boundary(const Mesh *mesh, int *next)
 {
   int *twins = mesh_find_twins(mesh);
@@ -227,4 +230,31 @@ Outline mesh_outline(const int *boundary, int count, const Vec2 *position)
   const Outline outline = outline_create(count, true);
   for (int i = 0; i < count; i++) outline.points[i] = position[boundary[i]];
   return outline;
+}
+
+static double boundary_length(const Mesh *mesh)
+{
+  int *twins = mesh_find_twins(mesh);
+  double length = 0;
+  for (int side = 0; side < 4 * mesh->cell_count; side++)
+    if (side_start(mesh, side) >= 0 && twins[side] < 0)
+      length += vec2_distance(mesh->points[side_start(mesh, side)], mesh->points[side_end(mesh, side)]);
+  free(twins);
+  return length;
+}
+
+MeshMeasures mesh_measure(const Mesh *mesh)
+{
+  MeshMeasures measures = {.length = boundary_length(mesh)};
+  Vec2 moment = {0, 0};
+  for (int c = 0; c < mesh->cell_count; c++) {
+    const int sides = cell_sides(mesh->cells[c]);
+    Vec2 corners[4];
+    for (int k = 0; k < sides; k++) corners[k] = mesh->points[mesh->cells[c][k]];
+    const OutlineMeasures cell = polygon_measure(corners, sides);
+    measures.area += cell.area;
+    moment = vec2_add_scaled(moment, cell.area, cell.centroid);
+  }
+  measures.centroid = vec2_scale(1 / measures.area, moment);
+  return measures;
 }

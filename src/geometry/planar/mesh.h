@@ -1,10 +1,7 @@
 /* Meshes of triangles and quadrilaterals. Knows no grid and no MPI. */
 #pragma once
 
-#include <stddef.h>
-#include <stdint.h>
-
-#include "shape.h"
+#include "outline.h"
 
 /* A cell's corners run anticlockwise. A triangle's fourth is −1. */
 typedef struct {
@@ -18,10 +15,22 @@ static inline int cell_sides(const int cell[4])
   return cell[3] < 0 ? 3 : 4;
 }
 
-void mesh_destroy(Mesh *mesh);
+/* Side 4c + k runs from corner k of cell c to the next corner. */
+static inline int side_start(const Mesh *mesh, int side)
+{
+  return mesh->cells[side / 4][side % 4];
+}
 
-/* Quadrilaterals with sides of about `size` that fill a closed outline. */
-Mesh mesh_from_outline(const Outline *outline, double size);
+static inline int side_end(const Mesh *mesh, int side)
+{
+  const int *cell = mesh->cells[side / 4];
+  return cell[(side % 4 + 1) % cell_sides(cell)];
+}
+
+/* For each side, the neighbour's side that joins the same points, or −1. The caller frees it. */
+int *mesh_find_twins(const Mesh *mesh);
+
+void mesh_destroy(Mesh *mesh);
 
 /* Turn clockwise cells over, and drop the points that no cell uses. */
 void mesh_tidy(Mesh *mesh);
@@ -43,13 +52,6 @@ int *mesh_outer_boundary(const Mesh *mesh, int *count);
 
 /* The outline through those points, at these positions. */
 Outline mesh_outline(const int *boundary, int count, const Vec2 *position);
-
-/* Fill an empty mesh with the tidied cells of a Gmsh file, text or binary, which was named at `where`. `hash` receives
- * a hash of its contents. Returns false, with the cause. */
-bool mesh_read(const char *path, Location where, Diagnostics *found, Mesh *mesh, uint64_t *hash);
-
-/* The same from the file's bytes; `path` names it in messages. */
-bool mesh_parse(const char *path, const char *bytes, size_t size, Diagnostics *found, Mesh *mesh, uint64_t *hash);
 
 typedef struct {
   double length; /* of the boundary, that of any holes included */

@@ -3,11 +3,12 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "mesh_sides.h"
+#include "mesher.h"
 #include "polyline.h"
 
 static int add_point(Mesh *mesh, Vec2 point)
 {
+  /* The array grows through the sizes 2ᵏ − 1, so it is full whenever the count is one of those. */
   if ((mesh->point_count & (mesh->point_count + 1)) == 0)
     mesh->points = reallocate(mesh->points, 2 * (size_t)mesh->point_count + 1, sizeof(Vec2));
   mesh->points[mesh->point_count] = point;

@@ -1,4 +1,3 @@
-/* What can be asked of any outline. */
 #include "outline.h"
 
 #include "base/memory.h"
@@ -33,9 +32,9 @@ typedef struct {
   double zeroth;
   Vec2 first;
   double second;
-} Moments;
+} ShapeMoments;
 
-static OutlineMeasures central_moments(Moments moments)
+static OutlineMeasures central_moments(ShapeMoments moments)
 {
   const Vec2 mean = vec2_scale(moments.zeroth != 0 ? 1 / moments.zeroth : 0, moments.first);
   return (OutlineMeasures){.centroid = vec2_add(moments.origin, mean),
@@ -43,7 +42,7 @@ static OutlineMeasures central_moments(Moments moments)
 }
 
 /* Add a segment from a to b (2 vertices), or the triangle that it makes with the origin (3), of this size. */
-static void add_simplex(Moments *moments, Vec2 a, Vec2 b, int vertices, double size)
+static void add_simplex(ShapeMoments *moments, Vec2 a, Vec2 b, int vertices, double size)
 {
   moments->zeroth += size;
   moments->first = vec2_add_scaled(moments->first, size / vertices, vec2_add(a, b));
@@ -52,7 +51,7 @@ static void add_simplex(Moments *moments, Vec2 a, Vec2 b, int vertices, double s
 
 OutlineMeasures polygon_measure(const Vec2 *points, int count)
 {
-  Moments moments = {.origin = points[0]};
+  ShapeMoments moments = {.origin = points[0]};
   for (int i = 1; i + 1 < count; i++) {
     const Vec2 a = vec2_sub(points[i], points[0]), b = vec2_sub(points[i + 1], points[0]);
     add_simplex(&moments, a, b, 3, vec2_cross(a, b) / 2);
@@ -65,7 +64,7 @@ OutlineMeasures polygon_measure(const Vec2 *points, int count)
 OutlineMeasures outline_measure(const Outline *outline)
 {
   const Vec2 *points = outline->points;
-  Moments line = {.origin = points[0]};
+  ShapeMoments line = {.origin = points[0]};
   for (int i = 0; i < (outline->closed ? outline->count : outline->count - 1); i++) {
     const Vec2 a = vec2_sub(points[i], points[0]), b = vec2_sub(points[(i + 1) % outline->count], points[0]);
     add_simplex(&line, a, b, 2, vec2_distance(a, b));

@@ -29,10 +29,10 @@ Vec2 polyline_at(const Polyline *line, double arc)
   return point_between(line->points[i], line->points[(i + 1) % line->count], fraction);
 }
 
-double polyline_bend(const Polyline *line, int point, double reach)
+double polyline_bend(const Polyline *line, int point, double distance)
 {
   const double arc = line->arc[point];
-  return fabs(turning_angle(polyline_at(line, arc - reach), line->points[point], polyline_at(line, arc + reach)));
+  return fabs(turning_angle(polyline_at(line, arc - distance), line->points[point], polyline_at(line, arc + distance)));
 }
 
 double turning_angle(Vec2 before, Vec2 at, Vec2 after)

@@ -18,8 +18,8 @@ void polyline_destroy(Polyline *line);
 /* The point at an arc length, which wraps round a closed chain and stops at the ends of an open one. */
 Vec2 polyline_at(const Polyline *line, double arc);
 
-/* The angle, without sign, between the chords that reach so far behind and ahead of a point. */
-double polyline_bend(const Polyline *line, int point, double reach);
+/* The angle, without sign, between the chords from a point to those an arc length `distance` behind and ahead. */
+double polyline_bend(const Polyline *line, int point, double distance);
 
 /* The anticlockwise angle by which a path through three points turns at the second. */
 double turning_angle(Vec2 before, Vec2 at, Vec2 after);

@@ -1,6 +1,6 @@
 /* The area inside an outline, cut along a square lattice: one point at the centroid of each piece. */
+#include "quadrature.h"
 #include "base/memory.h"
-#include "outline.h"
 #include "polyline.h"
 
 /* Pieces smaller than this, in lattice cells, are rounding. */
@@ -15,7 +15,7 @@ typedef struct {
   AreaQuadrature rule;
   int capacity;
   double spacing, least_area;
-} Builder;
+} QuadratureBuilder;
 
 /* The part behind a line, by Sutherland and Hodgman's method. A part in several pieces comes out joined by edges along
  * the line, which have no area. */
@@ -32,7 +32,7 @@ static Polygon clip(Polygon polygon, Vec2 on_line, Vec2 normal)
   return part;
 }
 
-static void add_point(Builder *builder, Vec2 position, double weight)
+static void add_point(QuadratureBuilder *builder, Vec2 position, double weight)
 {
   AreaQuadrature *rule = &builder->rule;
   if (rule->count == builder->capacity) {
@@ -45,7 +45,7 @@ static void add_point(Builder *builder, Vec2 position, double weight)
 }
 
 /* The polygon lies in a block of cells whose lowest corner is `corner`. Halve the block until it is one cell. */
-static void cover(Builder *builder, Polygon polygon, Vec2 corner, int columns, int rows)
+static void cover(QuadratureBuilder *builder, Polygon polygon, Vec2 corner, int columns, int rows)
 {
   if (polygon.count < 3) return;
   const OutlineMeasures piece = polygon_measure(polygon.points, polygon.count);
@@ -73,7 +73,7 @@ AreaQuadrature outline_area_quadrature(const Outline *outline, double spacing)
   /* The lattice is centred on the shape, so that it shares the shape's symmetries. */
   const Vec2 corner =
       vec2_add_scaled(point_between(measures.bounds.low, measures.bounds.high, 0.5), -spacing / 2, cells);
-  Builder builder = {.spacing = spacing, .least_area = SLIVER * fmin(spacing * spacing, measures.area)};
+  QuadratureBuilder builder = {.spacing = spacing, .least_area = SLIVER * fmin(spacing * spacing, measures.area)};
   cover(&builder, (Polygon){outline->points, outline->count}, corner, (int)cells.x, (int)cells.y);
   return builder.rule;
 }

@@ -1,7 +1,7 @@
 /* The built-in shapes. The NACA sections follow Abbott & von Doenhoff, Theory of Wing Sections, chapter 6. */
 #include <string.h>
 
-#include "outline.h"
+#include "shapes.h"
 #include "text/text.h"
 
 /* These leave the area short by less than one part in 10⁵. */

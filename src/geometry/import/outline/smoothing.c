@@ -1,8 +1,8 @@
 /* A file does not say which of its points are corners, so that is judged from how each turns beside its neighbours.
  * Between corners the outline is a cubic spline in the length of its chords. */
+#include "smoothing.h"
 #include "base/memory.h"
 #include "text/spline.h"
-#include "trace.h"
 
 /* The finer polyline strays from the splines by this much of the outline's size, as long as that takes few points. */
 static const double CHORD_ERROR = 2e-6;
@@ -12,36 +12,37 @@ enum { MOST_SUBDIVISIONS = 64, POINT_BUDGET = 20000 };
 enum { FEWEST_CURVED_SEGMENTS = 4 };
 
 /* The nose of a coarse airfoil turns by up to 120° at one point, but over short steps, and its neighbours turn too. */
-static bool is_corner(const Trace *trace, int i, double size)
+static bool is_corner(const ImportedPolyline *polyline, int i, double size)
 {
-  const double signed_turn = trace_turn(trace, i) / DEGREE, turn = fabs(signed_turn);
+  const double signed_turn = imported_turn(polyline, i) / DEGREE, turn = fabs(signed_turn);
   if (turn < 3) return false;
   /* An open end has no turn to compare with, so the other neighbour stands for it. */
-  const bool follows_end = !trace->closed && i == 1, precedes_end = !trace->closed && i == trace->count - 2;
-  const double before = trace_turn(trace, follows_end ? i + 1 : i - 1) / DEGREE,
-               after = trace_turn(trace, precedes_end ? i - 1 : i + 1) / DEGREE;
+  const bool follows_end = !polyline->closed && i == 1, precedes_end = !polyline->closed && i == polyline->count - 2;
+  const double before = imported_turn(polyline, follows_end ? i + 1 : i - 1) / DEGREE,
+               after = imported_turn(polyline, precedes_end ? i - 1 : i + 1) / DEGREE;
   const double sharper = fmax(fabs(before), fabs(after)), gentler = fmin(fabs(before), fabs(after));
   const bool stands_out = turn > 130 || turn > 6 * sharper;
   const bool ends_straight_side = turn > 15 && turn > 15 * gentler;
   const bool is_one_of_pair = turn > 61 && sharper > 61;
   const bool zigzags = turn > 29 && fmin(before * signed_turn, after * signed_turn) < -29 * turn;
-  const bool joins_long_sides = turn > 39 && fmin(trace_step(trace, i - 1), trace_step(trace, i)) > 0.15 * size;
+  const bool joins_long_sides =
+      turn > 39 && fmin(imported_step(polyline, i - 1), imported_step(polyline, i)) > 0.15 * size;
   return stands_out || ends_straight_side || is_one_of_pair || zigzags || joins_long_sides;
 }
 
 /* Drawings give a straight side as one long step between the short ones of its fillets. A spline would bow it. */
-static bool changes_step(const Trace *trace, int i)
+static bool changes_step(const ImportedPolyline *polyline, int i)
 {
-  const double before = trace_step(trace, i - 1), after = trace_step(trace, i);
+  const double before = imported_step(polyline, i - 1), after = imported_step(polyline, i);
   return fmax(before, after) > 3.5 * fmin(before, after);
 }
 
-typedef enum { JOINT_NONE, JOINT_TANGENT, JOINT_CORNER } Joint;
+typedef enum { JOINT_NONE, JOINT_TANGENT, JOINT_CORNER } SplineJoint;
 
-static void straighten_short_stretches(const Trace *trace, Joint *joints)
+static void straighten_short_stretches(const ImportedPolyline *polyline, SplineJoint *joints)
 {
-  const int count = trace->count;
-  for (int first = 0; first < (trace->closed ? count : count - 1); first++) {
+  const int count = polyline->count;
+  for (int first = 0; first < (polyline->closed ? count : count - 1); first++) {
     if (joints[first] != JOINT_CORNER) continue;
     int length = 1;
     while (length < FEWEST_CURVED_SEGMENTS && joints[(first + length) % count] != JOINT_CORNER) length++;
@@ -49,30 +50,30 @@ static void straighten_short_stretches(const Trace *trace, Joint *joints)
   }
 }
 
-static Joint *find_joints(const Trace *trace, double size)
+static SplineJoint *find_joints(const ImportedPolyline *polyline, double size)
 {
-  Joint *joints = ALLOCATE(trace->count, Joint);
-  for (int i = 0; i < trace->count; i++) {
-    const bool is_end = !trace->closed && (i == 0 || i == trace->count - 1);
-    joints[i] = is_end || is_corner(trace, i, size) ? JOINT_CORNER
-                : changes_step(trace, i)            ? JOINT_TANGENT
-                                                    : JOINT_NONE;
+  SplineJoint *joints = ALLOCATE(polyline->count, SplineJoint);
+  for (int i = 0; i < polyline->count; i++) {
+    const bool is_end = !polyline->closed && (i == 0 || i == polyline->count - 1);
+    joints[i] = is_end || is_corner(polyline, i, size) ? JOINT_CORNER
+                : changes_step(polyline, i)            ? JOINT_TANGENT
+                                                       : JOINT_NONE;
   }
-  for (int i = 0; i < trace->count; i++) {
+  for (int i = 0; i < polyline->count; i++) {
     const bool between_sides =
-        joints[(i + trace->count - 1) % trace->count] && joints[i] && joints[(i + 1) % trace->count];
-    if (between_sides && fabs(trace_turn(trace, i)) > 15 * DEGREE) joints[i] = JOINT_CORNER;
+        joints[(i + polyline->count - 1) % polyline->count] && joints[i] && joints[(i + 1) % polyline->count];
+    if (between_sides && fabs(imported_turn(polyline, i)) > 15 * DEGREE) joints[i] = JOINT_CORNER;
   }
-  straighten_short_stretches(trace, joints);
+  straighten_short_stretches(polyline, joints);
   return joints;
 }
 
 typedef struct {
-  const Trace *coarse;
-  const Joint *joints;
+  const ImportedPolyline *coarse;
+  const SplineJoint *joints;
   double tolerance;
   int most_subdivisions;
-  Trace fine;
+  ImportedPolyline fine;
 } Refiner;
 
 /* A cubic strays from its chord by about h (|m₀ − d| + |m₁ − d|)/8, and n parts cut that by n². */
@@ -89,42 +90,42 @@ static int subdivisions(const Refiner *refiner, const Spline *x, const Spline *y
 /* Append the curve along so many segments from point `first`, all but its last point. */
 static void follow_stretch(Refiner *refiner, int first, int segments, bool periodic)
 {
-  const Trace *coarse = refiner->coarse;
+  const ImportedPolyline *coarse = refiner->coarse;
   Spline x = spline_create(segments + 1), y = spline_create(segments + 1);
   for (int i = 0; i <= segments; i++) {
-    if (i > 0) x.knot[i] = y.knot[i] = x.knot[i - 1] + trace_step(coarse, first + i - 1);
-    x.value[i] = trace_point(coarse, first + i).x;
-    y.value[i] = trace_point(coarse, first + i).y;
+    if (i > 0) x.knot[i] = y.knot[i] = x.knot[i - 1] + imported_step(coarse, first + i - 1);
+    x.value[i] = imported_point(coarse, first + i).x;
+    y.value[i] = imported_point(coarse, first + i).y;
   }
   spline_fit(&x, periodic);
   spline_fit(&y, periodic);
   for (int i = 0; i < segments; i++) {
     const int point = (first + i) % coarse->count, parts = subdivisions(refiner, &x, &y, i);
     const bool is_kink = refiner->joints[point] == JOINT_CORNER &&
-                         (fabs(trace_turn(coarse, point)) > DEGREE || (!coarse->closed && point == 0));
+                         (fabs(imported_turn(coarse, point)) > DEGREE || (!coarse->closed && point == 0));
     for (int k = 0; k < parts; k++)
-      trace_append(&refiner->fine,
-                   (Vec2){spline_value(&x, i, (double)k / parts), spline_value(&y, i, (double)k / parts)},
-                   k == 0 && is_kink, coarse->lines[point]);
+      imported_append(&refiner->fine,
+                      (Vec2){spline_value(&x, i, (double)k / parts), spline_value(&y, i, (double)k / parts)},
+                      k == 0 && is_kink, coarse->lines[point]);
   }
   spline_destroy(&x);
   spline_destroy(&y);
 }
 
-Trace trace_smooth(const Trace *trace)
+ImportedPolyline imported_smooth(const ImportedPolyline *polyline)
 {
-  const int count = trace->count, most = (int)fmin(fmax((double)POINT_BUDGET / count, 1), MOST_SUBDIVISIONS);
-  const double size = trace_size(trace);
-  Joint *joints = find_joints(trace, size);
-  Refiner refiner = {trace, joints, CHORD_ERROR * size, most, trace_create(trace, most * count)};
-  for (int first = 0; first < (trace->closed ? count : count - 1); first++) {
+  const int count = polyline->count, most = (int)fmin(fmax((double)POINT_BUDGET / count, 1), MOST_SUBDIVISIONS);
+  const double size = imported_size(polyline);
+  SplineJoint *joints = find_joints(polyline, size);
+  Refiner refiner = {polyline, joints, CHORD_ERROR * size, most, imported_polyline_create(polyline, most * count)};
+  for (int first = 0; first < (polyline->closed ? count : count - 1); first++) {
     if (joints[first] == JOINT_NONE) continue;
     int segments = 1;
     while (joints[(first + segments) % count] == JOINT_NONE) segments++;
     follow_stretch(&refiner, first, segments, false);
   }
   if (refiner.fine.count == 0) follow_stretch(&refiner, 0, count, true);
-  if (!trace->closed) trace_append(&refiner.fine, trace->points[count - 1], true, trace->lines[count - 1]);
+  if (!polyline->closed) imported_append(&refiner.fine, polyline->points[count - 1], true, polyline->lines[count - 1]);
   free(joints);
   return refiner.fine;
 }

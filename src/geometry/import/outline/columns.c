@@ -1,4 +1,4 @@
-#include "trace_columns.h"
+#include "columns.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -63,12 +63,12 @@ static int find_axis(const TableRow *header, int width, char axis)
 typedef struct {
   bool varies[ROW_MAX_NUMBERS];
   bool first_counts_rows;
-} Survey;
+} ColumnSurvey;
 
-static Survey survey_columns(const TableRow *first, const TableRow *end, int width)
+static ColumnSurvey survey_columns(const TableRow *first, const TableRow *end, int width)
 {
   const RowNumbers top = row_numbers(first);
-  Survey survey = {.first_counts_rows = top.value[0] == 0 || top.value[0] == 1};
+  ColumnSurvey survey = {.first_counts_rows = top.value[0] == 0 || top.value[0] == 1};
   int index = 0;
   for (const TableRow *row = first; row < end; row++) {
     const RowNumbers numbers = row_numbers(row);
@@ -82,12 +82,12 @@ static Survey survey_columns(const TableRow *first, const TableRow *end, int wid
 /* By their names; or else the two that are left without a row number and the constant coordinate of a
  * plane in space. */
 bool columns_choose(const Table *table, const TableRow *first, const TableRow *end, int width, Diagnostics *found,
-                    Columns *columns)
+                    PointColumns *columns)
 {
-  const Survey survey = width > 2 ? survey_columns(first, end, width) : (Survey){{true, true}, false};
+  const ColumnSurvey survey = width > 2 ? survey_columns(first, end, width) : (ColumnSurvey){{true, true}, false};
   const TableRow *headers[] = {first > table->rows ? first - 1 : &table->remark, &table->remark};
   for (int i = 0; i < 2; i++) {
-    *columns = (Columns){find_axis(headers[i], width, 'x'), find_axis(headers[i], width, 'y')};
+    *columns = (PointColumns){find_axis(headers[i], width, 'x'), find_axis(headers[i], width, 'y')};
     const int z = find_axis(headers[i], width, 'z');
     if (columns->x >= 0 && columns->y >= 0 && (z < 0 || !survey.varies[z])) return true;
   }
@@ -96,7 +96,7 @@ bool columns_choose(const Table *table, const TableRow *first, const TableRow *e
   for (int i = 0; i < width; i++)
     if (survey.varies[i]) varying[count++] = i;
   const int skipped = count == 3 && survey.first_counts_rows;
-  *columns = count >= 2 ? (Columns){varying[skipped], varying[skipped + 1]} : (Columns){0, 1};
+  *columns = count >= 2 ? (PointColumns){varying[skipped], varying[skipped + 1]} : (PointColumns){0, 1};
   if (count - skipped <= 2) return true;
   diagnose_error(found, table_locate(table, first),
                  "the rows have %d numbers, and it is not clear which are x and y; give "

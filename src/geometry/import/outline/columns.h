@@ -21,8 +21,8 @@ void row_report_not_point(Location where, const TableRow *row, Diagnostics *foun
 
 typedef struct {
   int x, y;
-} Columns;
+} PointColumns;
 
 /* For the rows from `first` up to `end` that have `width` numbers. Returns false, with the cause, if it cannot tell. */
 bool columns_choose(const Table *table, const TableRow *first, const TableRow *end, int width, Diagnostics *found,
-                    Columns *columns);
+                    PointColumns *columns);

@@ -1,9 +1,8 @@
 /* Each sample of a closed outline moves inward along its normal: by the inset where the body is thick, and to the
  * middle where it is thin. Samples that would end up too near another side, as those beside a corner do, drop out. */
-#include "track.h"
+#include "offset_curve.h"
 
 #include "base/memory.h"
-#include "outline.h"
 #include "polyline.h"
 
 enum { SAMPLES_PER_SPACING = 16, FEWEST_SAMPLES = 64, PLENTY_OF_SAMPLES = 500000 };
@@ -79,7 +78,7 @@ static Vec2 inward_normal(const Polyline *line, int point)
 
 /* Where a sample's normal leaves the body. */
 typedef struct {
-  double width;  /* infinite if that is out of reach */
+  double width;  /* infinite if that is beyond the ray's end */
   double facing; /* the cosine of the angle between the two sides */
   double around; /* the shorter way there along the outline */
   int point;     /* the nearest sample */
@@ -89,8 +88,8 @@ static FarSide look_across(Sides *sides, int point, Vec2 normal)
 {
   const Polyline *line = &sides->line;
   const Vec2 from = line->points[point];
-  const double reach = sides->thin_radius * (1 + 1 / FACING_COSINE), slack = 1e-9 * reach;
-  const Vec2 ray[] = {from, vec2_add_scaled(from, reach, normal)};
+  const double ray_length = sides->thin_radius * (1 + 1 / FACING_COSINE), slack = 1e-9 * ray_length;
+  const Vec2 ray[] = {from, vec2_add_scaled(from, ray_length, normal)};
   const int hits = segment_tree_search(&sides->tree, box_grow(bounding_box(ray, 2), slack));
   FarSide far = {.width = INFINITY};
   for (int k = 0; k < hits; k++) {
@@ -120,30 +119,30 @@ static bool is_deep_enough(Sides *sides, Vec2 position)
   return true;
 }
 
-static void move_inward(Sides *sides, int point, Track *track)
+static void move_inward(Sides *sides, int point, OffsetCurve *curve)
 {
   const Vec2 from = sides->line.points[point], normal = inward_normal(&sides->line, point);
   const FarSide far = look_across(sides, point, normal);
-  /* Of the circle that touches both sides. */
+  /* This is the radius of the circle that touches both sides. */
   const double radius = far.facing > FACING_COSINE ? far.width * far.facing / (1 + far.facing) : INFINITY;
-  if (radius < sides->thin_radius && !track->may_be_corner[point]) {
+  if (radius < sides->thin_radius && !curve->may_be_corner[point]) {
     /* The way round a tip is twice the distance to it, plus its width. A spine stops one inset short of it. */
     const bool clear_of_tip = TIE_BREAK * far.around >= 2 * sides->inset + far.width;
-    track->position[point] = vec2_add_scaled(from, radius, normal);
-    track->kind[point] = clear_of_tip ? TRACK_SPINE : TRACK_NONE;
-    track->opposite[point] = far.point;
+    curve->position[point] = vec2_add_scaled(from, radius, normal);
+    curve->kind[point] = clear_of_tip ? OFFSET_SPINE : OFFSET_NONE;
+    curve->opposite[point] = far.point;
   } else {
-    track->position[point] = vec2_add_scaled(from, sides->inset, normal);
+    curve->position[point] = vec2_add_scaled(from, sides->inset, normal);
     const bool has_room =
-        sides->inset == 0 || (far.width > sides->inset && is_deep_enough(sides, track->position[point]));
-    track->kind[point] = has_room ? TRACK_SIDE : TRACK_NONE;
+        sides->inset == 0 || (far.width > sides->inset && is_deep_enough(sides, curve->position[point]));
+    curve->kind[point] = has_room ? OFFSET_SIDE : OFFSET_NONE;
   }
 }
 
-/* Where the inset sides through two points of the track meet, or midway between them if that is far off. */
-static Vec2 mitre(const Sides *sides, const Track *track, int before, int after)
+/* Where the inset sides through two points of the offset curve meet, or midway between them if that is far off. */
+static Vec2 mitre(const Sides *sides, const OffsetCurve *curve, int before, int after)
 {
-  const Vec2 a = track->position[before], b = track->position[after], middle = point_between(a, b, 0.5);
+  const Vec2 a = curve->position[before], b = curve->position[after], middle = point_between(a, b, 0.5);
   const Vec2 normal_a = inward_normal(&sides->line, before), normal_b = inward_normal(&sides->line, after);
   const double sine = vec2_cross(normal_a, normal_b);
   if (fabs(sine) < 0.1) return middle;
@@ -152,43 +151,44 @@ static Vec2 mitre(const Sides *sides, const Track *track, int before, int after)
 }
 
 /* Samples that dropped out between two inset sides gather at the corner that those make. */
-static void close_corners(const Sides *sides, Track *track)
+static void close_corners(const Sides *sides, OffsetCurve *curve)
 {
-  const int count = track->count;
+  const int count = curve->count;
   for (int before = 0; before < count; before++) {
-    if (track->kind[before] != TRACK_SIDE || track->kind[(before + 1) % count] != TRACK_NONE) continue;
+    if (curve->kind[before] != OFFSET_SIDE || curve->kind[(before + 1) % count] != OFFSET_NONE) continue;
     int after = before + 1;
-    while (track->kind[after % count] == TRACK_NONE) after++;
-    if (track->kind[after % count] != TRACK_SIDE) continue;
-    const Vec2 corner = mitre(sides, track, before, after % count);
+    while (curve->kind[after % count] == OFFSET_NONE) after++;
+    if (curve->kind[after % count] != OFFSET_SIDE) continue;
+    const Vec2 corner = mitre(sides, curve, before, after % count);
     for (int i = before + 1; i < after; i++) {
-      track->position[i % count] = corner;
-      track->kind[i % count] = TRACK_SIDE;
-      track->may_be_corner[i % count] = i == before + 1;
+      curve->position[i % count] = corner;
+      curve->kind[i % count] = OFFSET_SIDE;
+      curve->may_be_corner[i % count] = i == before + 1;
     }
   }
 }
 
-Track track_create(const Outline *outline, double spacing, double inset)
+OffsetCurve offset_curve_create(const Outline *outline, double spacing, double inset)
 {
   Outline samples = sample_outline(outline, spacing);
   const int count = samples.count;
   Sides sides = {polyline_create(samples.points, count, true), segment_tree_create(samples.points, count), inset,
                  TIE_BREAK * (inset + JOINING_GAP * spacing / 2)};
-  Track track = {ALLOCATE(count, Vec2), ALLOCATE(count, TrackKind), samples.is_corner, ALLOCATE(count, int), count};
-  for (int i = 0; i < count; i++) move_inward(&sides, i, &track);
-  close_corners(&sides, &track);
+  OffsetCurve curve = {ALLOCATE(count, Vec2), ALLOCATE(count, OffsetKind), samples.is_corner, ALLOCATE(count, int),
+                       count};
+  for (int i = 0; i < count; i++) move_inward(&sides, i, &curve);
+  close_corners(&sides, &curve);
   segment_tree_destroy(&sides.tree);
   polyline_destroy(&sides.line);
   free(samples.points);
-  return track;
+  return curve;
 }
 
-void track_destroy(Track *track)
+void offset_curve_destroy(OffsetCurve *curve)
 {
-  free(track->position);
-  free(track->kind);
-  free(track->may_be_corner);
-  free(track->opposite);
-  *track = (Track){0};
+  free(curve->position);
+  free(curve->kind);
+  free(curve->may_be_corner);
+  free(curve->opposite);
+  *curve = (OffsetCurve){0};
 }

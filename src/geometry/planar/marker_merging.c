@@ -1,8 +1,8 @@
 /* Markers that nearly coincide make the surface system singular. In each round, those that are each other's nearest
- * become one. That rule does not depend on their order, so mirror images meet the same fate. */
+ * become one. That rule does not depend on their order, so a symmetric set stays symmetric. */
+#include "marker_merging.h"
 #include "base/memory.h"
 #include "polyline.h"
-#include "track.h"
 
 typedef struct {
   MarkerList *markers;
@@ -11,20 +11,20 @@ typedef struct {
   double *nearest; /* each marker's distance to the next nearest, if that is under the gap; else infinite */
   int *leader;     /* the first marker of the group that each has joined, or −1 */
   int *group;      /* the members of the one being gathered */
-} Round;
+} MergeRound;
 
-static int search_near(Round *round, int marker)
+static int search_near(MergeRound *round, int marker)
 {
   const Vec2 position = round->markers->position[marker];
   return segment_tree_search(&round->tree, box_grow((Box){position, position}, round->gap));
 }
 
-static double distance_between(const Round *round, int a, int b)
+static double distance_between(const MergeRound *round, int a, int b)
 {
   return vec2_distance(round->markers->position[a], round->markers->position[b]);
 }
 
-static bool find_nearest(Round *round)
+static bool find_nearest(MergeRound *round)
 {
   bool crowded = false;
   for (int i = 0; i < round->markers->count; i++) {
@@ -40,14 +40,14 @@ static bool find_nearest(Round *round)
   return crowded;
 }
 
-static bool are_mutually_nearest(const Round *round, int a, int b)
+static bool are_mutually_nearest(const MergeRound *round, int a, int b)
 {
   return distance_between(round, a, b) <= fmin(round->nearest[a], round->nearest[b]) + 1e-7 * round->gap;
 }
 
 /* A marker midway between mirror images is nearest to both, so a group follows such ties, though not down
  * a whole row. */
-static void gather(Round *round, int leader)
+static void gather(MergeRound *round, int leader)
 {
   if (round->leader[leader] >= 0 || isinf(round->nearest[leader])) return;
   round->leader[leader] = round->group[0] = leader;
@@ -65,7 +65,7 @@ static void gather(Round *round, int leader)
 }
 
 /* Each group moves to the mean of its corners, or of all its markers if it has none. */
-static void replace_groups(const Round *round)
+static void replace_groups(const MergeRound *round)
 {
   MarkerList *markers = round->markers;
   int *joined = ALLOCATE(markers->count, int), kept = 0;
@@ -88,11 +88,11 @@ static void replace_groups(const Round *round)
 
 void markers_merge(MarkerList *markers, double gap)
 {
-  Round round = {.markers = markers,
-                 .gap = gap * (1 + 1e-7),
-                 .nearest = ALLOCATE(markers->count, double),
-                 .leader = ALLOCATE(markers->count, int),
-                 .group = ALLOCATE(markers->count, int)};
+  MergeRound round = {.markers = markers,
+                      .gap = gap * (1 + 1e-7),
+                      .nearest = ALLOCATE(markers->count, double),
+                      .leader = ALLOCATE(markers->count, int),
+                      .group = ALLOCATE(markers->count, int)};
   for (bool crowded = true; crowded;) {
     round.tree = segment_tree_create(markers->position, markers->count);
     crowded = find_nearest(&round);

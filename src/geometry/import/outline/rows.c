@@ -2,17 +2,17 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "columns.h"
+#include "rows.h"
 #include "text/text.h"
-#include "trace.h"
-#include "trace_columns.h"
 
 /* The rows from `first` up to `end` hold the points, `width` numbers each. */
 typedef struct {
   const Table *table;
   const TableRow *first, *end;
   int width;
-  Columns columns;
-} Block;
+  PointColumns columns;
+} PointRows;
 
 static bool is_point(RowNumbers numbers, int width)
 {
@@ -32,10 +32,10 @@ static const TableRow *end_of_surface(const Table *table)
   return table->rows + table->count;
 }
 
-/* The block has the commonest width. Rows with a label after their numbers bound it only if they are the rule. */
-static Block find_block(const Table *table)
+/* The block has the commonest width. It may start or end with a labelled row only if most rows have labels. */
+static PointRows find_block(const Table *table)
 {
-  Block block = {table, table->rows, end_of_surface(table), 2, {0, 1}};
+  PointRows block = {table, table->rows, end_of_surface(table), 2, {0, 1}};
   int bare[ROW_MAX_NUMBERS + 1] = {0}, all[ROW_MAX_NUMBERS + 1] = {0};
   for (const TableRow *row = block.first; row < block.end; row++) {
     const RowNumbers numbers = row_numbers(row);
@@ -58,12 +58,12 @@ static Block find_block(const Table *table)
   return block;
 }
 
-static Vec2 point_in(const Block *block, RowNumbers numbers)
+static Vec2 point_in(const PointRows *block, RowNumbers numbers)
 {
   return (Vec2){numbers.value[block->columns.x], numbers.value[block->columns.y]};
 }
 
-static double longest_step(const Block *block)
+static double longest_step(const PointRows *block)
 {
   double longest = 0;
   Vec2 previous = point_in(block, row_numbers(block->first));
@@ -76,7 +76,7 @@ static double longest_step(const Block *block)
   return longest;
 }
 
-static bool carries_on(const Block *block, const TableRow *row, const TableRow *neighbour, double *step)
+static bool continues_outline(const PointRows *block, const TableRow *row, const TableRow *neighbour, double *step)
 {
   const RowNumbers numbers = row_numbers(row);
   if (!is_point(numbers, block->width)) return false;
@@ -85,13 +85,14 @@ static bool carries_on(const Block *block, const TableRow *row, const TableRow *
 }
 
 /* Next to the points, "1 0 trailing edge" is one more of them, and "63 412 section" is a title. */
-static void take_labelled_ends(Block *block)
+static void take_labelled_ends(PointRows *block)
 {
   const TableRow *top = block->table->rows, *bottom = top + block->table->count;
   double step = NAN;
-  while (block->first > top && !block->first->after_gap && carries_on(block, block->first - 1, block->first, &step))
+  while (block->first > top && !block->first->after_gap &&
+         continues_outline(block, block->first - 1, block->first, &step))
     block->first--;
-  while (block->end < bottom && !block->end->after_gap && carries_on(block, block->end, block->end - 1, &step))
+  while (block->end < bottom && !block->end->after_gap && continues_outline(block, block->end, block->end - 1, &step))
     block->end++;
 }
 
@@ -126,7 +127,7 @@ static bool looks_like_point(const TableRow *row)
 
 /* Whether a row has a point's cells, and one coordinate that carries on from the neighbouring point's. In the file's
  * first row a whole number proves nothing: it is more likely the end of a title. */
-static bool has_half_a_point(const Block *block, const TableRow *row, const TableRow *neighbour)
+static bool has_half_a_point(const PointRows *block, const TableRow *row, const TableRow *neighbour)
 {
   if (row->count > neighbour->count + 1) return false;
   const int columns[] = {block->columns.x, block->columns.y};
@@ -142,7 +143,7 @@ static bool has_half_a_point(const Block *block, const TableRow *row, const Tabl
 
 /* A damaged first point must not pass for a title in silence. A count belongs there, as do an MSES
  * file's four bounds. */
-static void check_row_above(const Block *block, Diagnostics *found)
+static void check_row_above(const PointRows *block, Diagnostics *found)
 {
   if (block->first == block->table->rows || block->first->after_gap) return;
   const TableRow *row = block->first - 1;
@@ -156,8 +157,8 @@ static void check_row_above(const Block *block, Diagnostics *found)
                      row_excerpt(row).text);
 }
 
-/* Nor may a damaged last point pass for a note. */
-static bool check_row_below(const Block *block, Diagnostics *found)
+/* A damaged last point must not be mistaken for a note. */
+static bool check_row_below(const PointRows *block, Diagnostics *found)
 {
   const TableRow *row = block->end;
   if (row == block->table->rows + block->table->count || row->after_gap) return true;
@@ -173,7 +174,7 @@ static bool check_row_below(const Block *block, Diagnostics *found)
 
 /* Old tables put estimates in brackets, and spreadsheets put negative numbers there. Minus signs rule
  * out the second. */
-static bool check_brackets(const Block *block, Diagnostics *found)
+static bool check_brackets(const PointRows *block, Diagnostics *found)
 {
   const TableRow *bracketed = NULL;
   bool has_minus = false;
@@ -190,7 +191,7 @@ static bool check_brackets(const Block *block, Diagnostics *found)
   return !bracketed || has_minus;
 }
 
-static void read_points(const Block *block, Trace *trace, Layout *layout)
+static void read_points(const PointRows *block, ImportedPolyline *polyline, FileLayout *layout)
 {
   const TableRow *text = NULL;
   bool after_gap = false;
@@ -199,36 +200,36 @@ static void read_points(const Block *block, Trace *trace, Layout *layout)
     after_gap |= row->after_gap;
     if (!is_point(numbers, block->width)) {
       if (is_placeholder(row))
-        skip_placeholder(block->table, row, trace->found);
+        skip_placeholder(block->table, row, polyline->found);
       else if (!text || (numbers.count > 0 && row_numbers(text).count == 0 && looks_like_point(row)))
         text = row;
       continue;
     }
-    if (trace->count > 0 && (text || after_gap))
-      layout->interruptions[layout->count++] = (Interruption){trace->count, text};
-    trace_append(trace, point_in(block, numbers), false, row->line);
+    if (polyline->count > 0 && (text || after_gap))
+      layout->interruptions[layout->count++] = (Interruption){polyline->count, text};
+    imported_append(polyline, point_in(block, numbers), false, row->line);
     text = NULL;
     after_gap = false;
   }
 }
 
-bool trace_read_rows(const Table *table, Trace *trace, Layout *layout)
+bool imported_read_rows(const Table *table, ImportedPolyline *polyline, FileLayout *layout)
 {
-  Block block = find_block(table);
+  PointRows block = find_block(table);
   if (block.first == block.end) {
     const TableRow *middle = &table->rows[table->count / 2];
-    diagnose_error(trace->found, table_locate(table, middle),
+    diagnose_error(polyline->found, table_locate(table, middle),
                    "the file holds no points, only rows such as '%s'; give x and y "
                    "on each row, as plain numbers",
                    row_excerpt(middle).text);
     return false;
   }
-  if (!columns_choose(table, block.first, block.end, block.width, trace->found, &block.columns)) return false;
+  if (!columns_choose(table, block.first, block.end, block.width, polyline->found, &block.columns)) return false;
   take_labelled_ends(&block);
-  check_row_above(&block, trace->found);
-  if (!check_row_below(&block, trace->found) || !check_brackets(&block, trace->found)) return false;
-  *layout =
-      (Layout){ALLOCATE(block.end - block.first, Interruption), 0, block.first > table->rows ? block.first - 1 : NULL};
-  read_points(&block, trace, layout);
+  check_row_above(&block, polyline->found);
+  if (!check_row_below(&block, polyline->found) || !check_brackets(&block, polyline->found)) return false;
+  *layout = (FileLayout){ALLOCATE(block.end - block.first, Interruption), 0,
+                         block.first > table->rows ? block.first - 1 : NULL};
+  read_points(&block, polyline, layout);
   return true;
 }
