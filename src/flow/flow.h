@@ -12,6 +12,7 @@
 #include "grid/grid.h"
 #include "grid/options.h"
 #include "markers.h"
+#include "midpoint.h"
 
 typedef struct {
   Grid grid;
@@ -76,6 +77,10 @@ struct Flow {
   PetscErrorCode (*create_green_table)(Flow *flow, const CouplingSpec *options, TableReach reach, GreenTable **table,
                                        CacheOutcome *outcome);
   EnclosedFluid *(*create_enclosed_fluid)(Flow *flow, const EnclosedRegion *region);
+
+  /* The implicit step's view of the flow (midpoint.h), with this many advected markers. It must not outlive the flow.
+   */
+  Midpoint *(*create_midpoint)(Flow *flow, int marker_count);
 
   /* The largest sum of the velocity's components' sizes on the finest level, infinite if the flow is not finite; and
    * where that is, from level 0's origin. `stream` is relative to the grid. */

@@ -4,6 +4,7 @@
 #include "enclosed_spin.h"
 #include "laboratory.h"
 #include "marker_stencils.h"
+#include "midpoint/midpoint.h"
 
 static Fluid *fluid_of(const Flow *flow)
 {
@@ -132,6 +133,7 @@ PetscErrorCode streamfunction_create(MPI_Comm comm, const FlowOptions *options, 
                       .choose_reach = green_table_choose_reach,
                       .create_green_table = green_table_create,
                       .create_enclosed_fluid = enclosed_fluid_create,
+                      .create_midpoint = streamfunction_midpoint_create,
                       .speed = speed,
                       .fastest_place = fastest_place,
                       .is_wiggly = laboratory_is_wiggly,

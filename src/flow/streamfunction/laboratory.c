@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "marker_stencils.h"
+#include "midpoint/transfer.h"
 #include "parallel/ranks.h"
-#include "transfer.h"
 #include "transpose.h"
 
 static Slab with_values(Slab slab)

@@ -1,4 +1,6 @@
-/* The implicit midpoint step, for flow and bodies of every kind. */
+/* The implicit midpoint step, for flow and bodies of every kind. Each step solves the equations of equations.h by the
+ * Newton–Krylov method of newton.h, with the weight θ that ringing.h chooses. The first step also gives the fluid the
+ * impulse that starts the solids (launch.h). */
 #include "schemes/scheme.h"
 
 #include "base/memory.h"
@@ -11,33 +13,32 @@
 typedef struct {
   Scheme base;
   const TimeSpec *options;
-  Equations equations;
+  Flow *flow;
+  Structure *bodies;
+  Equations *equations;
   Newton newton;
   Ringing ringing;
   bool uses_band;          /* once it has been needed, it stays */
   double *last_velocities; /* the last step's U */
-  double *launch;          /* the first step's impulse on the solids */
-  int iterations;
-} Implicit;
+} ImplicitScheme;
 
 static PetscErrorCode destroy(Scheme *scheme)
 {
-  Implicit *implicit = (Implicit *)scheme;
+  ImplicitScheme *implicit = (ImplicitScheme *)scheme;
 
   PetscFunctionBeginUser;
   PetscCall(newton_destroy(&implicit->newton));
   PetscCall(equations_destroy(&implicit->equations));
   ringing_destroy(&implicit->ringing);
   free(implicit->last_velocities);
-  free(implicit->launch);
   free(implicit);
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode archive_state(Scheme *scheme, Archive *archive)
 {
-  Implicit *implicit = (Implicit *)scheme;
-  const size_t count = (size_t)implicit->equations.layout.node_count;
+  ImplicitScheme *implicit = (ImplicitScheme *)scheme;
+  const size_t count = (size_t)advected_unknown_count(implicit->bodies);
   double uses_band = implicit->uses_band;
 
   PetscFunctionBeginUser;
@@ -50,27 +51,28 @@ static PetscErrorCode archive_state(Scheme *scheme, Archive *archive)
 
 static PetscErrorCode start_bodies(Scheme *scheme, FarField start, bool flow_moves)
 {
-  Implicit *implicit = (Implicit *)scheme;
-  const Structure *bodies = implicit->equations.bodies;
+  ImplicitScheme *implicit = (ImplicitScheme *)scheme;
+  const Structure *bodies = implicit->bodies;
   const Markers *markers = structure_markers(bodies);
 
   PetscFunctionBeginUser;
-  PetscCall(equations_start(&implicit->equations, start));
-  for (int m = 0; m < markers->constrained; m++) flow_moves = flow_moves || vec2_length(markers->velocity[m]) > 0;
+  PetscCall(equations_start(implicit->equations, start));
+  for (int m = 0; m < markers->constrained; m++)
+    flow_moves = flow_moves || vector_length(marker_velocity(markers, m)) > 0;
   ringing_start(&implicit->ringing, bodies, flow_moves && launch_has_solids(bodies));
   PetscFunctionReturn(0);
 }
 
 /* Try each strategy in turn. A stiff body's velocity at the end of a step swings about its mean over the step, which is
  * thus the better guess; and where even that fails, rest is the safest. */
-static PetscErrorCode solve(Implicit *implicit, const Vec2 *last_impulses)
+static PetscErrorCode solve(ImplicitScheme *implicit, const double *last_impulses, int *iterations)
 {
-  const double *guesses[] = {[STRATEGY_PLAIN] = advected_velocities(implicit->equations.bodies),
+  const double *guesses[] = {[STRATEGY_PLAIN] = advected_velocities(implicit->bodies),
                              [STRATEGY_BANDED] = implicit->last_velocities,
                              [STRATEGY_CAREFUL] = NULL};
-  const Strategy last = implicit->equations.transfer.count > 0 ? STRATEGY_CAREFUL : STRATEGY_PLAIN;
-  Attempt attempt = {implicit->uses_band && last != STRATEGY_PLAIN ? STRATEGY_BANDED : STRATEGY_PLAIN,
-                     .impulses = last_impulses};
+  const NewtonStrategy last = equations_marker_count(implicit->equations) > 0 ? STRATEGY_CAREFUL : STRATEGY_PLAIN;
+  NewtonAttempt attempt = {implicit->uses_band && last != STRATEGY_PLAIN ? STRATEGY_BANDED : STRATEGY_PLAIN,
+                           .impulses = last_impulses};
 
   PetscFunctionBeginUser;
   for (; !attempt.converged && attempt.strategy <= last; attempt.strategy++) {
@@ -78,7 +80,7 @@ static PetscErrorCode solve(Implicit *implicit, const Vec2 *last_impulses)
     implicit->uses_band = attempt.strategy != STRATEGY_PLAIN;
     PetscCall(newton_solve(&implicit->newton, &attempt));
   }
-  implicit->iterations = attempt.iterations;
+  *iterations = attempt.iterations;
   if (attempt.converged) PetscFunctionReturn(0);
   PetscFunctionReturn(
       failure_raise(FAILURE_NUMERICAL, "the implicit step did not converge%s",
@@ -89,43 +91,38 @@ static PetscErrorCode solve(Implicit *implicit, const Vec2 *last_impulses)
 
 static PetscErrorCode advance(Scheme *scheme, const SchemeStep *step, double *impulses, int *iterations)
 {
-  Implicit *implicit = (Implicit *)scheme;
-  Equations *equations = &implicit->equations;
-  Vec2 *advected_impulses = (Vec2 *)impulses + structure_markers(equations->bodies)->constrained;
+  ImplicitScheme *implicit = (ImplicitScheme *)scheme;
+  Equations *equations = implicit->equations;
+  const double theta = implicit->ringing.theta;
+  double *advected_impulses =
+      impulses + (ptrdiff_t)implicit->flow->grid.dimension * structure_markers(implicit->bodies)->constrained;
 
   PetscFunctionBeginUser;
-  PetscCall(equations_begin_step(equations, step->start, step->end, step->dt, implicit->ringing.end_weight));
-  if (step->number == 1 && equations->end_weight == 1 && launch_has_solids(equations->bodies)) {
-    PetscCall(launch_find_impulse(equations, implicit->launch));
-    equations->launch = implicit->launch;
-    equations_to_markers(equations, 1, &equations->reading, implicit->launch, advected_impulses);
-  }
-  PetscCall(solve(implicit, advected_impulses));
-  equations->launch = NULL;
-  PetscCall(equations_settle(equations));
-  PetscCall(PetscArraycpy(advected_impulses, equations->impulse, equations->transfer.count));
-  PetscCall(PetscArraycpy(implicit->last_velocities, equations->mean_velocities, equations->layout.node_count));
-  ringing_listen(&implicit->ringing, equations->bodies, advected_impulses, step);
-  *iterations = implicit->iterations;
+  PetscCall(equations_begin_step(equations, step, theta));
+  if (step->number == 1 && theta == 1 && launch_has_solids(implicit->bodies))
+    PetscCall(launch_solids(equations, implicit->flow, implicit->bodies, advected_impulses));
+  PetscCall(solve(implicit, advected_impulses, iterations));
+  PetscCall(equations_end_step(equations, implicit->last_velocities, advected_impulses));
+  ringing_update(&implicit->ringing, implicit->bodies, advected_impulses, step);
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode implicit_scheme_create(const TimeSpec *options, Flow *flow, Structure *bodies, Coupler *coupler,
                                       Scheme **created)
 {
-  const StreamfunctionFlow *planar = (StreamfunctionFlow *)flow;
-  Implicit *implicit = ALLOCATE(1, Implicit);
+  ImplicitScheme *implicit = ALLOCATE(1, ImplicitScheme);
 
   PetscFunctionBeginUser;
-  *implicit =
-      (Implicit){.base = {.destroy = destroy, .archive = archive_state, .start = start_bodies, .advance = advance},
-                 .options = options,
-                 .ringing = ringing_create(bodies),
-                 .uses_band = options->starts_with_band,
-                 .launch = ALLOCATE(advected_unknown_count(bodies), double),
-                 .last_velocities = ALLOCATE(advected_unknown_count(bodies), double)};
+  *implicit = (ImplicitScheme){
+      .base = {.destroy = destroy, .archive = archive_state, .start = start_bodies, .advance = advance},
+      .options = options,
+      .flow = flow,
+      .bodies = bodies,
+      .ringing = ringing_create(bodies, flow->grid.dimension),
+      .uses_band = options->starts_with_band,
+      .last_velocities = ALLOCATE(advected_unknown_count(bodies), double)};
   *created = &implicit->base;
-  PetscCall(equations_create(flow->comm, &planar->grid, planar->fluid, bodies, coupler, &implicit->equations));
-  PetscCall(newton_create(&implicit->equations, options->tolerance, &implicit->newton));
+  PetscCall(equations_create(flow, bodies, coupler, &implicit->equations));
+  PetscCall(newton_create(flow->comm, implicit->equations, options->tolerance, &implicit->newton));
   PetscFunctionReturn(0);
 }

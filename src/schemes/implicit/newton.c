@@ -2,22 +2,48 @@
 
 #include "parallel/ranks.h"
 
-enum { MOST_NEWTON_ITERATIONS = 40, MOST_KRYLOV_ITERATIONS = 150 };
+/* Newton's method takes a few iterations from a good guess, but converges only linearly while the Jacobian leaves out
+ * the markers' shift. This many let a residual that halves each time fall by 1e-12. After them the strategy has failed.
+ */
+enum { MOST_NEWTON_ITERATIONS = 40 };
 
-/* What each linear solve leaves of the residual. */
+/* GMRES stores a vector of unknowns for each iteration, so this bounds its memory. A solve with the band that needs
+ * more has stalled, and the strategy has failed. */
+enum { KRYLOV_RESTART = 150 };
+
+/* With no advected markers there is no other strategy to fall back on, so GMRES may run through several restarts. */
+enum { CYCLES_WITHOUT_MARKERS = 4 };
+
+/* Without the band, GMRES gets about as many iterations as the band would cost: this many, plus the square root of the
+ * count of markers. The limit decides when the band takes over, and not how accurate a step is. */
+enum { FEWEST_PLAIN_ITERATIONS = 15 };
+
+/* The forcing term of the inexact Newton method: the share of the residual that a linear solve may leave. The
+ * linearisation leaves an error of its own, so a more exact solve would cost flow solves and save few iterations. */
 static const double FORCING = 0.01;
 
-/* In cells a step: the least speed that the tolerance is relative to; a change after which the Jacobian may move the
- * kernels; and one so small that the band's factors still serve. */
-static const double SLOWEST_CFL = 1e-3, NEAR_CFL = 0.02, SLIGHT_CFL = 1e-3;
+/* The remaining constants are speeds in cells a step, that is, CFL numbers. */
 
-/* In cells a step: the most that a slow flow's residual may be, whatever the tolerance. What is left of it, divided by
- * the step, is noise in the forces. */
-static const double LARGEST_FLOOR = 1e-11;
+/* The tolerance is relative to the solution's norm, which is 0 for fluid at rest. So it is taken relative to at least
+ * this speed, which is far below that of any flow that the step was chosen for. */
+static const double SLOWEST_CFL = 1e-3;
 
-typedef PetscErrorCode (*Operator)(Equations *equations, const double *input, double *output);
+/* What is left of the residual, divided by the step, is noise in the forces. So a loose tolerance does not raise the
+ * floor that SLOWEST_CFL sets above this. */
+static const double LARGEST_FLOOR_CFL = 1e-11;
 
-static PetscErrorCode apply(Newton *newton, Operator function, Vec input, Vec output)
+/* The kernels are linear in a marker's shift only over a small part of a cell. The careful strategy leaves the shift
+ * out of the Jacobian until the last change was less than this. */
+static const double LINEAR_SHIFT_CFL = 0.02;
+
+/* A smaller change than this moves the markers by under a thousandth of a cell. That alters the band's matrix by much
+ * less than FORCING, so its factors are kept. */
+static const double REFACTOR_CFL = 1e-3;
+
+typedef PetscErrorCode (*EquationsFunction)(Equations *equations, const double *input, double *output);
+
+/* An error is kept for newton_solve to return. Meanwhile an infinite output makes PETSc stop in an orderly way. */
+static PetscErrorCode apply(Newton *newton, EquationsFunction function, Vec input, Vec output)
 {
   const double *from;
   double *into;
@@ -57,26 +83,26 @@ static PetscErrorCode precondition(PC preconditioner, Vec residual, Vec change)
   PetscFunctionReturn(0);
 }
 
-/* Without the band, GMRES gets about as many iterations as the band would cost. */
 static int most_krylov_iterations(const Newton *newton)
 {
-  const int markers = newton->equations->transfer.count;
-  if (markers == 0) return 4 * MOST_KRYLOV_ITERATIONS;
-  return newton->strategy == STRATEGY_PLAIN ? 15 + (int)sqrt(markers) : MOST_KRYLOV_ITERATIONS;
+  const int markers = equations_marker_count(newton->equations);
+  if (markers == 0) return CYCLES_WITHOUT_MARKERS * KRYLOV_RESTART;
+  return newton->strategy == STRATEGY_PLAIN ? FEWEST_PLAIN_ITERATIONS + (int)sqrt(markers) : KRYLOV_RESTART;
 }
 
-/* The last residual has left all that the Jacobian needs. */
+/* SNES calls this for a Jacobian. The last residual has already linearised the equations, so only the preconditioner
+ * and GMRES's limits are left to set. The filter is factored once, before the first change. */
 static PetscErrorCode prepare_krylov(SNES snes, Vec unknowns PETSC_UNUSED, Mat jacobian PETSC_UNUSED,
                                      Mat same PETSC_UNUSED, void *context)
 {
   Newton *newton = context;
   Equations *equations = newton->equations;
-  const bool holds_kernels = newton->strategy == STRATEGY_CAREFUL && newton->change_cfl > NEAR_CFL;
-  const bool band_is_stale = newton->change_cfl > SLIGHT_CFL || equations->shift_time == 0;
+  const bool omits_shift = newton->strategy == STRATEGY_CAREFUL && newton->change_cfl > LINEAR_SHIFT_CFL;
+  const bool band_is_stale = newton->change_cfl > REFACTOR_CFL || !equations_has_shift(equations);
   KSP krylov;
 
   PetscFunctionBeginUser;
-  equations->shift_time = holds_kernels ? 0 : equations->dt / 2;
+  equations_set_shift(equations, !omits_shift);
   if (newton->strategy == STRATEGY_PLAIN && isinf(newton->change_cfl)) PetscCall(equations_factor_filter(equations));
   if (newton->strategy != STRATEGY_PLAIN && band_is_stale) PetscCall(equations_factor_band(equations));
   PetscCall(SNESGetKSP(snes, &krylov));
@@ -84,22 +110,24 @@ static PetscErrorCode prepare_krylov(SNES snes, Vec unknowns PETSC_UNUSED, Mat j
   PetscFunctionReturn(0);
 }
 
-/* Rounding in a very stiff body can hold the residual above the target, so a change as small as that also ends it. A
- * stiff body's residual may also dwarf the flow, which is then what the next linear solve must be accurate to. */
+/* The iteration ends when the residual is below the target. With the band it also ends when the change is, because
+ * rounding in a very stiff body can hold the residual above it.
+ *
+ * The next linear solve aims no lower than half the target, which leaves the other half for the linearisation's error.
+ * A stiff body's residual may dwarf the solution, so the forcing term applies to the smaller of the two. */
 static PetscErrorCode test_convergence(SNES snes PETSC_UNUSED, PetscInt iteration, double norm, double change,
                                        double residual, SNESConvergedReason *reason, void *context)
 {
   Newton *newton = context;
-  const Equations *equations = newton->equations;
-  const double cell_a_step = equations->transfer.grid.spacing / equations->dt * equations->layout.unit;
+  const double unit_cfl_norm = equations_norm_at_cfl(newton->equations, 1);
 
   PetscFunctionBeginUser;
   PetscCall(VecNorm(newton->unknowns, NORM_2, &norm));
   if (iteration == 0) change = INFINITY;
   const double target =
-      fmax(newton->tolerance * norm, fmin(newton->tolerance * SLOWEST_CFL, LARGEST_FLOOR) * cell_a_step);
-  newton->krylov_target = fmax(target / 2, FORCING * fmin(residual, fmax(norm, cell_a_step)));
-  newton->change_cfl = change / cell_a_step;
+      fmax(newton->tolerance * norm, fmin(newton->tolerance * SLOWEST_CFL, LARGEST_FLOOR_CFL) * unit_cfl_norm);
+  newton->krylov_target = fmax(target / 2, FORCING * fmin(residual, fmax(norm, unit_cfl_norm)));
+  newton->change_cfl = change / unit_cfl_norm;
   *reason = SNES_CONVERGED_ITERATING;
   if (!isfinite(residual + norm))
     *reason = SNES_DIVERGED_FUNCTION_DOMAIN;
@@ -107,7 +135,7 @@ static PetscErrorCode test_convergence(SNES snes PETSC_UNUSED, PetscInt iteratio
     *reason = SNES_CONVERGED_FNORM_ABS;
   else if (newton->strategy != STRATEGY_PLAIN && change <= target)
     *reason = SNES_CONVERGED_SNORM_RELATIVE;
-  PetscCall(RANKS_AGREE(equations->transfer.comm, COPY_OF(*reason), COPY_OF(newton->change_cfl)));
+  PetscCall(RANKS_AGREE(newton->comm, COPY_OF(*reason), COPY_OF(newton->change_cfl)));
   PetscFunctionReturn(0);
 }
 
@@ -117,7 +145,7 @@ static PetscErrorCode test_krylov(KSP krylov PETSC_UNUSED, PetscInt iteration PE
   const Newton *newton = context;
   *reason = residual < newton->krylov_target ? KSP_CONVERGED_ATOL : KSP_CONVERGED_ITERATING;
   if (!isfinite(residual)) *reason = KSP_DIVERGED_NANORINF;
-  return RANKS_AGREE(newton->equations->transfer.comm, COPY_OF(*reason));
+  return RANKS_AGREE(newton->comm, COPY_OF(*reason));
 }
 
 /* PETSc's norms and dot products need not be the same on every rank, so GMRES is left no test of its own on them:
@@ -127,7 +155,7 @@ static PetscErrorCode keep_ranks_together(Newton *newton, KSP krylov)
   int ranks;
 
   PetscFunctionBeginUser;
-  PetscCallMPI(MPI_Comm_size(newton->equations->transfer.comm, &ranks));
+  PetscCallMPI(MPI_Comm_size(newton->comm, &ranks));
 #if PETSC_VERSION_GE(3, 26, 0)
   PetscCall(KSPOrthogonalizationSetCGSRefinementType(krylov, ranks > 1 ? KSP_ORTHOGONALIZATION_CGS_REFINE_ALWAYS
                                                                        : KSP_ORTHOGONALIZATION_CGS_REFINE_IFNEEDED));
@@ -148,7 +176,7 @@ static PetscErrorCode set_up_krylov(Newton *newton)
   PetscFunctionBeginUser;
   PetscCall(SNESGetKSP(newton->snes, &krylov));
   PetscCall(KSPSetType(krylov, KSPGMRES));
-  PetscCall(KSPGMRESSetRestart(krylov, MOST_KRYLOV_ITERATIONS));
+  PetscCall(KSPGMRESSetRestart(krylov, KRYLOV_RESTART));
   PetscCall(keep_ranks_together(newton, krylov));
   PetscCall(KSPSetPCSide(krylov, PC_RIGHT));
   PetscCall(KSPGetPC(krylov, &preconditioner));
@@ -158,14 +186,13 @@ static PetscErrorCode set_up_krylov(Newton *newton)
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode newton_create(Equations *equations, double tolerance, Newton *newton)
+PetscErrorCode newton_create(MPI_Comm comm, Equations *equations, double tolerance, Newton *newton)
 {
-  MPI_Comm comm = equations->transfer.comm;
   const PetscInt size = equations_local_size(equations);
   SNESLineSearch search;
 
   PetscFunctionBeginUser;
-  *newton = (Newton){.equations = equations, .tolerance = tolerance};
+  *newton = (Newton){.equations = equations, .comm = comm, .tolerance = tolerance};
   PetscCall(VecCreateMPI(comm, size, PETSC_DETERMINE, &newton->unknowns));
   PetscCall(MatCreateShell(comm, size, size, PETSC_DETERMINE, PETSC_DETERMINE, newton, &newton->jacobian));
   PetscCall(MatShellSetOperation(newton->jacobian, MATOP_MULT, (void (*)(void))multiply));
@@ -192,7 +219,7 @@ PetscErrorCode newton_destroy(Newton *newton)
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode newton_solve(Newton *newton, Attempt *attempt)
+PetscErrorCode newton_solve(Newton *newton, NewtonAttempt *attempt)
 {
   double *unknowns;
   SNESConvergedReason reason;

@@ -8,35 +8,36 @@
 
 /* From the cheapest to the surest. */
 typedef enum {
-  STRATEGY_PLAIN,  /* preconditioned by the flow solve alone */
-  STRATEGY_BANDED, /* and by the band */
-  STRATEGY_CAREFUL /* the same, with the kernels held in place in the Jacobian until the markers are nearly there */
-} Strategy;
+  STRATEGY_PLAIN,  /* preconditioned by the flow solve, and by the stiffness filter where that helps */
+  STRATEGY_BANDED, /* by the flow solve and the band */
+  STRATEGY_CAREFUL /* the same, but the Jacobian leaves out the markers' shift until the changes are small */
+} NewtonStrategy;
 
 typedef struct {
   Equations *equations;
+  MPI_Comm comm;
   double tolerance;
   SNES snes;
   Mat jacobian;
   Vec unknowns;
 
   /* During a solve. */
-  Strategy strategy;
+  NewtonStrategy strategy;
   double change_cfl;      /* the size of the last change, in cells a step */
   double krylov_target;   /* of the residual's norm */
   PetscErrorCode failure; /* the coupler's, which must not pass through SNES */
 } Newton;
 
 /* It must stay where it was created. Destroy it even if this fails. */
-PetscErrorCode newton_create(Equations *equations, double tolerance, Newton *newton);
+PetscErrorCode newton_create(MPI_Comm comm, Equations *equations, double tolerance, Newton *newton);
 PetscErrorCode newton_destroy(Newton *newton);
 
 typedef struct {
-  Strategy strategy;
+  NewtonStrategy strategy;
   const double *velocities; /* the guess at U, or NULL for rest */
-  const Vec2 *impulses;     /* and at λ */
+  const double *impulses;   /* and at λ */
   bool converged;
-  int iterations; /* added to */
-} Attempt;
+  int iterations; /* each solve adds its own */
+} NewtonAttempt;
 
-PetscErrorCode newton_solve(Newton *newton, Attempt *attempt);
+PetscErrorCode newton_solve(Newton *newton, NewtonAttempt *attempt);

@@ -7,24 +7,14 @@
  * number. */
 #pragma once
 
-#include "base/triplets.h"
+#include "flow/midpoint.h"
 #include "transfer.h"
 
 typedef struct Band Band;
 
-/* In the terms of advected.h. */
-typedef struct {
-  const Transfer *transfer;
-  int unknowns;
-  const Triplets *motion, *reading, *tangent; /* S, Pᵀ and J */
-  const Vec2 *impulse;                        /* λ */
-  double reach;                               /* the markers shift by this times S·δv⁺ */
-  double alpha;
-} BandProblem;
-
-/* Destroy the band even if this fails. */
-PetscErrorCode band_create(const BandProblem *problem, Band **created);
+/* `alpha` is the fluid's diffusion number. Destroy the band even if this fails. */
+PetscErrorCode band_create(const Transfer *transfer, const BandProblem *problem, double alpha, Band **created);
 PetscErrorCode band_destroy(Band **destroyed);
 
 /* ψ −= (A + W·G)⁻¹ W·velocities, on this rank's rows. */
-PetscErrorCode band_relax(Band *band, const double *velocities, Slab psi);
+PetscErrorCode band_apply(Band *band, const double *velocities, Slab psi);

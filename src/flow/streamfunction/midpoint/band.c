@@ -3,7 +3,9 @@
 #include "base/memory.h"
 #include "numerics/sparse.h"
 
-/* In cells. A wider band costs more to factor, and leaves fewer long waves to the Krylov iteration. */
+/* The layers of vertices that the band has beyond the markers' kernels. It is the kernel's own width, so that the band
+ * holds the waves that are as short as the kernel, in which the bodies are stiffest. A wider band would cost more to
+ * factor, and leave fewer long waves to GMRES. */
 enum { WIDENING = 4 };
 
 enum { OUTSIDE = -1 };
@@ -32,7 +34,7 @@ static int *number_of(const Band *band, int i, int j)
   return i > 0 && i < nx && j > 0 && j < ny ? &band->number[(long)j * nx + i] : NULL;
 }
 
-static void admit(Band *band, int i, int j)
+static void add_member(Band *band, int i, int j)
 {
   int *number = number_of(band, i, j);
   if (!number || *number != OUTSIDE) return;
@@ -49,11 +51,12 @@ static void find_members(Band *band, const Transfer *transfer)
   for (long n = 0; n < vertices; n++) band->number[n] = OUTSIDE;
   for (int marker = 0; marker < transfer->count; marker++) {
     transfer_weights(transfer, marker, weights);
-    for (int n = 0; n < TRANSFER_VERTICES; n++) admit(band, weights[n].i, weights[n].j);
+    for (int n = 0; n < TRANSFER_VERTICES; n++) add_member(band, weights[n].i, weights[n].j);
   }
   for (int layer = 0, next = 0; layer < WIDENING; layer++)
     for (const int end = band->count; next < end; next++)
-      for (int n = 0; n < 9; n++) admit(band, band->members[next].i + n % 3 - 1, band->members[next].j + n / 3 - 1);
+      for (int dj = -1; dj <= 1; dj++)
+        for (int di = -1; di <= 1; di++) add_member(band, band->members[next].i + di, band->members[next].j + dj);
 }
 
 static void add_at_vertex(const Band *band, Triplets *matrix, int row, int i, int j, double value)
@@ -80,50 +83,57 @@ static Triplets marker_rows(const Band *band, const Transfer *transfer, const Ve
   return matrix;
 }
 
-/* L + αL², and a trace of the identity for a band that fills a periodic box, where ψ has a free constant. */
+/* A band that fills a periodic box leaves a constant in ψ free. Raising the diagonal by this fraction, a few thousand
+ * roundings, keeps the last pivot from being zero, and is too little to weaken the preconditioner. */
+static const double DIAGONAL_SHIFT = 1e-12;
+
+/* L + αL², whose 13-point stencil depends only on the squared distance between two vertices. */
 static Triplets flow_matrix(const Band *band, double alpha)
 {
-  const double by_squared_distance[5] = {(4 + 20 * alpha) * (1 + 1e-12), -1 - 8 * alpha, 2 * alpha, 0, alpha};
+  const double by_squared_distance[5] = {(4 + 20 * alpha) * (1 + DIAGONAL_SHIFT), -1 - 8 * alpha, 2 * alpha, 0, alpha};
   Triplets matrix = {0};
   for (int row = 0; row < band->count; row++) {
     const Vertex at = band->members[row];
-    for (int n = 0; n < 25; n++) {
-      const int di = n % 5 - 2, dj = n / 5 - 2, squared = di * di + dj * dj;
-      if (squared <= 4) add_at_vertex(band, &matrix, row, at.i + di, at.j + dj, by_squared_distance[squared]);
-      /* No slip mirrors ψ in a wall. */
-      if (squared == 1 && !number_of(band, at.i + di, at.j + dj)) triplets_add(&matrix, row, row, alpha);
-    }
+    for (int dj = -2; dj <= 2; dj++)
+      for (int di = -2; di <= 2; di++) {
+        const int squared = di * di + dj * dj;
+        if (squared <= 4) add_at_vertex(band, &matrix, row, at.i + di, at.j + dj, by_squared_distance[squared]);
+        /* No slip mirrors ψ in a wall. */
+        if (squared == 1 && !number_of(band, at.i + di, at.j + dj)) triplets_add(&matrix, row, row, alpha);
+      }
   }
   return matrix;
 }
 
-/* mapᵀ·marker_rows */
-static PetscErrorCode node_rows(const Band *band, const BandProblem *problem, const Triplets *map, const Vec2 *impulse,
-                                Mat *product)
+/* The same with a row for each of the bodies' unknowns: mapᵀ·marker_rows. */
+static PetscErrorCode node_rows(const Band *band, const Transfer *transfer, int unknowns, const Triplets *map,
+                                const Vec2 *impulse, Mat *product)
 {
-  const int rows = 2 * problem->transfer->count;
-  Triplets entries = marker_rows(band, problem->transfer, impulse);
+  const int rows = 2 * transfer->count;
+  Triplets entries = marker_rows(band, transfer, impulse);
   Mat left, right;
 
   PetscFunctionBeginUser;
   PetscCall(sparse_assemble(&entries, rows, band->count, &right));
   triplets_destroy(&entries);
-  PetscCall(sparse_assemble(map, rows, problem->unknowns, &left));
+  PetscCall(sparse_assemble(map, rows, unknowns, &left));
   PetscCall(MatTransposeMatMult(left, right, MAT_INITIAL_MATRIX, PETSC_DEFAULT, product));
   PetscCall(MatDestroy(&left));
   PetscCall(MatDestroy(&right));
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode create_stiffness(Band *band, const BandProblem *problem, Mat reader)
+/* W, from its transpose JᵀG − shift_time·Sᵀ·(the derivative of the impulses' circulation). */
+static PetscErrorCode create_stiffness(Band *band, const Transfer *transfer, const BandProblem *problem,
+                                       Mat interpolation)
 {
   Mat tangent, transposed, shift;
 
   PetscFunctionBeginUser;
   PetscCall(sparse_assemble(problem->tangent, problem->unknowns, problem->unknowns, &tangent));
-  PetscCall(MatTransposeMatMult(tangent, reader, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &transposed));
-  PetscCall(node_rows(band, problem, problem->motion, problem->impulse, &shift));
-  PetscCall(MatAXPY(transposed, -problem->reach, shift, DIFFERENT_NONZERO_PATTERN));
+  PetscCall(MatTransposeMatMult(tangent, interpolation, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &transposed));
+  PetscCall(node_rows(band, transfer, problem->unknowns, problem->motion, (const Vec2 *)problem->impulses, &shift));
+  PetscCall(MatAXPY(transposed, -problem->shift_time, shift, DIFFERENT_NONZERO_PATTERN));
   PetscCall(MatTranspose(transposed, MAT_INITIAL_MATRIX, &band->stiffness));
   PetscCall(MatDestroy(&shift));
   PetscCall(MatDestroy(&transposed));
@@ -131,7 +141,7 @@ static PetscErrorCode create_stiffness(Band *band, const BandProblem *problem, M
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode create_solver(Band *band, double alpha, Mat reader)
+static PetscErrorCode create_solver(Band *band, double alpha, Mat interpolation)
 {
   Triplets entries = flow_matrix(band, alpha);
   Mat flow, sum;
@@ -139,7 +149,7 @@ static PetscErrorCode create_solver(Band *band, double alpha, Mat reader)
   PetscFunctionBeginUser;
   PetscCall(sparse_assemble(&entries, band->count, band->count, &flow));
   triplets_destroy(&entries);
-  PetscCall(MatMatMult(band->stiffness, reader, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &sum));
+  PetscCall(MatMatMult(band->stiffness, interpolation, MAT_INITIAL_MATRIX, PETSC_DEFAULT, &sum));
   PetscCall(MatAXPY(sum, 1, flow, DIFFERENT_NONZERO_PATTERN));
   PetscCall(sparse_create_solver(sum, PACKAGE, "implicit_band_", &band->solver));
   PetscCall(MatDestroy(&sum));
@@ -147,19 +157,19 @@ static PetscErrorCode create_solver(Band *band, double alpha, Mat reader)
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode band_create(const BandProblem *problem, Band **created)
+PetscErrorCode band_create(const Transfer *transfer, const BandProblem *problem, double alpha, Band **created)
 {
   Band *band = *created = ALLOCATE(1, Band);
-  Mat reader;
+  Mat interpolation; /* G */
 
   PetscFunctionBeginUser;
-  band->grid = problem->transfer->grid;
-  find_members(band, problem->transfer);
+  band->grid = transfer->grid;
+  find_members(band, transfer);
   if (band->count == 0) PetscFunctionReturn(0);
-  PetscCall(node_rows(band, problem, problem->reading, NULL, &reader));
-  PetscCall(create_stiffness(band, problem, reader));
-  PetscCall(create_solver(band, problem->alpha, reader));
-  PetscCall(MatDestroy(&reader));
+  PetscCall(node_rows(band, transfer, problem->unknowns, problem->reading, NULL, &interpolation));
+  PetscCall(create_stiffness(band, transfer, problem, interpolation));
+  PetscCall(create_solver(band, alpha, interpolation));
+  PetscCall(MatDestroy(&interpolation));
   PetscCall(VecCreateSeq(PETSC_COMM_SELF, band->count, &band->source));
   PetscCall(VecDuplicate(band->source, &band->change));
   PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, problem->unknowns, NULL, &band->velocities));
@@ -184,7 +194,7 @@ PetscErrorCode band_destroy(Band **destroyed)
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode band_relax(Band *band, const double *velocities, Slab psi)
+PetscErrorCode band_apply(Band *band, const double *velocities, Slab psi)
 {
   const double *change;
 

@@ -2,6 +2,7 @@
 
 #include "parallel/ranks.h"
 
+/* The vertices along one axis on which a cubic B-spline is not zero. */
 enum { WIDTH = 4 };
 
 /* How a field continues past a wall. With ψ odd, no marker can cross one. */
@@ -10,11 +11,11 @@ typedef enum { ODD = -1, EVEN = 1 } Parity;
 /* B and its two derivatives on the vertices near a marker, along one axis. */
 typedef struct {
   int index[WIDTH];
-  double value[WIDTH], slope[WIDTH], bend[WIDTH];
-} Spline;
+  double value[WIDTH], slope[WIDTH], curvature[WIDTH];
+} SplineWeights;
 
 /* Bring the vertices that lie off the grid onto it. An unbounded grid drops them: only a trial step gets there. */
-static void fold(Spline *spline, int cells, Boundary boundary, Parity parity)
+static void apply_boundary(SplineWeights *spline, int cells, Boundary boundary, Parity parity)
 {
   for (int n = 0; n < WIDTH; n++) {
     const int period = boundary == BOUNDARY_PERIODIC ? cells : 2 * cells;
@@ -26,31 +27,32 @@ static void fold(Spline *spline, int cells, Boundary boundary, Parity parity)
     spline->index[n] = mirrored ? period - wrapped : wrapped;
     spline->value[n] *= factor;
     spline->slope[n] *= factor;
-    spline->bend[n] *= factor;
+    spline->curvature[n] *= factor;
   }
 }
 
-static inline Spline spline_at(const PlanarGrid *grid, double distance, int cells, Parity parity)
+static inline SplineWeights spline_at(const PlanarGrid *grid, double distance, int cells, Parity parity)
 {
+  /* A diverging iterate may put a marker anywhere, or at NaN, and its cell must still fit in an int. */
   const double farthest = 1e9, k = 1 / grid->spacing;
   const double place = fabs(distance * k) < farthest ? distance * k : farthest;
   const int cell = (int)place - (place < 0);
   const double t = place - cell, s = 1 - t;
-  Spline spline = {{cell - 1, cell, cell + 1, cell + 2},
-                   {s * s * s / 6, 2.0 / 3 - t * t * (1 - t / 2), 2.0 / 3 - s * s * (1 - s / 2), t * t * t / 6},
-                   {-k * s * s / 2, k * t * (1.5 * t - 2), -k * s * (1.5 * s - 2), k * t * t / 2},
-                   {k * k * s, k * k * (3 * t - 2), k * k * (3 * s - 2), k * k * t}};
-  if (cell < 2 || cell + 2 >= cells) fold(&spline, cells, grid->boundary, parity);
+  SplineWeights spline = {{cell - 1, cell, cell + 1, cell + 2},
+                          {s * s * s / 6, 2.0 / 3 - t * t * (1 - t / 2), 2.0 / 3 - s * s * (1 - s / 2), t * t * t / 6},
+                          {-k * s * s / 2, k * t * (1.5 * t - 2), -k * s * (1.5 * s - 2), k * t * t / 2},
+                          {k * k * s, k * k * (3 * t - 2), k * k * (3 * s - 2), k * k * t}};
+  if (cell < 2 || cell + 2 >= cells) apply_boundary(&spline, cells, grid->boundary, parity);
   return spline;
 }
 
-static inline Spline along(const Transfer *transfer, int marker, bool is_y, Parity parity)
+static inline SplineWeights spline_along(const Transfer *transfer, int marker, bool is_y, Parity parity)
 {
   const Vec2 place = vec2_sub(transfer->position[marker], transfer->grid.origin);
   return spline_at(&transfer->grid, is_y ? place.y : place.x, is_y ? transfer->grid.ny : transfer->grid.nx, parity);
 }
 
-/* Between the grid's axes and a slab's. */
+/* Convert between the grid's axes and a slab's, in either direction. */
 static inline Jet orient(Slab slab, Jet jet)
 {
   return slab.transposed ? (Jet){jet.y, jet.x, jet.yy, jet.xy, jet.xx} : jet;
@@ -65,22 +67,23 @@ static inline double *row_of(Slab slab, int j)
 
 static inline Jet gather(const Transfer *transfer, int marker, Slab psi)
 {
-  const Spline x = along(transfer, marker, psi.transposed, ODD), y = along(transfer, marker, !psi.transposed, ODD);
+  const SplineWeights x = spline_along(transfer, marker, psi.transposed, ODD),
+                      y = spline_along(transfer, marker, !psi.transposed, ODD);
   Jet jet = {0};
   for (int j = 0; j < WIDTH; j++) {
     const double *row = row_of(psi, y.index[j]);
     if (!row) continue;
-    double value = 0, slope = 0, bend = 0;
+    double value = 0, slope = 0, curvature = 0;
     for (int i = 0; i < WIDTH; i++) {
       value += x.value[i] * row[x.index[i]];
       slope += x.slope[i] * row[x.index[i]];
-      bend += x.bend[i] * row[x.index[i]];
+      curvature += x.curvature[i] * row[x.index[i]];
     }
     jet.x += slope * y.value[j];
     jet.y += value * y.slope[j];
-    jet.xx += bend * y.value[j];
+    jet.xx += curvature * y.value[j];
     jet.xy += slope * y.slope[j];
-    jet.yy += value * y.bend[j];
+    jet.yy += value * y.curvature[j];
   }
   return orient(psi, jet);
 }
@@ -105,16 +108,17 @@ PetscErrorCode transfer_gather_velocities(const Transfer *transfer, Slab psi, Ve
 
 static inline void spread(const Transfer *transfer, int marker, Jet amounts, Parity parity, Slab into)
 {
-  const Spline x = along(transfer, marker, into.transposed, parity),
-               y = along(transfer, marker, !into.transposed, parity);
+  const SplineWeights x = spline_along(transfer, marker, into.transposed, parity),
+                      y = spline_along(transfer, marker, !into.transposed, parity);
   amounts = orient(into, amounts);
   for (int j = 0; j < WIDTH; j++) {
     double *row = row_of(into, y.index[j]);
     if (!row) continue;
-    const double value = amounts.y * y.slope[j] + amounts.yy * y.bend[j];
+    const double value = amounts.y * y.slope[j] + amounts.yy * y.curvature[j];
     const double slope = amounts.x * y.value[j] + amounts.xy * y.slope[j];
-    const double bend = amounts.xx * y.value[j];
-    for (int i = 0; i < WIDTH; i++) row[x.index[i]] += value * x.value[i] + slope * x.slope[i] + bend * x.bend[i];
+    const double curvature = amounts.xx * y.value[j];
+    for (int i = 0; i < WIDTH; i++)
+      row[x.index[i]] += value * x.value[i] + slope * x.slope[i] + curvature * x.curvature[i];
   }
 }
 
@@ -130,11 +134,12 @@ void transfer_spread_divergence(const Transfer *transfer, int marker, Vec2 force
 
 void transfer_weights(const Transfer *transfer, int marker, VertexWeight weights[TRANSFER_VERTICES])
 {
-  const Spline x = along(transfer, marker, false, ODD), y = along(transfer, marker, true, ODD);
+  const SplineWeights x = spline_along(transfer, marker, false, ODD), y = spline_along(transfer, marker, true, ODD);
   for (int j = 0; j < WIDTH; j++)
     for (int i = 0; i < WIDTH; i++)
-      weights[j * WIDTH + i] = (VertexWeight){x.index[i],
-                                              y.index[j],
-                                              {x.slope[i] * y.value[j], x.value[i] * y.slope[j], x.bend[i] * y.value[j],
-                                               x.slope[i] * y.slope[j], x.value[i] * y.bend[j]}};
+      weights[j * WIDTH + i] =
+          (VertexWeight){x.index[i],
+                         y.index[j],
+                         {x.slope[i] * y.value[j], x.value[i] * y.slope[j], x.curvature[i] * y.value[j],
+                          x.slope[i] * y.slope[j], x.value[i] * y.curvature[j]}};
 }

@@ -1,4 +1,5 @@
-/* Between the finest level and markers that the flow carries. Nothing is stored, so there may be millions.
+/* Interpolation and spreading between the finest level and advected markers. No stencil is stored, so there may be
+ * millions of markers.
  *
  * The markers see the cubic B-spline Ψ(X) = Σ ψᵢⱼ·B(X − xᵢ)·B(Y − yⱼ). Its velocity (∂Ψ/∂y, −∂Ψ/∂x) has no divergence
  * at any point, so closed fibres do not leak. On the cell faces this is the composite B-spline kernel, cubic along the
@@ -7,9 +8,9 @@
 
 #include <petscsys.h>
 
-#include "planar_grid.h"
+#include "../planar_grid.h"
 
-/* The derivatives of Ψ at a marker; or, for spreading, the amounts that they are weighted by. */
+/* The first and second derivatives of Ψ at a marker; or, for spreading, the amounts that they are weighted by. */
 typedef struct {
   double x, y, xx, xy, yy;
 } Jet;
@@ -25,7 +26,8 @@ static inline Vec2 jet_velocity_change(Jet jet, Vec2 shift)
   return (Vec2){jet.xy * shift.x + jet.yy * shift.y, -jet.xx * shift.x - jet.xy * shift.y};
 }
 
-/* What spreads the circulation of an impulse `added`, and the change in that of `impulse` when its marker shifts. */
+/* The amounts that spread the circulation of the impulse `added`, plus the change in the circulation of `impulse`
+ * when its marker shifts. */
 static inline Jet jet_of_impulse(Vec2 added, Vec2 impulse, Vec2 shift)
 {
   return (Jet){-added.y, added.x, -impulse.y * shift.x, impulse.x * shift.x - impulse.y * shift.y, impulse.x * shift.y};
