@@ -38,6 +38,21 @@ static void describe_case(FILE *stream, const Case *spec, const Simulation *simu
                   spec->time.cfl);
 }
 
+static void close_line(Progress *progress)
+{
+  if (progress->line_is_open) (void)fputc('\n', progress->stream);
+  progress->line_is_open = false;
+  (void)fflush(progress->stream);
+}
+
+/* Print those that have come since there were `known`. */
+static void print_warnings(Progress *progress, int known)
+{
+  if (progress->warnings.count > known) close_line(progress);
+  for (int i = known; i < progress->warnings.count; i++)
+    (void)fprintf(progress->stream == stdout ? stderr : progress->stream, "%s\n", progress->warnings.items[i].text);
+}
+
 void progress_begin(Progress *progress, const Case *spec, const Simulation *simulation, RunOptions options,
                     int working_ranks, int ranks)
 {
@@ -56,16 +71,10 @@ void progress_begin(Progress *progress, const Case *spec, const Simulation *simu
   if (ranks > working_ranks)
     (void)fprintf(stream, "ranks   %d more stay idle, since each needs 4 rows of the grid\n", ranks - working_ranks);
   describe_case(stream, spec, simulation);
-  simulation_warnings(simulation, &progress->warnings);
   if (report->step > 0) (void)fprintf(stream, "resumed at step %ld, t = %g\n", report->step, report->time);
+  simulation_warnings(simulation, &progress->warnings);
+  print_warnings(progress, 0);
   (void)fflush(stream);
-}
-
-static void close_line(Progress *progress)
-{
-  if (progress->line_is_open) (void)fputc('\n', progress->stream);
-  progress->line_is_open = false;
-  (void)fflush(progress->stream);
 }
 
 static void print_line(Progress *progress, bool with_time_left)
@@ -85,14 +94,6 @@ static void print_line(Progress *progress, bool with_time_left)
   progress->line_is_open = true;
   if (!progress->redraws) close_line(progress);
   (void)fflush(progress->stream);
-}
-
-/* Print those that have come since there were `known`. */
-static void print_warnings(Progress *progress, int known)
-{
-  if (progress->warnings.count > known) close_line(progress);
-  for (int i = known; i < progress->warnings.count; i++)
-    (void)fprintf(progress->stream == stdout ? stderr : progress->stream, "%s\n", progress->warnings.items[i].text);
 }
 
 /* By the end of a step the solvers have read their options. PETSc's own report comes only when the program ends. */

@@ -4,7 +4,8 @@
  *     Δt ≤ FORCING_PHASE_STEP·√(amplitude of f / |d²f/dt²|),     for f = g and f = dg/dt.
  *
  * The derivatives are divided differences over a piece of time, which is halved until it is no longer than the step
- * that it calls for. A piece that never gets there holds a jump or a kink. */
+ * that it calls for. A piece that never gets there holds a kink, where Δt ≤ FORCING_PHASE_STEP·(amplitude of g)/|dg/dt|
+ * keeps as close, or a jump. */
 #include "forcing.h"
 
 #include <float.h>
@@ -20,6 +21,11 @@ static const double FRACTIONS[POINTS] = {0, 0.2071067811865475, 0.52359877559829
 /* No step is asked to be shorter than this fraction of the run. */
 static const double SHORTEST = 1e-8;
 
+/* A step across a jump gets its impulse wrong by up to half the step times the jump. This fraction of the run keeps
+ * that within 2% for the shortest pulse that is sure to be seen, of a thousandth of the run. So does a fixed step that
+ * goes so many times into the pulse. */
+static const double STEP_ACROSS_JUMP = 2e-5, STEPS_BETWEEN_JUMPS = 50;
+
 /* The pieces of one signal that one search may look at. Only noise needs more. */
 enum { MOST_PIECES = 4096 };
 
@@ -28,9 +34,9 @@ typedef struct {
   bool is_straight; /* to within rounding */
   double largest_value;
   double amplitude[2]; /* of g and dg/dt within it */
-} Piece;
+} SignalPiece;
 
-static Piece examine(const Signal *signal, double start, double length)
+static SignalPiece examine(const Signal *signal, double start, double length)
 {
   double table[POINTS], rounding[POINTS], size[POINTS] = {0}, noise[POINTS] = {0};
   for (int n = 0; n < POINTS; n++) {
@@ -49,7 +55,7 @@ static Piece examine(const Signal *signal, double start, double length)
       noise[order] = fmax(noise[order], rounding[n]);
     }
 
-  Piece piece = {.step = INFINITY, .is_straight = true, .largest_value = size[0]};
+  SignalPiece piece = {.step = INFINITY, .is_straight = true, .largest_value = size[0]};
   for (int f = 0; f < 2; f++) {
     const int order = signal->is_path + f;
     piece.amplitude[f] = size[order];
@@ -68,7 +74,7 @@ static void find_amplitudes(const Case *spec, Signal *signal)
         fmax(signal->largest_value, fabs(waveform_value(signal->waveform, sample_time(spec, sample))));
   double length = spec->time.end / TIME_SAMPLES;
   for (int sample = 0; sample < TIME_SAMPLES; sample++) {
-    Piece piece = examine(signal, sample_time(spec, sample), length);
+    SignalPiece piece = examine(signal, sample_time(spec, sample), length);
     for (; piece.step < length && length > SHORTEST * spec->time.end; length /= 2)
       piece = examine(signal, sample_time(spec, sample), length / 2);
     for (int f = 0; f < 2 && piece.step >= length; f++)
@@ -114,65 +120,85 @@ void forcing_destroy(Forcing *forcing)
 
 typedef struct {
   const Signal *signal;
-  double time, shortest, sudden_step;
-  bool may_end_early; /* whether a step may stop short of a piece that it could not follow */
+  double time, end, sudden_step;
+  bool is_fixed_step; /* an automatic one may stop short of a piece that it could not follow */
+  double last_jump;
   int pieces;
   ForcingLimit limit;
-} Search;
+} Scan;
 
-static void hold_to(Search *search, double start, double step)
+static void hold_to(Scan *scan, double start, double step)
 {
-  step = fmax(fmax(step, search->may_end_early ? start - search->time : 0), search->shortest);
-  if (step < search->limit.step) search->limit = (ForcingLimit){step, search->signal};
+  step = fmax(fmax(step, scan->is_fixed_step ? 0 : start - scan->time), SHORTEST * scan->end);
+  if (step < scan->limit.step) scan->limit = (ForcingLimit){step, scan->signal};
+}
+
+/* The piece holds a jump or a kink. */
+static void cross(Scan *scan, double start, const SignalPiece *piece)
+{
+  const double size = fmax(scan->signal->amplitude[0], piece->amplitude[0]), least = STEP_ACROSS_JUMP * scan->end;
+  const double step = FORCING_PHASE_STEP * size / piece->amplitude[1];
+  if (!scan->is_fixed_step) {
+    hold_to(scan, start, fmin(scan->sudden_step, fmax(step, least)));
+  } else if (!(step < least)) {
+    hold_to(scan, start, isnan(step) ? INFINITY : step);
+  } else {
+    if (start - scan->last_jump > least) hold_to(scan, start, (start - scan->last_jump) / STEPS_BETWEEN_JUMPS);
+    scan->last_jump = start;
+  }
 }
 
 /* Returns whether the piece is straight. */
-static bool search_piece(Search *search, double start, double length)
+static bool scan_piece(Scan *scan, double start, double length)
 {
-  if (search->may_end_early && start - search->time >= search->limit.step) return false;
-  const Piece piece = examine(search->signal, start, length);
-  if (piece.step >= length || ++search->pieces > MOST_PIECES) {
-    hold_to(search, start, piece.step);
+  if (!scan->is_fixed_step && start - scan->time >= scan->limit.step) return false;
+  const SignalPiece piece = examine(scan->signal, start, length);
+  if (piece.step >= length || ++scan->pieces > MOST_PIECES) {
+    hold_to(scan, start, piece.step);
     return piece.is_straight;
   }
-  bool is_sudden = length < search->shortest;
+  bool is_sudden = length < SHORTEST * scan->end;
   if (!is_sudden) {
     /* What bends a piece but neither of its halves has shrunk to a point. */
-    const bool first_is_straight = search_piece(search, start, length / 2);
-    is_sudden = search_piece(search, start + length / 2, length / 2) && first_is_straight;
+    const bool first_is_straight = scan_piece(scan, start, length / 2);
+    is_sudden = scan_piece(scan, start + length / 2, length / 2) && first_is_straight;
   }
-  if (is_sudden) hold_to(search, start, search->sudden_step);
+  if (is_sudden) cross(scan, start, &piece);
   return false;
 }
 
-/* Pieces no longer than this let no pulse slip between the samples, unless it is far shorter than a table's rows are
- * apart, or than the preflight's times. */
-static double longest_piece(const Forcing *forcing, const Signal *signal)
+/* SignalPieces no longer than this let no pulse slip between the samples, unless it is far shorter than a table's rows
+ * are apart, or than the preflight's times. */
+static double longest_piece(const Scan *scan)
 {
-  const WaveformKnots knots = waveform_knots(signal->waveform);
-  const double length = forcing->end / TIME_SAMPLES;
+  const WaveformKnots knots = waveform_knots(scan->signal->waveform);
+  const double length = scan->end / TIME_SAMPLES;
   return knots.count > 1 ? fmin(length, 2 * (knots.time[knots.count - 1] - knots.time[0]) / knots.count) : length;
 }
 
-static ForcingLimit search_signals(const Forcing *forcing, Search search, double span)
+static void scan_span(Scan *scan, double start, double span)
 {
-  search.shortest = SHORTEST * forcing->end;
-  span = fmin(span, forcing->end - search.time);
-  for (search.signal = forcing->signals; search.signal < forcing->signals + forcing->count; search.signal++) {
-    const int count = (int)fmin(ceil(span / longest_piece(forcing, search.signal)), MOST_PIECES);
-    search.pieces = 0;
-    for (int n = 0; n < count; n++) search_piece(&search, search.time + n * span / count, span / count);
-  }
-  return search.limit;
+  span = fmin(span, scan->end - start);
+  const int count = (int)fmin(ceil(span / longest_piece(scan)), MOST_PIECES);
+  scan->pieces = 0;
+  for (int n = 0; n < count; n++) scan_piece(scan, start + n * span / count, span / count);
 }
 
 ForcingLimit forcing_limit(const Forcing *forcing, double time, double longest, double sudden_step)
 {
-  const Search search = {.time = time, .sudden_step = sudden_step, .may_end_early = true, .limit = {longest, NULL}};
-  return search_signals(forcing, search, longest);
+  Scan scan = {.time = time, .end = forcing->end, .sudden_step = sudden_step, .limit = {longest, NULL}};
+  for (scan.signal = forcing->signals; scan.signal < forcing->signals + forcing->count; scan.signal++)
+    scan_span(&scan, time, longest);
+  return scan.limit;
 }
 
-ForcingLimit forcing_shortest(const Forcing *forcing, double time, double span)
+ForcingLimit forcing_fixed_limit(const Forcing *forcing, double longest)
 {
-  return search_signals(forcing, (Search){.time = time, .sudden_step = INFINITY, .limit = {INFINITY, NULL}}, span);
+  const double span = fmax(longest, forcing->end / TIME_SAMPLES);
+  Scan scan = {.end = forcing->end, .is_fixed_step = true, .limit = {longest, NULL}};
+  for (scan.signal = forcing->signals; scan.signal < forcing->signals + forcing->count; scan.signal++) {
+    scan.last_jump = -INFINITY;
+    for (long n = 0; (double)n * span < forcing->end; n++) scan_span(&scan, (double)n * span, span);
+  }
+  return scan.limit;
 }

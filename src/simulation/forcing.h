@@ -31,9 +31,9 @@ typedef struct {
   const Signal *signal; /* that sets it, or NULL if none does */
 } ForcingLimit;
 
-/* The longest step from `time`, up to `longest`, that follows every signal. A jump or a kink has no time scale of its
- * own, and is crossed by a step of at most `sudden_step`. */
+/* The longest step from `time`, up to `longest`, that follows every signal. One that crosses a jump or a kink is no
+ * longer than `sudden_step`. */
 ForcingLimit forcing_limit(const Forcing *forcing, double time, double longest, double sudden_step);
 
-/* The shortest step that any signal calls for within `span` of `time`, jumps and kinks aside. */
-ForcingLimit forcing_shortest(const Forcing *forcing, double time, double span);
+/* The longest fixed step, up to `longest`, that follows every signal through the whole run. A lone jump sets none. */
+ForcingLimit forcing_fixed_limit(const Forcing *forcing, double longest);

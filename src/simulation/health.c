@@ -139,6 +139,11 @@ void simulation_warnings(const Simulation *sim, Diagnostics *found)
 {
   const Case *spec = sim->spec;
   const Alert cfl = sim->health.cfl, vibration = sim->health.vibration;
+  if (sim->health.upgrade_time > 0)
+    diagnose_warning(found, (Location){.file = spec->path},
+                     "up to t = %g this run was made by an earlier version, whose power and pressure were less "
+                     "accurate; to compare them across that time, run it again with --overwrite",
+                     sim->health.upgrade_time);
   if (cfl.time > 0)
     diagnose_warning(
         found, case_locate(spec, "time.step"),

@@ -154,8 +154,10 @@ static PetscErrorCode archive_watchers(Simulation *sim, Archive *archive)
   PetscFunctionBeginUser;
   if (archive->format == 1) {
     step_control_start(&sim->control, sim->speed, sim->report.dt);
-    sim->health =
-        (Health){.sound_step = (double)sim->report.step, .sound_speed = sim->speed, .driving_speed = sim->speed};
+    sim->health = (Health){.sound_step = (double)sim->report.step,
+                           .sound_speed = sim->speed,
+                           .driving_speed = sim->speed,
+                           .upgrade_time = sim->report.time};
     PetscFunctionReturn(0);
   }
   PetscCall(step_control_archive(&sim->control, archive));

@@ -25,6 +25,7 @@ typedef struct {
   double has_blown_up, has_run_away;
   double unresolved_steps; /* a running count of those too long for a vibration */
   Alert cfl, vibration;
+  double upgrade_time; /* of the checkpoint of format 1 that the run went on from, or 0 */
 } Health;
 
 struct Simulation {

@@ -65,23 +65,11 @@ static void warn_of_step(const Case *spec, const char *cause, double needed, Dia
       round_down(needed));
 }
 
-/* The shortest step that the forcing calls for anywhere in the run, up to the fixed one. */
-static ForcingLimit strictest_forcing(const Case *spec, const Forcing *forcing)
-{
-  ForcingLimit strictest = {spec->time.step, NULL};
-  const double stride = fmax(spec->time.step, spec->time.end / TIME_SAMPLES);
-  for (long n = 0; (double)n * stride < spec->time.end; n++) {
-    const ForcingLimit limit = forcing_shortest(forcing, (double)n * stride, stride);
-    if (limit.step < strictest.step) strictest = limit;
-  }
-  return strictest;
-}
-
 void time_step_advise(const Case *spec, Diagnostics *found)
 {
   if (spec->time.step == 0) return;
   Forcing forcing = forcing_create(spec);
-  const ForcingLimit limit = strictest_forcing(spec, &forcing);
+  const ForcingLimit limit = forcing_fixed_limit(&forcing, spec->time.step);
   if (spec->time.step > FORCING_TOLERATED * limit.step) warn_of_step(spec, limit.signal->key, limit.step, found);
   forcing_destroy(&forcing);
 

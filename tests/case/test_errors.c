@@ -98,6 +98,7 @@ TEST(wrong_values)
       {"time.step=5", "has no step"},
       {"time.tolerance=1e-3", "implicit scheme only"},
       {"coupling={kernel: idw, method: subdomain}", "use exact or explicit"},
+      {"coupling.interpolation=vertex", "set coupling.kernel to roma3"},
       {"coupling.subdomain={x: [7, 8], y: [0, 1]}", "lies outside"},
       {"output.probes.far=[500, 0]", "lies outside"},
       {"output.fields=[vorticty]", "did you mean 'vorticity'?"},

@@ -47,6 +47,7 @@ def resume(alula, name, ranks=1, case=None):
     if before.summary["status"] == "finished":
         assert [path.read_bytes() for path in results.snapshots[:-1]] == [p.read_bytes() for p in before.snapshots]
     assert set(before.summary) <= set(results.summary)
+    assert any("made by an earlier version" in warning for warning in results.summary["warnings"])
     for column, statistics in before.summary["statistics"].items():
         assert set(statistics) <= set(results.summary["statistics"][column])
     return results, read_columns(RELEASE / "continued" / f"{name}.csv")

@@ -131,3 +131,33 @@ def test_a_fixed_step_that_is_too_long_gets_a_warning(alula, name):
     results = alula.run(FAST[name][0], "--set", "time.step=0.01")
     warnings = [warning for warning in results.summary["warnings"] if "time.step" in warning]
     assert warnings and all(warning in results.stderr for warning in warnings)
+
+
+PULSES = {  # each has an impulse of 1, and the second is a thousandth of the run
+    "rectangle": "t > 0.0731 && t < 0.0831 ? 100 : 0",
+    "narrow rectangle": "t > 0.1231 && t < 0.1233 ? 5000 : 0",
+    "triangle": "200 * max(0, 1 - abs(t - 0.0937)/0.005)",
+    "train": "mod(t, 0.05) > 0.02 && mod(t, 0.05) < 0.0225 ? 100 : 0",
+}
+
+
+def struck(load):
+    """So heavy that it keeps all the momentum that it is given."""
+    return still({"mass": 1e6, "motion": {"x": {"load": f"1e6 * ({load})"}}}, flow={"viscosity": 0.01})
+
+
+@pytest.mark.parametrize("name", PULSES)
+def test_a_pulse_gives_its_whole_impulse(alula, name):
+    results = alula.run(struck(PULSES[name]))
+    speed = np.diff(results.history["b.x"])[-1] / steps_of(results.history)[-1]
+    assert speed == pytest.approx(1, rel=0.02)
+    assert not any("step" in warning for warning in results.summary["warnings"])
+
+
+@pytest.mark.parametrize("name", PULSES)
+def test_a_fixed_step_that_could_miss_a_pulse_gets_a_warning(alula, name):
+    assert "too long to follow bodies.b.motion.x.load" in alula.run(struck(PULSES[name]), "--set", "time.step=0.004").stderr
+
+
+def test_a_fixed_step_may_cross_a_lone_jump(alula):
+    assert "time.step" not in alula.run(struck("t > 0.0731 ? 1 : 0"), "--set", "time.step=0.004").stderr
