@@ -1,31 +1,12 @@
 /* Checking every run before any starts. The ranks share the runs out and compare only a hash of what each run's check
  * says. The first rank then checks again one run of each kind, to report it. */
+#include "check.h"
 #include "base/memory.h"
 #include "run/estimate.h"
 #include "simulation/preflight.h"
-#include "state.h"
 #include "text/text.h"
 
 enum { MOST_KINDS_SHOWN = 10 };
-
-Case *sweep_read_run(const Sweep *sweep, int run, Diagnostics *found)
-{
-  const SweepPlan *plan = sweep->plan;
-  const int shared = sweep->base.setting_count, count = shared + plan->key_count;
-  char **settings = ALLOCATE(count, char *);
-  for (int s = 0; s < shared; s++) settings[s] = string_copy(sweep->base.settings[s]);
-  const char **origins = ALLOCATE(count, const char *);
-  for (int k = 0; k < plan->key_count; k++) {
-    settings[shared + k] = string_format("%s=%s", plan->keys[k].name, sweep_value(plan, run, k));
-    origins[shared + k] = sweep_value_origin(plan, run, k);
-  }
-  Case *spec =
-      case_parse_with_origins(sweep->base.path, sweep->case_text, (const char *const *)settings, origins, count, found);
-  free(origins);
-  for (int s = 0; s < count; s++) free(settings[s]);
-  free(settings);
-  return spec;
-}
 
 /* A run's errors, or else its warnings, one a line. */
 typedef struct {

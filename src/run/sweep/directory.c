@@ -1,27 +1,22 @@
-/* Whose directory it is. A whole sweep holds its lock throughout. The tasks of a job array share it: the first to come
- * takes the lock just long enough to write the manifest, and the others only read that. */
+/* Only one sweep may use a directory. A whole sweep holds its lock throughout. The tasks of a job array share it: the
+ * first to come takes the lock just long enough to write the manifest, and the others only read that. */
 #include <dirent.h>
 #include <errno.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "directory.h"
+#include "manifest.h"
 #include "output/results.h"
-#include "state.h"
+#include "table.h"
 
 enum { LOCK_TRIES = 600, LOCK_PAUSE_NANOSECONDS = 100000000 };
 
-#define RUN_PREFIX "run-"
-
-char *sweep_run_directory(const Sweep *sweep, int run)
-{
-  return string_format("%s/" RUN_PREFIX "%04d", sweep->directory, run);
-}
-
 static int names_a_run(const struct dirent *entry)
 {
-  if (strncmp(entry->d_name, RUN_PREFIX, strlen(RUN_PREFIX)) != 0) return false;
-  const char *number = entry->d_name + strlen(RUN_PREFIX);
+  if (strncmp(entry->d_name, SWEEP_RUN_PREFIX, strlen(SWEEP_RUN_PREFIX)) != 0) return false;
+  const char *number = entry->d_name + strlen(SWEEP_RUN_PREFIX);
   return strlen(number) == 4 && strspn(number, "0123456789") == 4;
 }
 

@@ -3,7 +3,7 @@
 #include <errno.h>
 
 #include "base/memory.h"
-#include "state.h"
+#include "manifest.h"
 #include "text/json.h"
 #include "text/text.h"
 

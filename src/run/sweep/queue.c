@@ -5,20 +5,21 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "queue.h"
 #include "run/estimate.h"
 #include "run/idle.h"
 #include "simulation/preflight.h"
-#include "state.h"
+#include "table.h"
 
 enum { NO_RUN = -1 };
 
 typedef struct {
   Sweep *sweep;
   RunRange runs; /* those that this group has not yet tried to claim */
-  bool has_rivals;
+  bool shares_queue;
   MPI_Comm comm;
   bool leads;
-} Group;
+} RankGroup;
 
 static char *claim_path(const Sweep *sweep, int run)
 {
@@ -46,20 +47,20 @@ static PetscErrorCode claim(const Sweep *sweep, int run, bool *claimed)
   return code;
 }
 
-static PetscErrorCode claim_next(Group *group, int *run)
+static PetscErrorCode claim_next(RankGroup *group, int *run)
 {
   PetscFunctionBeginUser;
   while (*run == NO_RUN && group->runs.first < group->runs.end) {
     const int next = group->runs.first++;
     bool claimed = group->sweep->statuses[next] == STATUS_PENDING;
-    if (claimed && group->has_rivals) PetscCall(claim(group->sweep, next, &claimed));
+    if (claimed && group->shares_queue) PetscCall(claim(group->sweep, next, &claimed));
     if (claimed) *run = next;
   }
   PetscFunctionReturn(0);
 }
 
 /* NO_RUN if none is left, or it is time to stop. */
-static PetscErrorCode take_run(Group *group, int *run)
+static PetscErrorCode take_run(RankGroup *group, int *run)
 {
   int stop = stop_is_requested(group->sweep->options.run.deadline);
 
@@ -71,7 +72,7 @@ static PetscErrorCode take_run(Group *group, int *run)
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode load_and_run(const Group *group, int run, RunOutcome *outcome)
+static PetscErrorCode load_and_run(const RankGroup *group, int run, RunOutcome *outcome)
 {
   const Sweep *sweep = group->sweep;
   Diagnostics found = {0};
@@ -95,7 +96,7 @@ static PetscErrorCode load_and_run(const Group *group, int run, RunOutcome *outc
   return code;
 }
 
-static void announce(const Group *group, int run, const char *news, const char *failure)
+static void announce(const RankGroup *group, int run, const char *news, const char *failure)
 {
   if (!group->leads) return;
   char *name = sweep_describe_run(group->sweep->plan, run);
@@ -106,7 +107,7 @@ static void announce(const Group *group, int run, const char *news, const char *
 }
 
 /* A run stops somewhat before the deadline, so a group that has seen one stop takes no more. */
-static PetscErrorCode work_as_group(Group *group)
+static PetscErrorCode work_as_group(RankGroup *group)
 {
   PetscFunctionBeginUser;
   for (RunOutcome outcome = RUN_FINISHED; outcome != RUN_STOPPED;) {
@@ -125,7 +126,7 @@ static PetscErrorCode work_as_group(Group *group)
 PetscErrorCode sweep_work(Sweep *sweep, RunRange runs)
 {
   const int size = sweep->options.ranks_per_case, count = PetscMin(sweep->size / size, runs.end - runs.first);
-  Group group = {.sweep = sweep, .runs = runs, .has_rivals = count > 1, .leads = sweep->rank % size == 0};
+  RankGroup group = {.sweep = sweep, .runs = runs, .shares_queue = count > 1, .leads = sweep->rank % size == 0};
   const bool keeps_claims = sweep->rank == 0 && sweep->options.task == SWEEP_ALL_RUNS;
   PetscErrorCode code = 0;
 

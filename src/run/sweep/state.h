@@ -1,4 +1,4 @@
-/* A sweep under way, and the parts that work on it. */
+/* A sweep under way, and each run's case and directory. */
 #pragma once
 
 #include "output/files.h"
@@ -25,59 +25,14 @@ typedef struct {
   int first, end;
 } RunRange;
 
-/* sweep_check.c */
+#define SWEEP_RUN_PREFIX "run-"
+
+/* Destroy it even if this fails. */
+PetscErrorCode sweep_create(MPI_Comm comm, CaseRequest base, const SweepPlan *plan, SweepOptions options, Sweep *sweep);
+void sweep_destroy(Sweep *sweep);
 
 /* One run's case, before preflight_check. Returns NULL if `found` gained any error. */
 Case *sweep_read_run(const Sweep *sweep, int run, Diagnostics *found);
 
-/* Refuse the sweep if any of these runs is bad, else print their warnings. *rank_bytes becomes the most memory that a
- * rank needs for any of those in `own`. Collective. */
-PetscErrorCode sweep_check_runs(const Sweep *sweep, RunRange runs, RunRange own, double *rank_bytes);
-
-/* sweep_directory.c: for one rank to call. */
-
 /* The caller frees it. */
 char *sweep_run_directory(const Sweep *sweep, int run);
-
-/* Make the directory this sweep's, or refuse it. A whole sweep keeps its lock. */
-PetscErrorCode sweep_open_directory(Sweep *sweep);
-
-/* Refuse a directory that does not hold these very runs. */
-PetscErrorCode sweep_require_directory(const Sweep *sweep);
-
-/* sweep_manifest.c: sweep.json, which records what each run's number stands for. For one rank to call. */
-
-typedef enum {
-  MANIFEST_ABSENT,
-  MANIFEST_DAMAGED,
-  MANIFEST_OTHER_RUNS,
-  MANIFEST_OTHER_PHYSICS,
-  MANIFEST_FEWER_RUNS, /* the sweep only adds runs after those listed */
-  MANIFEST_SAME
-} ManifestMatch;
-
-typedef struct {
-  ManifestMatch match;
-  char difference[400]; /* a clause for a message */
-} ManifestComparison;
-
-#define SWEEP_MANIFEST_NAME "sweep.json"
-
-/* Physics is compared only if the sweep has any. */
-ManifestComparison sweep_compare_manifest(const Sweep *sweep);
-PetscErrorCode sweep_write_manifest(const Sweep *sweep);
-
-/* sweep_queue.c */
-
-/* Share out the pending runs among groups of ranks, and give every rank their statuses. Collective. */
-PetscErrorCode sweep_work(Sweep *sweep, RunRange runs);
-
-/* sweep_table.c */
-
-#define SWEEP_TABLE_NAME "sweep.csv"
-
-/* As sweep.csv spells it. */
-const char *sweep_status_name(int status);
-
-/* For one rank to call. */
-PetscErrorCode sweep_write_table(const Sweep *sweep);

@@ -1,9 +1,15 @@
-/* A sweep from its first check to its table. */
+/* A sweep checks every run (check.c), claims its directory (directory.c, manifest.c), shares the runs among groups of
+ * ranks (queue.c) and tabulates their results (table.c). */
+#include "sweep.h"
 #include "base/memory.h"
+#include "check.h"
+#include "directory.h"
+#include "manifest.h"
 #include "output/summary.h"
 #include "parallel/cache.h"
+#include "queue.h"
 #include "run/estimate.h"
-#include "state.h"
+#include "table.h"
 #include "text/text.h"
 
 static RunRange all_runs(const Sweep *sweep)
@@ -31,29 +37,6 @@ static PetscErrorCode settle_options(Sweep *sweep)
                          options->ranks_per_case, sweep->size);
   if (options->ranks_per_case == 0) options->ranks_per_case = PetscMax(1, sweep->size / (runs.end - runs.first));
   return 0;
-}
-
-/* Destroy it even if this fails. */
-static PetscErrorCode sweep_create(MPI_Comm comm, CaseRequest base, const SweepPlan *plan, SweepOptions options,
-                                   Sweep *sweep)
-{
-  PetscFunctionBeginUser;
-  *sweep = (Sweep){.comm = comm, .base = base, .plan = plan, .options = options};
-  if (options.run.directory) sweep->directory = string_copy(options.run.directory);
-  sweep->statuses = ALLOCATE(plan->run_count, int);
-  for (int run = 0; run < plan->run_count; run++) sweep->statuses[run] = STATUS_PENDING;
-  PetscCallMPI(MPI_Comm_rank(comm, &sweep->rank));
-  PetscCallMPI(MPI_Comm_size(comm, &sweep->size));
-  PetscFunctionReturn(0);
-}
-
-static void sweep_destroy(Sweep *sweep)
-{
-  directory_unlock(&sweep->lock);
-  free(sweep->statuses);
-  free(sweep->physics);
-  free(sweep->directory);
-  free(sweep->case_text);
 }
 
 static PetscErrorCode read_case_text(Sweep *sweep)

@@ -3,14 +3,14 @@
 
 #include "base/memory.h"
 #include "output/summary.h"
-#include "state.h"
+#include "table.h"
 #include "text/text.h"
 
 /* The history columns of all runs, in the order in which they first appear. The names belong to the summaries. */
 typedef struct {
   const char **names;
   int count;
-} Columns;
+} HistoryNames;
 
 const char *sweep_status_name(int status)
 {
@@ -30,7 +30,7 @@ static Summary read_summary(const Sweep *sweep, int run)
 }
 
 /* Runs mostly have the same columns, so each search starts where the name is likely to be. */
-static void add_columns(Columns *columns, const Summary *summary)
+static void add_columns(HistoryNames *columns, const Summary *summary)
 {
   for (int c = 0; c < summary->column_count; c++) {
     const char *name = summary->columns[c].name;
@@ -65,7 +65,7 @@ static void write_number_cell(FILE *table, double value)
 }
 
 /* The figures of a whole run come last, since readers take the columns before the first statistic for the keys. */
-static void write_header(FILE *table, const SweepPlan *plan, Columns columns)
+static void write_header(FILE *table, const SweepPlan *plan, HistoryNames columns)
 {
   (void)fputs("run,status", table);
   for (int k = 0; k < plan->key_count; k++) write_text_cell(table, plan->keys[k].name);
@@ -78,7 +78,7 @@ static void write_header(FILE *table, const SweepPlan *plan, Columns columns)
   (void)fputs(columns.count > 0 ? ",period,cycles,warnings\n" : "\n", table);
 }
 
-static void write_row(FILE *table, const Sweep *sweep, int run, const Summary *summary, Columns columns)
+static void write_row(FILE *table, const Sweep *sweep, int run, const Summary *summary, HistoryNames columns)
 {
   (void)fprintf(table, "%d,%s", run, sweep_status_name(sweep->statuses[run]));
   for (int k = 0; k < sweep->plan->key_count; k++) write_text_cell(table, sweep_value(sweep->plan, run, k));
@@ -94,7 +94,7 @@ static void write_row(FILE *table, const Sweep *sweep, int run, const Summary *s
   (void)fputc('\n', table);
 }
 
-static PetscErrorCode write_table(const Sweep *sweep, const Summary *summaries, Columns columns)
+static PetscErrorCode write_table(const Sweep *sweep, const Summary *summaries, HistoryNames columns)
 {
   char *text = NULL;
   size_t size = 0;
@@ -113,7 +113,7 @@ PetscErrorCode sweep_write_table(const Sweep *sweep)
 {
   const int count = sweep->plan->run_count;
   Summary *summaries = ALLOCATE(count, Summary);
-  Columns columns = {0};
+  HistoryNames columns = {0};
   for (int run = 0; run < count; run++) {
     summaries[run] = read_summary(sweep, run);
     add_columns(&columns, &summaries[run]);
