@@ -3,8 +3,15 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "check.h"
 #include "document.h"
+#include "fluid_density.h"
 #include "reader.h"
+#include "sections/bodies.h"
+#include "sections/coupling.h"
+#include "sections/flow.h"
+#include "sections/grid.h"
+#include "sections/output.h"
 #include "text/text.h"
 
 static const char *file_name(const char *path)

@@ -20,21 +20,21 @@ typedef struct {
   Node *anchors;
   size_t values, bytes; /* made so far, copies included */
   bool failed;
-} Parser;
+} YamlParser;
 
-static Location place_line(const Parser *parser, size_t lines_before)
+static Location place_line(const YamlParser *parser, size_t lines_before)
 {
   return parser->count_lines ? (Location){parser->origin.file, (int)lines_before + 1} : parser->origin;
 }
 
-static Location here(const Parser *parser)
+static Location here(const YamlParser *parser)
 {
   return place_line(parser, parser->event.start_mark.line);
 }
 
 #define GIVE_UP(parser, ...) (diagnose_error((parser)->found, here(parser), __VA_ARGS__), (parser)->failed = true)
 
-static void report_syntax(Parser *parser)
+static void report_syntax(YamlParser *parser)
 {
   const yaml_parser_t *yaml = &parser->yaml;
   size_t line = yaml->problem_mark.line;
@@ -50,7 +50,7 @@ static void report_syntax(Parser *parser)
 }
 
 /* Move to the next event. False once anything has failed. */
-static bool advance(Parser *parser)
+static bool advance(YamlParser *parser)
 {
   if (parser->failed) return false;
   yaml_event_delete(&parser->event);
@@ -59,7 +59,7 @@ static bool advance(Parser *parser)
 }
 
 /* Count one more value against the limits. */
-static bool admit(Parser *parser, size_t bytes, int depth)
+static bool admit(YamlParser *parser, size_t bytes, int depth)
 {
   if (parser->failed) return false;
   parser->bytes += bytes;
@@ -71,14 +71,14 @@ static bool admit(Parser *parser, size_t bytes, int depth)
   return !parser->failed;
 }
 
-static bool admit_copy(Parser *parser, const Node *node, int depth)
+static bool admit_copy(YamlParser *parser, const Node *node, int depth)
 {
   admit(parser, (node->text ? strlen(node->text) : 0) + (node->name ? strlen(node->name) : 0), depth);
   for (int i = 0; i < node->count && !parser->failed; i++) admit_copy(parser, node->children[i], depth + 1);
   return !parser->failed;
 }
 
-static Node *parse_alias(Parser *parser, int depth)
+static Node *parse_alias(YamlParser *parser, int depth)
 {
   const char *name = (const char *)parser->event.data.alias.anchor;
   const Node *anchored = node_entry(parser->anchors, name);
@@ -90,7 +90,7 @@ static Node *parse_alias(Parser *parser, int depth)
   return admit_copy(parser, anchored, depth) ? node_copy(anchored) : NULL;
 }
 
-static Node *parse_scalar(Parser *parser)
+static Node *parse_scalar(YamlParser *parser)
 {
   const char *text = (const char *)parser->event.data.scalar.value;
   if (strlen(text) != parser->event.data.scalar.length) GIVE_UP(parser, "this text holds a zero byte; remove it");
@@ -102,9 +102,9 @@ static Node *parse_scalar(Parser *parser)
   return node_create_scalar(text, here(parser));
 }
 
-static Node *parse_node(Parser *parser, int depth);
+static Node *parse_node(YamlParser *parser, int depth);
 
-static Node *parse_list(Parser *parser, int depth)
+static Node *parse_list(YamlParser *parser, int depth)
 {
   Node *list = node_create(NODE_LIST, here(parser));
   while (advance(parser) && parser->event.type != YAML_SEQUENCE_END_EVENT) {
@@ -115,7 +115,7 @@ static Node *parse_list(Parser *parser, int depth)
 }
 
 /* A mapping's own keys win over merged ones, and an earlier merge over a later. */
-static void merge(Parser *parser, Node *map, const Node *source)
+static void merge(YamlParser *parser, Node *map, const Node *source)
 {
   if (source->kind != NODE_MAP && source->kind != NODE_LIST)
     diagnose_error(parser->found, source->where, "<< merges mappings only; write <<: *name or <<: [*one, *other]");
@@ -128,7 +128,7 @@ static void merge(Parser *parser, Node *map, const Node *source)
   }
 }
 
-static void add_entry(Parser *parser, Node *map, const Node *key, Node *value)
+static void add_entry(YamlParser *parser, Node *map, const Node *key, Node *value)
 {
   const Node *earlier = node_entry(map, key->text);
   if (!earlier) {
@@ -142,7 +142,7 @@ static void add_entry(Parser *parser, Node *map, const Node *key, Node *value)
   node_destroy(value);
 }
 
-static Node *parse_map(Parser *parser, int depth)
+static Node *parse_map(YamlParser *parser, int depth)
 {
   Node *map = node_create(NODE_MAP, here(parser));
   Node *merged = node_create(NODE_LIST, here(parser));
@@ -166,7 +166,7 @@ static Node *parse_map(Parser *parser, int depth)
 }
 
 /* Tags of YAML's own, such as !!str, change nothing: the table of keys says what each value is. */
-static void check_tag(Parser *parser, const char *tag)
+static void check_tag(YamlParser *parser, const char *tag)
 {
   static const char standard[] = "tag:yaml.org,2002:";
   if (tag && strncmp(tag, standard, strlen(standard)) != 0)
@@ -175,7 +175,7 @@ static void check_tag(Parser *parser, const char *tag)
 }
 
 /* The node that the current event starts, or NULL on failure. */
-static Node *parse_node(Parser *parser, int depth)
+static Node *parse_node(YamlParser *parser, int depth)
 {
   const yaml_event_t *event = &parser->event;
   if (event->type == YAML_ALIAS_EVENT) return parse_alias(parser, depth);
@@ -196,7 +196,7 @@ static Node *parse_node(Parser *parser, int depth)
 }
 
 /* Empty documents, such as a closing `---` makes, are passed over. */
-static Node *parse_stream(Parser *parser)
+static Node *parse_stream(YamlParser *parser)
 {
   Node *root = node_create(NODE_EMPTY, place_line(parser, 0));
   while (advance(parser) && parser->event.type != YAML_STREAM_END_EVENT) {
@@ -217,7 +217,7 @@ static Node *parse_stream(Parser *parser)
 }
 
 /* libyaml compares each %TAG line with all those before it, before it gives any event. */
-static void limit_directives(Parser *parser)
+static void limit_directives(YamlParser *parser)
 {
   int count = 0;
   for (const char *at = parser->text; count <= MOST_DIRECTIVES && (at = strstr(at, "%TAG")); at++) count++;
@@ -226,7 +226,7 @@ static void limit_directives(Parser *parser)
 
 Node *document_parse(const char *text, Location origin, bool count_lines, Diagnostics *found)
 {
-  Parser parser = {.text = text, .origin = origin, .count_lines = count_lines, .found = found};
+  YamlParser parser = {.text = text, .origin = origin, .count_lines = count_lines, .found = found};
   parser.anchors = node_create(NODE_MAP, origin);
   if (yaml_parser_initialize(&parser.yaml)) {
     yaml_parser_set_input_string(&parser.yaml, (const unsigned char *)text, strlen(text));
@@ -242,4 +242,73 @@ Node *document_parse(const char *text, Location origin, bool count_lines, Diagno
   if (!parser.failed) return root;
   node_destroy(root);
   return NULL;
+}
+
+/* --set KEY=VALUE. A setting changes the tree before it is checked, so it is held to the same rules as the file. */
+
+enum { LONGEST_KEY = 400 };
+
+static bool is_dotted_key(const char *key)
+{
+  const size_t length = strlen(key);
+  return length > 0 && length <= LONGEST_KEY && key[0] != '.' && key[length - 1] != '.' && !strstr(key, "..");
+}
+
+/* Add the first part of `key` below a node. A value such as `free` gives way to a mapping. */
+static Node *add_part(Node *node, const char **key, Location where)
+{
+  const bool added_by_user = node->added_by_user;
+  if (node->kind != NODE_MAP) node_replace(node, node_create(NODE_MAP, where))->added_by_user = added_by_user;
+  const size_t length = strcspn(*key, ".");
+  char *name = string_format("%.*s", (int)length, *key);
+  Node *child = node_put(node, name, node_create(NODE_EMPTY, where));
+  child->added_by_user = true;
+  free(name);
+  *key += length + ((*key)[length] == '.');
+  return child;
+}
+
+/* The node at a key, made if need be, or NULL if it would be past the end of a list. */
+static Node *find_or_add(Node *node, const char *key, Location where)
+{
+  while (*key) {
+    Node *child = node_descend(node, &key);
+    if (!child && node->kind == NODE_LIST && *key >= '0' && *key <= '9') return NULL;
+    node = child ? child : add_part(node, &key, where);
+  }
+  return node;
+}
+
+static void set_value(Node *root, const char *key, const char *text, Location where, Diagnostics *found)
+{
+  Node *value = document_parse(text, where, false, found);
+  if (!value) return;
+  Node *target = value->kind == NODE_EMPTY ? NULL : find_or_add(root, key, where);
+  if (target) {
+    value->added_by_user = target->added_by_user;
+    node_replace(target, value);
+    return;
+  }
+  if (value->kind == NODE_EMPTY)
+    diagnose_error(found, where, "the value is missing; give one, or null to remove the key");
+  else
+    diagnose_error(found, where, "the list has no such entry; its entries are counted from 0");
+  node_destroy(value);
+}
+
+void document_set(Node *root, const char *setting, Location where, Diagnostics *found)
+{
+  char *text = text_decode(where.file, setting, strlen(setting), found);
+  if (!text) return;
+  char *equals = strchr(text, '=');
+  if (equals) {
+    *equals = '\0';
+    for (char *end = equals; end > text && end[-1] == ' '; end--) end[-1] = '\0';
+  }
+  const char *key = text + strspn(text, " ");
+  if (equals && is_dotted_key(key))
+    set_value(root, key, equals + 1, where, found);
+  else
+    diagnose_error(found, where, "a setting is KEY=VALUE with a dotted key, such as flow.reynolds=200");
+  free(text);
 }

@@ -1,6 +1,6 @@
 /* The solver's fluid has a density of 1. Dividing every mass, stiffness and load by flow.density gives the same motion
  * in that fluid, and forces and pressures that are smaller by the same factor. */
-#include "reader.h"
+#include "fluid_density.h"
 
 static void divide_motion(Motion *motion, double density)
 {

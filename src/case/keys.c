@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "case.h"
+#include "text/text.h"
 
 #define CHOICES(...)                                                                                                   \
   .choices = (const char *const[])                                                                                     \
@@ -11,6 +12,8 @@
   }
 
 static const char *const shape_types[] = {"circle", "ellipse", "rectangle", "plate", "naca", "file", NULL};
+static const char *const dialects[] = {"ib2d", "pyib2d", "ibamr", NULL};
+static const char *const rest_shapes[] = {"straight", "initial", NULL};
 
 static const char *shape_form(const Node *shape)
 {
@@ -22,6 +25,11 @@ static const char *shape_form(const Node *shape)
 static const char *motion_form(const Node *motion)
 {
   return node_find(motion, "table") || node_find(motion, "column") ? "table" : "spring";
+}
+
+static const char *fiber_form(const Node *fibers)
+{
+  return node_find(fibers, "dialect") || node_find(fibers, "vertex") ? "files" : "curves";
 }
 
 // clang-format off
@@ -74,6 +82,52 @@ static const Key beam_keys[] = {
   {"ends",       CHOICE,  CHOICES("free", "pinned", "clamped"), .arity = PAIR, .fallback = "[clamped, free]"},
   {"tip_load",   NUMBER,  .arity = PAIR, .fallback = "[0, 0]"},
   {"elements",   INTEGER, .most = 10000},
+  {0}};
+
+static const Key curve_keys[] = {
+  {"x",      FUNCTION, .required = true},
+  {"y",      FUNCTION, .required = true},
+  {"closed", FLAG,     .fallback = "true"},
+  {"span",   NUMBER,   .sign = POSITIVE},
+  {0}};
+
+static const Key fiber_keys[] = {
+  {"curve",            SECTION,  .forms = "curves", .keys = curve_keys},
+  {"count",            INTEGER,  .forms = "curves", .most = FIBER_MAX_POINTS},
+  {"points",           INTEGER,  .forms = "curves", .most = FIBER_MAX_POINTS},
+  {"stiffness",        FUNCTION, .forms = "curves", .required = true},
+  {"cubic_stiffness",  FUNCTION, .forms = "curves", .fallback = "0"},
+  {"rest_length",      FUNCTION, .forms = "curves", .fallback = "1"},
+  {"bending",          FUNCTION, .forms = "curves", .fallback = "0"},
+  {"rest_shape",       CHOICE,   .forms = "curves", .choices = rest_shapes, .fallback = "straight"},
+  {"mass",             FUNCTION, .forms = "curves", .fallback = "0"},
+  {"tether",           FUNCTION, .forms = "curves", .fallback = "0"},
+  {"end_tethers",      NUMBER,   .forms = "curves", .arity = PAIR, .sign = NOT_NEGATIVE, .fallback = "[0, 0]"},
+  {"dialect",          CHOICE,   .forms = "files", .choices = dialects, .required = true},
+  {"vertex",           PATH,     .forms = "files", .required = true},
+  {"spring",           PATH,     .forms = "files"},
+  {"beam",             PATH,     .forms = "files"},
+  {"target",           PATH,     .forms = "files"},
+  {"spring_stiffness", NUMBER,   .forms = "files", .sign = POSITIVE},
+  {"beam_stiffness",   NUMBER,   .forms = "files", .sign = POSITIVE},
+  {"target_stiffness", NUMBER,   .forms = "files", .sign = POSITIVE},
+  {"ib2d_spacing",     NUMBER,   .forms = "files", .sign = POSITIVE},
+  {0}};
+
+static const Key tether_keys[] = {
+  {"stiffness", NUMBER, .sign = POSITIVE, .required = true},
+  {"at",        NUMBER, .arity = PAIR, .fallback = "[0, 0]"},
+  {0}};
+
+static const Key solid_keys[] = {
+  {"c1",           NUMBER,   .sign = POSITIVE, .required = true},
+  {"c2",           NUMBER,   .sign = NOT_NEGATIVE, .fallback = "0"},
+  {"bulk_modulus", NUMBER,   .sign = NOT_NEGATIVE},
+  {"density",      NUMBER,   .sign = NOT_NEGATIVE},
+  {"mesh",         PATH,     .required = false},
+  {"element_size", NUMBER,   .sign = POSITIVE, .most = 4, .fallback = "4"},
+  {"clamp",        FUNCTION, .required = false},
+  {"tether",       SECTION,  .keys = tether_keys},
   {0}};
 
 static const Key body_keys[] = {
@@ -213,4 +267,11 @@ const Node *key_next_child(const Node *map, int *cursor)
 bool key_in_form(const Key *key, const char *form)
 {
   return !key->forms || (form && strstr(key->forms, form));
+}
+
+int choice_find(const char *const *choices, const char *text)
+{
+  for (int i = 0; choices[i]; i++)
+    if (text_equal_ignoring_case(text, choices[i])) return i;
+  return -1;
 }

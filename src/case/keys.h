@@ -1,6 +1,6 @@
 /* The table of keys: the one source of each key's type, range and default, of the suggestions for a mistyped one, and
  * of the order in which a case is written out. To add a key, add its row to keys.c, copy its value into the Case in the
- * read_*.c of its section, and describe it in docs/case-file.md. */
+ * file of its section in sections/, and describe it in docs/case-file.md. */
 #pragma once
 
 #include "node.h"
@@ -45,10 +45,6 @@ struct Key {
 
 /* The whole file. */
 extern const Key case_key;
-
-/* Tables that stand beside their readers. */
-extern const Key fiber_keys[], solid_keys[];
-const char *fiber_form(const Node *fibers);
 
 /* The row of a table with this name, or else its ANY_NAME row, or else NULL. */
 const Key *key_find(const Key *keys, const char *name);

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "text/expression.h"
 #include "text/text.h"
-#include "text/waveform.h"
 
 static int compare_names(const void *a, const void *b)
 {

@@ -4,7 +4,6 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "document.h"
 #include "text/text.h"
 
 typedef void Diagnose(Diagnostics *found, Location where, const char *format, ...);
@@ -36,23 +35,9 @@ void warn(Reader *reader, const Node *node, const char *format, ...)
   va_end(arguments);
 }
 
-bool reader_is_swamped(const Reader *reader)
+bool reader_has_too_many_errors(const Reader *reader)
 {
   return reader->found->errors - reader->errors_before > DIAGNOSTICS_KEPT;
-}
-
-Node *fill(Reader *reader, Node *map, const char *name, const char *yaml)
-{
-  Node *child = node_find(map, name);
-  if (child || !map || map->kind != NODE_MAP) return child;
-  child = node_put(map, name, document_parse(yaml, map->where, false, reader->found));
-  check_node(reader, child, key_find(map->key->keys, name));
-  return child;
-}
-
-Node *fill_number(Reader *reader, Node *map, const char *name, double value)
-{
-  return isfinite(value) ? fill(reader, map, name, number_format(value).text) : node_find(map, name);
 }
 
 Node *usable(const Node *map, const char *name)
@@ -92,7 +77,7 @@ ExpressionContext context_of(Reader *reader, const Node *node)
 
 Waveform *waveform_of(Reader *reader, Node *node, double scale)
 {
-  if (!node || node->refused || reader_is_swamped(reader)) return NULL;
+  if (!node || node->refused || reader_has_too_many_errors(reader)) return NULL;
   const ExpressionContext context = context_of(reader, node);
   Waveform *waveform = waveform_from_expression(node->text, scale, context);
   free((char *)context.key);
@@ -124,7 +109,7 @@ static uint64_t hash_cells(const Table *table)
 
 Table *table_of(Reader *reader, Node *path)
 {
-  if (!path || reader_is_swamped(reader) || !admit_points(reader, path, 0)) return NULL;
+  if (!path || reader_has_too_many_errors(reader) || !admit_points(reader, path, 0)) return NULL;
   Table *table = table_read(path->path, path->where, reader->found);
   if (!table) return NULL;
   double cells = 0;

@@ -1,6 +1,7 @@
-/* Reading a case takes two passes over its tree. The first holds each value against the table of keys and fills in the
- * defaults. The second copies the values into the Case and checks them against each other. Both carry on past an error,
- * so that all are reported at once: a refused number reads as NaN, which fails every comparison in silence. */
+/* Reading a case takes two passes over its tree. The first (check.h) holds each value against the table of keys and
+ * fills in the defaults. The second (sections/) copies the values into the Case and checks them against each other.
+ * Both carry on past an error, so that all are reported at once: a refused number reads as NaN, which fails every
+ * comparison in silence. */
 #pragma once
 
 #include "case.h"
@@ -28,18 +29,7 @@ void refuse(Reader *reader, Node *node, const char *format, ...) __attribute__((
 void warn(Reader *reader, const Node *node, const char *format, ...) __attribute__((format(printf, 3, 4)));
 
 /* Whether so many errors have been found that no more would be shown. */
-bool reader_is_swamped(const Reader *reader);
-
-/* The first pass. */
-void check_node(Reader *reader, Node *node, const Key *key);
-void check_section(Reader *reader, Node *map);
-void check_value(Reader *reader, Node *node, const Key *key);
-bool check_names(Reader *reader, Node *map, const Key *key);
-void check_parameters(Reader *reader);
-
-/* Give a mapping a default, as YAML, unless it has that key. Returns the child either way. */
-Node *fill(Reader *reader, Node *map, const char *name, const char *yaml);
-Node *fill_number(Reader *reader, Node *map, const char *name, double value);
+bool reader_has_too_many_errors(const Reader *reader);
 
 /* A checked mapping's values. If the key is absent or refused, these give NULL, NaN or −1. `map` may be NULL. */
 Node *usable(const Node *map, const char *name);
@@ -60,25 +50,5 @@ Table *table_of(Reader *reader, Node *path);
 /* Count an outline's points or a table's cells against the limit. */
 bool admit_points(Reader *reader, Node *node, double count);
 
-/* Refuse `node` if the outline that it gives is smaller than a cell. */
-void check_visible(Reader *reader, Node *node, const Outline *outline);
-
 /* A path from `directory`, or from the working directory if that is NULL. The caller frees it. */
 char *absolute_path(const char *directory, const char *path);
-
-/* The second pass, in the order that it runs. */
-void read_grid(Reader *reader);
-void read_flow(Reader *reader);
-void read_time(Reader *reader);
-void read_coupling(Reader *reader);
-void read_bodies(Reader *reader);
-void read_scheme(Reader *reader);
-void read_output(Reader *reader);
-void divide_by_fluid_density(Case *spec);
-
-/* The parts of a body. */
-void read_shape(Reader *reader, Node *shape, BodySpec *body, double default_marker_spacing);
-void read_motion(Reader *reader, Node *motion, BodySpec *body);
-void read_fibers(Reader *reader, Node *node, BodySpec *body);
-void read_solid(Reader *reader, Node *node, BodySpec *body);
-void read_mass(Reader *reader, Node *node, BodySpec *body);

@@ -21,16 +21,6 @@ static int least(int a, int b)
   return a < b ? a : b;
 }
 
-int choice_find(const char *const *choices, const char *text)
-{
-  for (int i = 0; choices[i]; i++) {
-    size_t at = 0;
-    while (text[at] && lower(text[at]) == choices[i][at]) at++;
-    if (!text[at] && !choices[i][at]) return i;
-  }
-  return -1;
-}
-
 /* The fewest insertions, deletions, changes and swaps of neighbours that turn a into b, letter case aside. */
 static int edit_distance(const char *a, int m, const char *b, int n)
 {

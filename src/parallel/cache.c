@@ -17,7 +17,7 @@ enum { DEFAULT_MEGABYTES = 4000, NO_LOCK = -1 };
 /* The kernel frees a dead job's lock at once. This bounds the wait for a job that is suspended. */
 enum { LOCK_TRIES = 6000, LOCK_PAUSE_NANOSECONDS = 20000000 };
 
-/* Each kind is given once in a process. */
+/* Each kind of warning is given once in a process. */
 static char *warned_of_directory, *warned_of_size, *warned_of_setting;
 
 __attribute__((format(printf, 2, 3))) static void warn_once(char **warned, const char *format, ...)

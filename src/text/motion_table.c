@@ -17,7 +17,7 @@ typedef struct {
   const TableRow *rows;
   int count;
   int width; /* of the widest */
-} Data;
+} NumericRows;
 
 static bool is_number(const char *cell)
 {
@@ -55,7 +55,7 @@ static bool is_prose(const TableRow *row, const TableRow *usual)
   return is_number(table_cell(usual, 1)) && *second >= 'a' && *second <= 'z' && strcmp(second, "nan") != 0;
 }
 
-static Data find_data(const Table *table)
+static NumericRows find_data(const Table *table)
 {
   int first = 0, end = table->count;
   while (first < end && !is_data(&table->rows[first])) first++;
@@ -64,14 +64,14 @@ static Data find_data(const Table *table)
   if (first > 0 && first < end && is_damaged_first(table, &table->rows[first - 1])) first--;
   /* A row straight after the data that starts with a time is a damaged one, not a note. */
   while (end < table->count && !table->rows[end].after_gap && is_number(table->rows[end].cells[0])) end++;
-  Data data = {table, table->rows + first, end - first, 0};
+  NumericRows data = {table, table->rows + first, end - first, 0};
   for (int i = 0; i < data.count; i++)
     if (data.rows[i].count > data.width) data.width = data.rows[i].count;
   return data;
 }
 
 /* The nearest row above the data that holds the name, since a row of units may lie between; else the remark. */
-static const TableRow *find_header(Data data, const char *name)
+static const TableRow *find_header(NumericRows data, const char *name)
 {
   for (const TableRow *row = data.rows; row > data.table->rows;)
     if (table_find_cell(--row, name) >= 0) return row;
@@ -79,7 +79,7 @@ static const TableRow *find_header(Data data, const char *name)
 }
 
 /* The columns that a header names before one of its cells. Blanks part "time (s)" in two, but it is one column. */
-static int columns_before(Data data, const TableRow *header, int cell)
+static int columns_before(NumericRows data, const TableRow *header, int cell)
 {
   int columns = 0;
   for (int i = 0; i < cell; i++)
@@ -87,7 +87,7 @@ static int columns_before(Data data, const TableRow *header, int cell)
   return columns;
 }
 
-static int named_column(Data data, const TableRow *header, const char *name, Diagnostics *found)
+static int named_column(NumericRows data, const TableRow *header, const char *name, Diagnostics *found)
 {
   const Location where = table_locate(data.table, header);
   const int column = table_find_cell(header, name);
@@ -108,7 +108,7 @@ static int named_column(Data data, const TableRow *header, const char *name, Dia
   return columns_before(data, header, column);
 }
 
-static void report_missing_column(Data data, const char *name, ExpressionContext context)
+static void report_missing_column(NumericRows data, const char *name, ExpressionContext context)
 {
   enum { NAMES_SHOWN = 12 };
   const TableRow *header = data.rows > data.table->rows ? data.rows - 1 : &data.table->remark;
@@ -128,7 +128,7 @@ static void report_missing_column(Data data, const char *name, ExpressionContext
 }
 
 /* Counted from 0, or −1 with the cause. */
-static int choose_column(Data data, const char *name, ExpressionContext context)
+static int choose_column(NumericRows data, const char *name, ExpressionContext context)
 {
   if (!name && data.width == 2) return 1;
   double number = 0;
@@ -142,7 +142,7 @@ static int choose_column(Data data, const char *name, ExpressionContext context)
 }
 
 /* Exports often lead with a step or a row number, which increases just as time does. */
-static bool check_time_is_first(Data data, Diagnostics *found)
+static bool check_time_is_first(NumericRows data, Diagnostics *found)
 {
   const TableRow *header = find_header(data, "time");
   const char *name = header ? "time" : "t";
@@ -156,7 +156,7 @@ static bool check_time_is_first(Data data, Diagnostics *found)
   return false;
 }
 
-static bool read_cell(Data data, const TableRow *row, int column, Diagnostics *found, double *value)
+static bool read_cell(NumericRows data, const TableRow *row, int column, Diagnostics *found, double *value)
 {
   const char *cell = table_cell(row, column);
   if (number_parse(cell, value)) return true;
@@ -170,7 +170,7 @@ static bool read_cell(Data data, const TableRow *row, int column, Diagnostics *f
   return false;
 }
 
-static bool read_rows(Data data, int column, Diagnostics *found, Spline *spline)
+static bool read_rows(NumericRows data, int column, Diagnostics *found, Spline *spline)
 {
   for (int i = 0; i < data.count; i++) {
     const TableRow *row = &data.rows[i];
@@ -193,7 +193,7 @@ static bool read_rows(Data data, int column, Diagnostics *found, Spline *spline)
   return true;
 }
 
-static bool close_period(Data data, Diagnostics *found, Spline *spline)
+static bool close_period(NumericRows data, Diagnostics *found, Spline *spline)
 {
   double *first = spline->value, *last = first + spline->count - 1, low = *first, high = *first;
   for (const double *value = first; value <= last; value++) {
@@ -211,7 +211,7 @@ static bool close_period(Data data, Diagnostics *found, Spline *spline)
   return true;
 }
 
-static bool fit(Data data, bool periodic, Diagnostics *found, Spline *spline)
+static bool fit(NumericRows data, bool periodic, Diagnostics *found, Spline *spline)
 {
   spline_fit(spline, periodic);
   for (int i = 0; i < spline->count; i++) {
@@ -225,7 +225,7 @@ static bool fit(Data data, bool periodic, Diagnostics *found, Spline *spline)
 
 /* The cells of a row above the data that head one column, or all of them for −1, joined by spaces. The caller frees
  * it. */
-static char *heading_in(Data data, const TableRow *row, int column)
+static char *heading_in(NumericRows data, const TableRow *row, int column)
 {
   enum { LONGEST = 400 };
   char *heading = string_copy("");
@@ -239,7 +239,8 @@ static char *heading_in(Data data, const TableRow *row, int column)
 }
 
 /* A row that does not head the columns one by one is a title, which may still say that the angles are in radians. */
-static void check_units_in(Data data, const TableRow *row, int column, TableUnits given, ExpressionContext context)
+static void check_units_in(NumericRows data, const TableRow *row, int column, TableUnits given,
+                           ExpressionContext context)
 {
   const bool is_title = row->count != data.width && columns_before(data, row, row->count) != data.width &&
                         (data.table->separator == ' ' || row->count == 1);
@@ -252,10 +253,10 @@ static void check_units_in(Data data, const TableRow *row, int column, TableUnit
   free(time);
 }
 
-void waveform_check_units(const Table *table, const char *column, TableUnits given, ExpressionContext context)
+void motion_table_check_units(const Table *table, const char *column, TableUnits given, ExpressionContext context)
 {
   enum { MOST_TITLES = 100 };
-  const Data data = find_data(table);
+  const NumericRows data = find_data(table);
   const int index = choose_column(data, column, context), warnings = context.found->warnings;
   for (int above = 1; above <= MOST_TITLES && above <= data.rows - table->rows && context.found->warnings == warnings;
        above++)
@@ -265,7 +266,7 @@ void waveform_check_units(const Table *table, const char *column, TableUnits giv
 
 bool motion_table_fit(const Table *table, const char *column, bool periodic, ExpressionContext context, Spline *spline)
 {
-  const Data data = find_data(table);
+  const NumericRows data = find_data(table);
   if (data.count < 2 || data.width < 2) {
     diagnose_error(
         context.found, table_locate(table, &table->rows[table->count - 1]),

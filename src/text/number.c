@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "text.h"
 
 #define BLANKS " \t\n\r"
 

@@ -12,25 +12,25 @@ typedef struct {
   const char *words; /* in lower case, each between spaces */
   UnitKind kind;
   const char *size; /* in seconds, metres or degrees; NULL for those three */
-} Unit;
+} HeadingUnit;
 
-static const Unit units[] = {{" s sec secs second seconds ", UNIT_TIME, NULL},
-                             {" ms msec millisecond milliseconds ", UNIT_TIME, "0.001"},
-                             {" us µs μs usec microsecond microseconds ", UNIT_TIME, "1e-6"},
-                             {" min mins minute minutes ", UNIT_TIME, "60"},
-                             {" (m meter meters metre metres ", UNIT_LENGTH, NULL},
-                             {" cm centimeters centimetres ", UNIT_LENGTH, "0.01"},
-                             {" mm millimeters millimetres ", UNIT_LENGTH, "0.001"},
-                             {" um µm μm micron microns ", UNIT_LENGTH, "1e-6"},
-                             {" (in inch inches ", UNIT_LENGTH, "0.0254"},
-                             {" ft feet ", UNIT_LENGTH, "0.3048"},
-                             {" deg degs degree degrees ° ", UNIT_ANGLE, NULL},
-                             {" rad rads radian radians ", UNIT_ANGLE, "180/pi"},
-                             {" mrad milliradians ", UNIT_ANGLE, "0.18/pi"},
-                             {" rev revs revolutions turns ", UNIT_ANGLE, "360"},
-                             {" rpm rps dps mps velocity speed ", UNIT_RATE, NULL}};
+static const HeadingUnit units[] = {{" s sec secs second seconds ", UNIT_TIME, NULL},
+                                    {" ms msec millisecond milliseconds ", UNIT_TIME, "0.001"},
+                                    {" us µs μs usec microsecond microseconds ", UNIT_TIME, "1e-6"},
+                                    {" min mins minute minutes ", UNIT_TIME, "60"},
+                                    {" (m meter meters metre metres ", UNIT_LENGTH, NULL},
+                                    {" cm centimeters centimetres ", UNIT_LENGTH, "0.01"},
+                                    {" mm millimeters millimetres ", UNIT_LENGTH, "0.001"},
+                                    {" um µm μm micron microns ", UNIT_LENGTH, "1e-6"},
+                                    {" (in inch inches ", UNIT_LENGTH, "0.0254"},
+                                    {" ft feet ", UNIT_LENGTH, "0.3048"},
+                                    {" deg degs degree degrees ° ", UNIT_ANGLE, NULL},
+                                    {" rad rads radian radians ", UNIT_ANGLE, "180/pi"},
+                                    {" mrad milliradians ", UNIT_ANGLE, "0.18/pi"},
+                                    {" rev revs revolutions turns ", UNIT_ANGLE, "360"},
+                                    {" rpm rps dps mps velocity speed ", UNIT_RATE, NULL}};
 
-static const Unit no_unit = {"", NO_UNIT, NULL}, rate_unit = {"", UNIT_RATE, NULL};
+static const HeadingUnit no_unit = {"", NO_UNIT, NULL}, rate_unit = {"", UNIT_RATE, NULL};
 
 static bool is_capital(char c)
 {
@@ -58,10 +58,10 @@ static const char *next_word(const char **rest, char *word, size_t size)
 }
 
 /* "m" and "in" have other meanings, so the table marks them as units only after a bracket or before a slash. */
-static const Unit *unit_named(const char *word, bool is_set_apart)
+static const HeadingUnit *unit_named(const char *word, bool is_set_apart)
 {
   char *plain = string_format(" %s ", word), *marked = string_format(" (%s ", word);
-  const Unit *unit = &no_unit;
+  const HeadingUnit *unit = &no_unit;
   for (size_t i = 0; i < LENGTH_OF(units); i++)
     if (strstr(units[i].words, plain) || (is_set_apart && strstr(units[i].words, marked))) unit = &units[i];
   free(marked);
@@ -70,12 +70,12 @@ static const Unit *unit_named(const char *word, bool is_set_apart)
 }
 
 /* The first unit of time; or else the first of the other kinds, which is a rate if a unit of time follows it. */
-static const Unit *unit_of(const char *heading, bool of_time)
+static const HeadingUnit *unit_of(const char *heading, bool of_time)
 {
-  const Unit *found = &no_unit;
+  const HeadingUnit *found = &no_unit;
   char word[16];
   for (const char *rest = heading, *start; (start = next_word(&rest, word, sizeof word));) {
-    const Unit *unit = unit_named(word, (start > heading && strchr("([", start[-1])) || *rest == '/');
+    const HeadingUnit *unit = unit_named(word, (start > heading && strchr("([", start[-1])) || *rest == '/');
     if (found->kind == NO_UNIT && (unit->kind == UNIT_TIME) == of_time)
       found = unit;
     else if (found->kind != NO_UNIT && strcmp(word, "per") != 0)
@@ -84,7 +84,7 @@ static const Unit *unit_of(const char *heading, bool of_time)
   return found;
 }
 
-static bool is_radians(const Unit *unit)
+static bool is_radians(const HeadingUnit *unit)
 {
   return strstr(unit->words, " rad ");
 }
@@ -97,7 +97,7 @@ bool units_mention_radians(const char *text)
 /* These two give what follows "is headed ..., " in a warning, for the caller to free, or NULL if all is well. */
 static char *advise_on_time(const char *heading, TableUnits given)
 {
-  const Unit *unit = unit_of(heading, true);
+  const HeadingUnit *unit = unit_of(heading, true);
   if (!unit->size || given.has_time_scale) return NULL;
   return string_format("but its times are read as they stand; set `time_scale: %s` if the case is in seconds, or "
                        "`time_scale: 1` to keep them",
@@ -106,7 +106,7 @@ static char *advise_on_time(const char *heading, TableUnits given)
 
 static char *advise_on_values(const char *heading, TableUnits given)
 {
-  const Unit *unit = unit_of(heading, false);
+  const HeadingUnit *unit = unit_of(heading, false);
   if (given.has_scale || unit->kind == NO_UNIT) return NULL;
   if (unit->kind != (given.is_angle ? UNIT_ANGLE : UNIT_LENGTH))
     return string_format("but is read as %s; %s, or set `scale: 1` to keep it",

@@ -1,7 +1,13 @@
 /* Units in the headings of motion tables. */
 #pragma once
 
-#include "waveform.h"
+#include "base/diagnostics.h"
+
+/* What a case says of a table's units. */
+typedef struct {
+  bool is_angle, is_in_radians;
+  bool has_units, has_scale, has_time_scale; /* whether it gives these keys */
+} TableUnits;
 
 bool units_mention_radians(const char *text);
 

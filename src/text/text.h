@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #include "base/diagnostics.h"
+#include "number.h"
 
 /* A file's text, as text_decode gives it, for the caller to free. Returns NULL, with the cause in `found`, if the file
  * cannot be read or holds more than `limit` bytes; those errors are placed at `where`, which is where the file was
@@ -19,6 +20,9 @@ char *bytes_read(const char *path, size_t limit, Location where, Diagnostics *fo
  * `path` names them in messages. */
 char *text_decode(const char *path, const char *bytes, size_t size, Diagnostics *found);
 
+/* Only ASCII letters have a case here. strcasecmp would follow the locale. */
+bool text_equal_ignoring_case(const char *a, const char *b);
+
 /* A hash that tells whether contents have changed. It is the same on every machine and in every release. */
 uint64_t text_hash(const void *bytes, size_t size);
 
@@ -28,14 +32,3 @@ typedef struct {
 } Excerpt;
 
 Excerpt text_excerpt(const char *text);
-
-/* Whether the whole text, blanks around it aside, is one finite decimal number: 12, -.5, 0012, 1e-3, 1.5D+02, or one
- * with a Unicode minus. If not, `value` is left alone. */
-bool number_parse(const char *text, double *value);
-
-/* The shortest text that reads back as exactly this number, or nan, inf or -inf: `number_format(value).text`. */
-typedef struct {
-  char text[32];
-} NumberText;
-
-NumberText number_format(double value);

@@ -1,48 +1,8 @@
-/* Functions that users write: expressions, and quantities that depend on time. */
+/* Quantities that depend on time. */
 #pragma once
 
-#include "base/diagnostics.h"
+#include "expression.h"
 #include "table.h"
-
-enum { EXPRESSION_MAX_LENGTH = 4000 };
-
-/* Named numbers for use in expressions. Start one as {0}. Wherever one is taken, NULL stands for none. */
-typedef struct {
-  char **names;
-  double *values;
-  int count;
-} Parameters;
-
-/* Returns false, with the cause in `found`, if an expression could not use the name or it is taken. */
-bool parameters_add(Parameters *parameters, const char *name, double value, Location where, Diagnostics *found);
-void parameters_clear(Parameters *parameters);
-
-/* What a user's text is read against. Messages are placed at `where`, and start with `key` unless it is NULL. Nothing
- * here needs to outlive the call that takes it. */
-typedef struct {
-  const Parameters *parameters;
-  const char *key;
-  Location where;
-  Diagnostics *found;
-} ExpressionContext;
-
-/* A number, or an expression in the parameters alone. Returns false, with the cause, unless its value is finite. */
-bool expression_evaluate(const char *text, ExpressionContext context, double *value);
-
-/* Whether the text holds this name as a whole word: what orders parameters that are defined by each other. */
-bool expression_mentions(const char *text, const char *name);
-
-/* An expression in x and y. */
-typedef struct Expression Expression;
-
-/* Returns NULL, with the cause, if the text is not one. */
-Expression *expression_compile(const char *text, ExpressionContext context);
-
-/* The same with other names, or NULL for none, in place of x and y. */
-Expression *expression_compile_in(const char *text, const char *first, const char *second, ExpressionContext context);
-void expression_destroy(Expression *expression);
-
-double expression_at(Expression *expression, double x, double y);
 
 /* A function of time: a constant, an expression in t, or a smooth curve through a table. NULL stands for zero. */
 typedef struct Waveform Waveform;
@@ -62,15 +22,6 @@ Waveform *waveform_from_expression(const char *text, double scale, ExpressionCon
  * faults of the table are placed at its lines, and a column that it lacks at the context. */
 Waveform *waveform_from_table(const Table *table, const char *column, bool periodic, double scale,
                               ExpressionContext context);
-
-/* What a case says of a table's units. */
-typedef struct {
-  bool is_angle, is_in_radians;
-  bool has_units, has_scale, has_time_scale; /* whether it gives these keys */
-} TableUnits;
-
-/* Warn if the headings of a table that waveform_from_table took name units that the case has not converted. */
-void waveform_check_units(const Table *table, const char *column, TableUnits given, ExpressionContext context);
 
 /* Multiply a table's times by a positive factor. */
 void waveform_stretch(Waveform *waveform, double factor);

@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "fuzz.h"
+#include "text/motion_table.h"
 #include "text/waveform.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -12,7 +13,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
   for (int choice = 0; table && choice < 6; choice++) {
     const ExpressionContext context = {.found = &found};
     Waveform *waveform = waveform_from_table(table, columns[choice / 2], choice % 2, 1, context);
-    if (waveform) waveform_check_units(table, columns[choice / 2], (TableUnits){.is_angle = choice % 2}, context);
+    if (waveform) motion_table_check_units(table, columns[choice / 2], (TableUnits){.is_angle = choice % 2}, context);
     fuzz_check_verdict(waveform != NULL, &found);
     const bool covers = waveform_check_covers(waveform, 1, context);
     fuzz_check_verdict(covers, &found);

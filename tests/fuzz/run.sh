@@ -19,8 +19,8 @@ fi
 flags=(-std=gnu11 -D_GNU_SOURCE -O1 -g -I"$root/src" -fno-sanitize-recover=all)
 sanitizers=address,undefined,float-cast-overflow
 read -ra libraries <<<"$(pkg-config --libs muparser yaml-0.1 json-c) -lm"
-sources=("$root"/src/{base,text,grid,geometry/*}/*.c)
-[[ " ${names[*]} " != *" case "* ]] || sources+=("$root"/src/case/*.c)
+sources=("$root"/src/{base,text,grid,geometry/{planar,import,import/outline}}/*.c)
+[[ " ${names[*]} " != *" case "* ]] || sources+=("$root"/src/{case,case/sections}/*.c)
 
 mkdir -p "$work"
 objects=()

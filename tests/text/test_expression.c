@@ -1,5 +1,5 @@
 #include "support/reading.h"
-#include "text/waveform.h"
+#include "text/expression.h"
 
 static Diagnostics found;
 static Parameters parameters;

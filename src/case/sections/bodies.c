@@ -2,8 +2,14 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "reader.h"
-#include "suggest.h"
+#include "bodies.h"
+#include "case/check.h"
+#include "case/suggest.h"
+#include "fibers.h"
+#include "mass.h"
+#include "motion.h"
+#include "shape.h"
+#include "solid.h"
 #include "text/text.h"
 
 /* Markers that are closer than a cell make the surface system singular, and ones far apart let fluid through. */
@@ -80,7 +86,7 @@ static int body_named(Reader *reader, Node *name)
 {
   const Case *spec = reader->spec;
   const Node *bodies = node_find(reader->root, "bodies");
-  if (!name || (bodies && bodies->refused) || reader_is_swamped(reader)) return -1;
+  if (!name || (bodies && bodies->refused) || reader_has_too_many_errors(reader)) return -1;
   for (int i = 0; i < spec->body_count; i++)
     if (!strcmp(spec->bodies[i].name, name->text)) return i;
   const char *meant = nearest_child(bodies, name->text, node_entry(bodies, name->text));
@@ -159,13 +165,13 @@ void read_bodies(Reader *reader)
   Case *spec = reader->spec;
   const Node *bodies = usable(reader->root, "bodies");
   if (bodies) list_bodies(spec, bodies);
-  for (int i = 0; i < spec->body_count && !reader_is_swamped(reader); i++) {
+  for (int i = 0; i < spec->body_count && !reader_has_too_many_errors(reader); i++) {
     Node *node = usable(bodies, spec->bodies[i].name);
     if (node) read_body(reader, node, &spec->bodies[i]);
   }
   for (int i = 0; i < spec->body_count; i++)
     link_parent(reader, usable(usable(bodies, spec->bodies[i].name), "parent"), i);
-  for (int i = 0; i < spec->body_count && !reader_is_swamped(reader); i++) {
+  for (int i = 0; i < spec->body_count && !reader_has_too_many_errors(reader); i++) {
     BodySpec *body = &spec->bodies[i];
     Node *node = usable(bodies, body->name);
     place_on_surface(reader, node, body);

@@ -2,7 +2,8 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "reader.h"
+#include "case/check.h"
+#include "coupling.h"
 
 /* With fewer levels the flow is not unbounded enough for B′ to depend on the offset alone. */
 enum { FEWEST_LEVELS_FOR_TABLES = 3 };

@@ -3,53 +3,15 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "case/check.h"
+#include "fibers.h"
 #include "geometry/import/fiber_files.h"
 #include "geometry/planar/fiber_family.h"
-#include "reader.h"
 #include "text/text.h"
 
 enum { FIBER_FILE_MAX_BYTES = 1 << 30 };
 
-static const char *const dialects[] = {"ib2d", "pyib2d", "ibamr", NULL};
-static const char *const rest_shapes[] = {"straight", "initial", NULL};
 static const char *const file_keys[FIBER_FILE_COUNT] = {"vertex", "spring", "beam", "target"};
-
-const char *fiber_form(const Node *fibers)
-{
-  return node_find(fibers, "dialect") || node_find(fibers, "vertex") ? "files" : "curves";
-}
-
-// clang-format off
-static const Key curve_keys[] = {
-  {"x",      FUNCTION, .required = true},
-  {"y",      FUNCTION, .required = true},
-  {"closed", FLAG,     .fallback = "true"},
-  {"span",   NUMBER,   .sign = POSITIVE},
-  {0}};
-
-const Key fiber_keys[] = {
-  {"curve",            SECTION,  .forms = "curves", .keys = curve_keys},
-  {"count",            INTEGER,  .forms = "curves", .most = FIBER_MAX_POINTS},
-  {"points",           INTEGER,  .forms = "curves", .most = FIBER_MAX_POINTS},
-  {"stiffness",        FUNCTION, .forms = "curves", .required = true},
-  {"cubic_stiffness",  FUNCTION, .forms = "curves", .fallback = "0"},
-  {"rest_length",      FUNCTION, .forms = "curves", .fallback = "1"},
-  {"bending",          FUNCTION, .forms = "curves", .fallback = "0"},
-  {"rest_shape",       CHOICE,   .forms = "curves", .choices = rest_shapes, .fallback = "straight"},
-  {"mass",             FUNCTION, .forms = "curves", .fallback = "0"},
-  {"tether",           FUNCTION, .forms = "curves", .fallback = "0"},
-  {"end_tethers",      NUMBER,   .forms = "curves", .arity = PAIR, .sign = NOT_NEGATIVE, .fallback = "[0, 0]"},
-  {"dialect",          CHOICE,   .forms = "files", .choices = dialects, .required = true},
-  {"vertex",           PATH,     .forms = "files", .required = true},
-  {"spring",           PATH,     .forms = "files"},
-  {"beam",             PATH,     .forms = "files"},
-  {"target",           PATH,     .forms = "files"},
-  {"spring_stiffness", NUMBER,   .forms = "files", .sign = POSITIVE},
-  {"beam_stiffness",   NUMBER,   .forms = "files", .sign = POSITIVE},
-  {"target_stiffness", NUMBER,   .forms = "files", .sign = POSITIVE},
-  {"ib2d_spacing",     NUMBER,   .forms = "files", .sign = POSITIVE},
-  {0}};
-// clang-format on
 
 static Expression *expression_of(Reader *reader, Node *node)
 {
@@ -244,7 +206,8 @@ void read_fibers(Reader *reader, Node *node, BodySpec *body)
   if (!shape) body->marker_spacing = FIBER_MARKER_SPACING;
   if (shape && body->inset > 0)
     refuse(reader, node_find(shape, "inset"), "must be 0, since fibres lie on the outline itself");
-  body->fibers = strcmp(fiber_form(fibers), "files") ? read_family(reader, fibers, body) : read_files(reader, fibers);
+  body->fibers =
+      strcmp(fibers->key->form_of(fibers), "files") ? read_family(reader, fibers, body) : read_files(reader, fibers);
   if (!body->fibers) return;
   admit_points(reader, fibers, body->fibers->point_count);
   check_springs(reader, fibers, body->fibers);

@@ -5,7 +5,8 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "reader.h"
+#include "case/check.h"
+#include "flow.h"
 #include "text/text.h"
 
 static const double most_steps = 1e15;

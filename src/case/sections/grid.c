@@ -1,6 +1,7 @@
 /* `grid`: from the box and the spacing that were asked for to the cell counts. */
+#include "grid.h"
 #include "base/memory.h"
-#include "reader.h"
+#include "case/check.h"
 #include "text/text.h"
 
 /* A count this near a whole number is that number: 3 / 0.1 must not become 31 cells. */

@@ -1,26 +1,27 @@
 /* A body's mass, and whether it has all that its motion and its ancestors' call for. */
+#include "mass.h"
 #include "base/memory.h"
-#include "reader.h"
+#include "case/check.h"
 #include "text/text.h"
 
 typedef struct {
   bool flow_turns;   /* the flow can turn the frame */
   bool flow_shifts;  /* the flow can move the frame's origin */
   bool origin_moves; /* by the flow or by prescription */
-} Freedom;
+} BodyMovement;
 
-static Freedom find_freedom(const Case *spec, const BodySpec *body)
+static BodyMovement find_movement(const Case *spec, const BodySpec *body)
 {
-  Freedom freedom = {0};
+  BodyMovement movement = {0};
   for (const BodySpec *link = body; link; link = link->parent < 0 ? NULL : &spec->bodies[link->parent])
     for (int i = 0; i < COORDINATE_COUNT; i++) {
       const MotionKind kind = link->motion[i].kind;
       const bool is_own_pivot = link == body && i == COORDINATE_ANGLE;
-      freedom.flow_turns |= kind == MOTION_SPRUNG && i == COORDINATE_ANGLE;
-      freedom.flow_shifts |= kind == MOTION_SPRUNG && !is_own_pivot;
-      freedom.origin_moves |= kind != MOTION_FIXED && !is_own_pivot;
+      movement.flow_turns |= kind == MOTION_SPRUNG && i == COORDINATE_ANGLE;
+      movement.flow_shifts |= kind == MOTION_SPRUNG && !is_own_pivot;
+      movement.origin_moves |= kind != MOTION_FIXED && !is_own_pivot;
     }
-  return freedom;
+  return movement;
 }
 
 static void read_density(Reader *reader, Node *node, BodySpec *body)
@@ -38,32 +39,32 @@ static void read_density(Reader *reader, Node *node, BodySpec *body)
       number_of(node, "density") * measures.polar_moment + body->mass * vec2_dot(measures.centroid, measures.centroid);
 }
 
-static void check_given(Reader *reader, Node *node, const BodySpec *body, Freedom freedom)
+static void check_given(Reader *reader, Node *node, const BodySpec *body, BodyMovement movement)
 {
   const Vector gravity = reader->spec->flow.gravity;
   const bool has_mass = node_find(node, "mass"), has_inertia = node_find(node, "inertia");
   const bool needs_mass =
-      freedom.flow_shifts || (freedom.flow_turns && (freedom.origin_moves || vector_length(gravity) > 0));
+      movement.flow_shifts || (movement.flow_turns && (movement.origin_moves || vector_length(gravity) > 0));
   const char *density = outline_is_solid(&body->outline) ? "density, or " : "";
   if (needs_mass && !has_mass && has_inertia)
     refuse(reader, node, "has no mass, and inertia alone is enough only on a fixed pivot with no gravity; add mass");
   else if (needs_mass && !has_mass)
     refuse(reader, node, "is moved by the flow but has no mass; give %smass%s", density,
-           freedom.flow_turns ? " and inertia" : "");
-  else if (freedom.flow_turns && !has_inertia)
+           movement.flow_turns ? " and inertia" : "");
+  else if (movement.flow_turns && !has_inertia)
     refuse(reader, node, "is turned by the flow but has no inertia; give %s%s", has_mass ? "" : density,
            needs_mass ? "inertia about its frame's origin" : "inertia, as its mass about its pivot");
 }
 
 /* By the parallel-axis theorem, no body has less inertia about a point than its mass has at its centre. */
-static void check_inertia(Reader *reader, Node *inertia, const BodySpec *body, Freedom freedom)
+static void check_inertia(Reader *reader, Node *inertia, const BodySpec *body, BodyMovement movement)
 {
   const double least = body->mass * vec2_dot(body->center_of_mass, body->center_of_mass);
-  if (!inertia || !freedom.flow_turns || !(body->inertia < least * (1 - 1e-9))) return;
+  if (!inertia || !movement.flow_turns || !(body->inertia < least * (1 - 1e-9))) return;
   char *problem = string_format("is less than mass times the squared distance to center_of_mass, %s; it is taken about "
                                 "the frame's origin, so add that to the inertia about the centre",
                                 number_format(least).text);
-  if (freedom.flow_shifts)
+  if (movement.flow_shifts)
     refuse(reader, inertia, "%s", problem);
   else
     warn(reader, inertia, "%s", problem);
@@ -72,14 +73,14 @@ static void check_inertia(Reader *reader, Node *inertia, const BodySpec *body, F
 
 /* The enclosed fluid is subtracted from the body's mass in full, but the explicit method feels only a part of it within
  * a step, a part that shrinks with the spacing. Spin about the centroid is spared, since that fluid lags behind it. */
-static void check_explicit(Reader *reader, const Node *node, const BodySpec *body, Freedom freedom)
+static void check_explicit(Reader *reader, const Node *node, const BodySpec *body, BodyMovement movement)
 {
   if (reader->spec->coupling.method != METHOD_EXPLICIT || !outline_is_solid(&body->outline)) return;
   const OutlineMeasures fluid = outline_measure(&body->outline);
   const double swung_inertia = fluid.area * (vec2_dot(fluid.centroid, fluid.centroid) - 1e-9 * fluid.area);
   const double density = reader->spec->flow.density;
-  if (freedom.flow_shifts ? body->mass < density * fluid.area
-                          : freedom.flow_turns && body->inertia < density * swung_inertia)
+  if (movement.flow_shifts ? body->mass < density * fluid.area
+                           : movement.flow_turns && body->inertia < density * swung_inertia)
     warn(reader, node,
          "is lighter than the fluid that it displaces, so coupling.method explicit will make it ring or blow up, "
          "whatever the time step; use exact, or remove coupling.method");
@@ -87,10 +88,10 @@ static void check_explicit(Reader *reader, const Node *node, const BodySpec *bod
 
 void read_mass(Reader *reader, Node *node, BodySpec *body)
 {
-  const Freedom freedom = find_freedom(reader->spec, body);
+  const BodyMovement movement = find_movement(reader->spec, body);
   if (node_find(node, "density")) {
     read_density(reader, node, body);
-    check_explicit(reader, node, body, freedom);
+    check_explicit(reader, node, body, movement);
     return;
   }
   /* A deformable body carries its own mass, so these keys are its frame's, which needs none. */
@@ -106,7 +107,7 @@ void read_mass(Reader *reader, Node *node, BodySpec *body)
   }
   if (node_find(node, "center_of_mass")) body->center_of_mass = pair_of(node, "center_of_mass");
 
-  if (is_rigid) check_given(reader, node, body, freedom);
-  if (!node->refused) check_explicit(reader, node, body, freedom);
-  check_inertia(reader, usable(node, "inertia"), body, freedom);
+  if (is_rigid) check_given(reader, node, body, movement);
+  if (!node->refused) check_explicit(reader, node, body, movement);
+  check_inertia(reader, usable(node, "inertia"), body, movement);
 }

@@ -2,7 +2,8 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "reader.h"
+#include "motion.h"
+#include "text/motion_table.h"
 
 static TableUnits read_units(Reader *reader, const Node *node)
 {
@@ -31,7 +32,7 @@ static Waveform *read_table(Reader *reader, const Node *node, double unit)
     path = waveform_from_table(table, column ? column->text : NULL, choice_of(node, "periodic"), scale, context);
   if (path) {
     waveform_stretch(path, time_scale);
-    waveform_check_units(table, column ? column->text : NULL, units, context);
+    motion_table_check_units(table, column ? column->text : NULL, units, context);
   }
   if (path && !isnan(reader->spec->time.end)) waveform_check_covers(path, reader->spec->time.end, context);
   free((char *)context.key);

@@ -1,6 +1,7 @@
 /* `output`. */
+#include "output.h"
 #include "base/memory.h"
-#include "reader.h"
+#include "case/check.h"
 #include "text/text.h"
 
 /* A grid that follows a body may come to a probe later, and a periodic one holds every point. */

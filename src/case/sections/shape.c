@@ -1,9 +1,10 @@
 /* A body's `shape`. */
 #include <string.h>
 
+#include "case/check.h"
 #include "geometry/import/outline_file.h"
 #include "geometry/planar/shapes.h"
-#include "reader.h"
+#include "shape.h"
 #include "text/text.h"
 
 /* From the exact impulse of a cylinder that is started in a viscous fluid: see `scripts/validate inset`. */

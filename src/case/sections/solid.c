@@ -1,31 +1,15 @@
-/* A body's `solid`: its mesh, its rubber, and what holds it. */
+/* A body's `solid`: its mesh, its material, and what holds it. */
+#include "solid.h"
 #include "base/memory.h"
+#include "case/check.h"
 #include "geometry/import/mesh_file.h"
 #include "geometry/planar/mesher.h"
-#include "reader.h"
+#include "shape.h"
 
 enum { SOLID_MAX_ELEMENTS = 20000 };
 
 /* In shear moduli: the stiffness of a clamp's tethers, and the default bulk_modulus. */
 static const double CLAMP_STIFFNESS = 1000, BULK_STIFFNESS = 20;
-
-// clang-format off
-static const Key tether_keys[] = {
-  {"stiffness", NUMBER, .sign = POSITIVE, .required = true},
-  {"at",        NUMBER, .arity = PAIR, .fallback = "[0, 0]"},
-  {0}};
-
-const Key solid_keys[] = {
-  {"c1",           NUMBER,   .sign = POSITIVE, .required = true},
-  {"c2",           NUMBER,   .sign = NOT_NEGATIVE, .fallback = "0"},
-  {"bulk_modulus", NUMBER,   .sign = NOT_NEGATIVE},
-  {"density",      NUMBER,   .sign = NOT_NEGATIVE},
-  {"mesh",         PATH,     .required = false},
-  {"element_size", NUMBER,   .sign = POSITIVE, .most = 4, .fallback = "4"},
-  {"clamp",        FUNCTION, .required = false},
-  {"tether",       SECTION,  .keys = tether_keys},
-  {0}};
-// clang-format on
 
 static bool load_mesh(Reader *reader, Node *path, Mesh *mesh)
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "fiber_model.h"
-#include "text/waveform.h"
+#include "text/expression.h"
 
 typedef enum {
   FIBER_STIFFNESS,
