@@ -2,6 +2,10 @@
 #pragma once
 
 #include "flow/streamfunction/fluid.h"
+#include "flow/streamfunction/initial_vorticity.h"
+#include "flow/streamfunction/pressure.h"
+#include "flow/streamfunction/speed.h"
+#include "flow/streamfunction/vertex_fields.h"
 #include "support/noise.h"
 #include "support/parallel.h"
 

@@ -3,10 +3,10 @@
 
 static const Vec2 still = {0, 0};
 
-static PlanarGrid box(int nx, int ny, Boundary boundary)
+static PlanarGrid box(int nx, int ny, SideCondition boundary)
 {
   PlanarGrid grid = centred_grid(nx, ny, 1);
-  grid.boundary = boundary;
+  grid.sides = sides_alike(boundary);
   return grid;
 }
 
@@ -22,7 +22,7 @@ static double taylor_green(const ExactFlow *flow, FieldKind kind, Vec2 point, do
 static double taylor_green_error(int cells, FieldKind kind)
 {
   const ExactFlow flow = {.field = taylor_green, .viscosity = 0.02, .stream = {0.6, -0.3}};
-  const PlanarGrid grid = box(cells, cells, BOUNDARY_PERIODIC);
+  const PlanarGrid grid = box(cells, cells, SIDE_PERIODIC);
   Fluid *fluid = start_flow(PETSC_COMM_WORLD, &grid, &flow, POISSON_TRIDIAGONAL);
   advance(fluid, flow.stream, 0.5 / (2 * cells), 2 * cells);
   assert_ok(fluid_solve_pressure(fluid, flow.stream, (Stencils){0}, NULL, NULL));
@@ -41,7 +41,7 @@ TEST(a_drifting_taylor_green_vortex_converges_at_second_order)
 TEST(advection_conserves_kinetic_energy)
 {
   const ExactFlow flow = {shielded_vortex, 1e-12, {0.6, -0.3}, {0.1, 0}, 0.25};
-  const PlanarGrid grid = box(32, 32, BOUNDARY_PERIODIC);
+  const PlanarGrid grid = box(32, 32, SIDE_PERIODIC);
   Fluid *fluid = start_flow(PETSC_COMM_WORLD, &grid, &flow, POISSON_TRIDIAGONAL);
   double before, after;
   assert_ok(fluid_kinetic_energy(fluid, flow.stream, &before));
@@ -76,7 +76,7 @@ static Fluid *kicked_flow(const PlanarGrid *grid, int i, int j, const double imp
 TEST(an_impulse_gives_a_periodic_box_its_momentum_wherever_it_falls)
 {
   enum { NX = 24, NY = 36, COLUMN = 9, ROW = 14 };
-  const PlanarGrid grid = box(NX, NY, BOUNDARY_PERIODIC);
+  const PlanarGrid grid = box(NX, NY, SIDE_PERIODIC);
   const double impulse[] = {0.03, -0.02}, area = 2 * 3;
   Fluid *inside = kicked_flow(&grid, COLUMN, ROW, impulse), *across = kicked_flow(&grid, 2 * NX - 1, -NY - 1, impulse);
   Vec2 momentum = {0, 0};
@@ -100,7 +100,7 @@ TEST(an_impulse_gives_a_periodic_box_its_momentum_wherever_it_falls)
 TEST(the_walls_vorticity_is_that_of_no_slip_at_the_step_s_end)
 {
   enum { NX = 44, NY = 28 };
-  const PlanarGrid grid = box(NX, NY, BOUNDARY_WALLS);
+  const PlanarGrid grid = box(NX, NY, SIDE_WALL);
   const double speeds[] = {0.3, 1, -0.5, 0.7}, h = grid.spacing, dt = 0.005;
   /* For each wall: a vertex on it, the way into the fluid, and the sign of a slide's vorticity. */
   const int walls[4][5] = {{1, 0, 0, 1, 1}, {17, NY, 0, -1, -1}, {0, 9, 1, 0, -1}, {NX, NY - 2, -1, 0, 1}};
@@ -125,7 +125,7 @@ TEST(the_walls_vorticity_is_that_of_no_slip_at_the_step_s_end)
 /* At Re 100, and nearly steady. The box is 2 wide. */
 static Fluid *driven_cavity(int cells)
 {
-  const PlanarGrid grid = box(cells, cells, BOUNDARY_WALLS);
+  const PlanarGrid grid = box(cells, cells, SIDE_WALL);
   Fluid *fluid = start_flow(PETSC_COMM_WORLD, &grid, &(ExactFlow){.viscosity = 0.02}, POISSON_TRIDIAGONAL);
   fluid_set_walls(fluid, (double[]){0, 1, 0, 0});
   advance(fluid, still, grid.spacing / 2, 30 * cells);

@@ -1,7 +1,10 @@
 /* The decaying vortex of Wu, Du & Shu (§4.1), without and with a circle of markers that impose the exact velocity. No
  * body moves like that, so the impulses come from a small solve of its own. It prints the r.m.s. errors in u. */
 #include "base/memory.h"
-#include "flow/streamfunction/kernel.h"
+#include "flow/streamfunction/fluid.h"
+#include "flow/streamfunction/initial_vorticity.h"
+#include "flow/streamfunction/markers/kernel.h"
+#include "flow/streamfunction/vertex_fields.h"
 #include "numerics/dense.h"
 #include "support/parallel.h"
 
@@ -70,7 +73,7 @@ static void step_to(Fluid *fluid, const Circle *circle, double time)
 
 static double error_in_u(int cells, int markers)
 {
-  const PlanarGrid grid = {cells, cells, 1, {-1, -1}, 2.0 / cells, BOUNDARY_PERIODIC};
+  const PlanarGrid grid = {cells, cells, 1, {-1, -1}, 2.0 / cells, sides_alike(SIDE_PERIODIC)};
   const int steps = 5 * cells;
   Fluid *fluid;
   assert_ok(fluid_create(PETSC_COMM_WORLD, &grid, viscosity, POISSON_TRIDIAGONAL, &fluid));

@@ -1,16 +1,19 @@
 #include "base/memory.h"
-#include "flow/streamfunction/green_tables.h"
+#include "flow/streamfunction/fluid.h"
+#include "flow/streamfunction/markers/green_tables.h"
 #include "numerics/neighbours.h"
 #include "support/parallel.h"
 
 enum { MARKERS = 12, SIZE = 2 * MARKERS };
 static const double alpha = 0.3;
 
-static GreenOptions make_case(Boundary boundary)
+static GreenOptions make_case(SideCondition boundary)
 {
-  return (GreenOptions){
-      .grid = {
-          .nx = 64, .ny = 56, .levels = boundary == BOUNDARY_UNBOUNDED ? 5 : 1, .spacing = 0.5, .boundary = boundary}};
+  return (GreenOptions){.grid = {.nx = 64,
+                                 .ny = 56,
+                                 .levels = boundary == SIDE_UNBOUNDED ? 5 : 1,
+                                 .spacing = 0.5,
+                                 .sides = sides_alike(boundary)}};
 }
 
 static Vec2 on_ring(int marker, double radius)
@@ -49,27 +52,27 @@ static double difference_from_columns(const GreenOptions *spec, Kernel kernel, d
 
 TEST(tables_agree_with_b_built_column_by_column)
 {
-  const GreenOptions spec = make_case(BOUNDARY_UNBOUNDED);
+  const GreenOptions spec = make_case(SIDE_UNBOUNDED);
   assert_below(difference_from_columns(&spec, (Kernel){KERNEL_YANG3, INTERPOLATION_KERNEL}, 5), 1e-5);
   assert_below(difference_from_columns(&spec, (Kernel){KERNEL_PESKIN4, INTERPOLATION_BILINEAR}, 5), 1e-5);
 }
 
 TEST(offsets_beyond_half_the_grid_come_from_a_larger_one)
 {
-  const GreenOptions spec = make_case(BOUNDARY_UNBOUNDED);
+  const GreenOptions spec = make_case(SIDE_UNBOUNDED);
   assert_below(difference_from_columns(&spec, (Kernel){KERNEL_ROMA3, INTERPOLATION_KERNEL}, 14), 1e-4);
 }
 
 TEST(periodic_tables_are_exact_across_the_seams)
 {
-  const GreenOptions spec = make_case(BOUNDARY_PERIODIC);
+  const GreenOptions spec = make_case(SIDE_PERIODIC);
   assert_below(difference_from_columns(&spec, (Kernel){KERNEL_YANG3, INTERPOLATION_KERNEL}, 31), 1e-7);
   assert_below(difference_from_columns(&spec, (Kernel){KERNEL_YANG3, INTERPOLATION_KERNEL}, 11), 1e-11);
 }
 
 TEST(the_short_sum_for_distant_markers_agrees_with_the_full_one)
 {
-  const GreenOptions spec = make_case(BOUNDARY_UNBOUNDED);
+  const GreenOptions spec = make_case(SIDE_UNBOUNDED);
   CacheOutcome outcome = CACHE_NONE;
   GreenTables tables;
   assert_ok(tables_create(PETSC_COMM_WORLD, &spec, alpha, (Reach){48, 48}, &tables, &outcome));
@@ -91,7 +94,7 @@ TEST(the_short_sum_for_distant_markers_agrees_with_the_full_one)
 TEST(a_long_row_of_near_and_distant_markers_is_its_pairs)
 {
   enum { COUNT = 100 };
-  const GreenOptions spec = make_case(BOUNDARY_UNBOUNDED);
+  const GreenOptions spec = make_case(SIDE_UNBOUNDED);
   CacheOutcome outcome = CACHE_NONE;
   GreenTables tables;
   KernelWeights kernels[COUNT];
@@ -110,7 +113,7 @@ TEST(a_long_row_of_near_and_distant_markers_is_its_pairs)
 
 TEST(any_number_of_ranks_gives_the_same_bits)
 {
-  const GreenOptions spec = make_case(BOUNDARY_UNBOUNDED);
+  const GreenOptions spec = make_case(SIDE_UNBOUNDED);
   const Reach reach = {20, 12};
   GreenQuadrant shared, alone;
   CacheOutcome outcome;
@@ -124,7 +127,7 @@ TEST(any_number_of_ranks_gives_the_same_bits)
 TEST(the_drop_tolerance_makes_b_and_k_sparse)
 {
   enum { COUNT = 300 };
-  GreenOptions spec = make_case(BOUNDARY_UNBOUNDED);
+  GreenOptions spec = make_case(SIDE_UNBOUNDED);
   spec.coupling = (CouplingSpec){.interpolation = INTERPOLATION_BILINEAR, .drop_tolerance = 0.007};
   CacheOutcome outcome = CACHE_NONE;
   Vec2 points[COUNT];

@@ -1,4 +1,4 @@
-#include "flow/streamfunction/kernel.h"
+#include "flow/streamfunction/markers/kernel.h"
 #include "support/check.h"
 
 static const PlanarGrid grid = {.nx = 32, .ny = 32, .levels = 1, .spacing = 0.25};
@@ -75,7 +75,7 @@ TEST(vertex_interpolation_is_the_papers_operator)
 
 static double weight_on_face(KernelKind kind, double x, int face)
 {
-  const Weights weights = kernel_weights((Kernel){kind, INTERPOLATION_KERNEL}, (Vec2){x, 0}).along[AXIS_X][AXIS_X];
+  const AxisWeights weights = kernel_weights((Kernel){kind, INTERPOLATION_KERNEL}, (Vec2){x, 0}).along[AXIS_X][AXIS_X];
   return face >= weights.first && face < weights.first + KERNEL_WIDTH ? weights.weight[face - weights.first] : 0;
 }
 

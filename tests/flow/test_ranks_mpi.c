@@ -1,5 +1,6 @@
 /* What must hold on any number of ranks. */
-#include "flow/streamfunction/hierarchy.h"
+#include "flow/streamfunction/elliptic/hierarchy.h"
+#include "flow/streamfunction/markers/green_function.h"
 #include "flows.h"
 #include "memory_archive.h"
 
@@ -12,9 +13,9 @@ static const Vec2 still = {0, 0};
 /* A test runs once for each kind of boundary, with this as its state. */
 static PlanarGrid grid_of(void **state)
 {
-  const Boundary boundary = *(const Boundary *)*state;
-  PlanarGrid grid = centred_grid(NX, NY, boundary == BOUNDARY_UNBOUNDED ? LEVELS : 1);
-  grid.boundary = boundary;
+  const SideCondition boundary = *(const SideCondition *)*state;
+  PlanarGrid grid = centred_grid(NX, NY, boundary == SIDE_UNBOUNDED ? LEVELS : 1);
+  grid.sides = sides_alike(boundary);
   return grid;
 }
 
@@ -22,19 +23,19 @@ static PlanarGrid grid_of(void **state)
 static Stencils markers(const PlanarGrid *grid, Stencil items[MARKERS])
 {
   const int corners[MARKERS][2] = {{1, 1}, {9, 13}, {11, 25}, {20, 35}, {NX - 6, NY - 6}};
-  const int shift = grid->boundary == BOUNDARY_PERIODIC ? 3 : 0;
+  const int shift = sides_all_periodic(grid->sides) ? 3 : 0;
   for (int n = 0; n < MARKERS; n++) items[n] = noisy_stencil(corners[n][0] - shift, corners[n][1] + shift);
   return (Stencils){items, MARKERS};
 }
 
 static void stir(Fluid *fluid, const PlanarGrid *grid, int steps)
 {
-  const Vec2 stream = grid->boundary == BOUNDARY_WALLS ? still : flow.stream;
+  const Vec2 stream = sides_any(grid->sides, SIDE_WALL) ? still : flow.stream;
   Stencil items[MARKERS];
   double values[MARKERS];
   for (int step = 0; step < steps; step++) {
     fluid_set_step(fluid, 0.004 * (1 + step % 2));
-    if (grid->boundary == BOUNDARY_WALLS) fluid_set_walls(fluid, (double[]){0.1 * step, 1, -0.5, 0.3});
+    if (sides_any(grid->sides, SIDE_WALL)) fluid_set_walls(fluid, (double[]){0.1 * step, 1, -0.5, 0.3});
     assert_ok(fluid_predict(fluid, stream));
     assert_ok(fluid_gather(fluid, markers(grid, items), values));
     for (int n = 0; n < MARKERS; n++) values[n] = impulses[n] * (1 + values[n]);
@@ -140,7 +141,7 @@ TEST(pressure_alone_resists_a_force_that_is_a_gradient)
 {
   PlanarGrid grid = grid_of(state);
   grid.levels = 1;
-  const bool in_box = grid.boundary != BOUNDARY_UNBOUNDED;
+  const bool in_box = !sides_any(grid.sides, SIDE_UNBOUNDED);
   Stencil spike = {.i = 14, .j = 27, .weight = {{0, -1, 0}, {-1, 4, -1}, {0, -1, 0}}};
   Fluid *fluid = start_flow(PETSC_COMM_WORLD, &grid, &(ExactFlow){.viscosity = 1}, POISSON_TRIDIAGONAL);
   assert_ok(fluid_solve_pressure(fluid, still, (Stencils){&spike, 1}, (double[]){1}, NULL));
@@ -163,10 +164,10 @@ TEST(the_green_function_is_the_response_and_the_same_bits_on_any_ranks)
   fluid_set_step(fluid, 0.1);
   const double alpha = fluid_diffusion_number(fluid);
   assert_ok(
-      fluid_green_function(PETSC_COMM_WORLD, &grid, alpha, source, (VertexWindow){3, COLUMNS, {FIRST, END}, shared}));
+      green_function_solve(PETSC_COMM_WORLD, &grid, alpha, source, (VertexWindow){3, COLUMNS, {FIRST, END}, shared}));
   assert_ok(
-      fluid_green_function(PETSC_COMM_SELF, &grid, alpha, source, (VertexWindow){3, COLUMNS, {FIRST, END}, whole}));
-  if (grid.boundary != BOUNDARY_WALLS) assert_memory_equal(shared, whole, sizeof whole);
+      green_function_solve(PETSC_COMM_SELF, &grid, alpha, source, (VertexWindow){3, COLUMNS, {FIRST, END}, whole}));
+  if (!sides_any(grid.sides, SIDE_WALL)) assert_memory_equal(shared, whole, sizeof whole);
   assert_ok(fluid_respond(fluid, (Stencils){&source, 1}, (double[]){1}, (Stencils){&probe, 1}, &response));
   assert_near(whole[(probe.j - FIRST) * COLUMNS + probe.i - 3], response, 1e-14);
   assert_ok(fluid_destroy(&fluid));
@@ -193,13 +194,12 @@ TEST(a_restored_flow_goes_on_as_the_saved_one_does)
 
 #define WITH(boundary, test)                                                                                           \
   {                                                                                                                    \
-#test " with " #boundary, test, NULL, NULL, &(Boundary)                                                            \
+#test " with " #boundary, test, NULL, NULL, &(SideCondition)                                                       \
     {                                                                                                                  \
       boundary                                                                                                         \
     }                                                                                                                  \
   }
-#define FOR_EACH_BOUNDARY(test)                                                                                        \
-  WITH(BOUNDARY_UNBOUNDED, test), WITH(BOUNDARY_PERIODIC, test), WITH(BOUNDARY_WALLS, test)
+#define FOR_EACH_BOUNDARY(test) WITH(SIDE_UNBOUNDED, test), WITH(SIDE_PERIODIC, test), WITH(SIDE_WALL, test)
 
 int main(void)
 {

@@ -1,35 +1,39 @@
-/* The explicit side of the vorticity equation, with Crank–Nicolson for diffusion and Adams–Bashforth for advection.
- * For w = h²ω = Lψ,
+/* The explicit side of the flow's equation: r in (CᵀAC) s* = r (Nair & Goza 2022, Eqs. 8 and 36).
  *
- *     r = (1 − αL) w + Δt·(N + (Δt/2Δt⁻)·(N − N⁻)),     N = −∇·(u w).
+ * The vorticity obeys ∂ω/∂t = −∇·(u ω) + ν∇²ω. Let L be the five-point negative Laplacian in cell units, w = h²ω = Lψ,
+ * and α = ν·Δt/(2h²). Crank–Nicolson for diffusion and Adams–Bashforth for advection give (1 + αL) w⁺ = r, with
  *
- * N is centred on the vertices, which is the curl of u × ω on the staggered grid: it conserves
- * circulation and energy. */
+ *     r = (1 − αL) w + Δt·(N + (Δt/2Δt⁻)·(N − N⁻)),     N = −∇·(u w),
+ *
+ * where ⁻ marks the step before. N is centred on the vertices. It equals the curl of u × ω on the staggered grid, so it
+ * conserves circulation and energy. elliptic/poisson.h solves for ψ⁺. */
+#include "advection.h"
+
 #include "base/simd.h"
-#include "fluid_state.h"
+#include "vorticity_window.h"
 
 typedef struct {
   double alpha, dt;
   double flux_scale;  /* −1/(4h²), or + on transposed slabs */
   Vec2 stream;        /* times 2h, as a difference of ψ */
   double now, before; /* the weights of N and N⁻ */
-} Coefficients;
+} ExplicitCoefficients;
 
 /* Pointers to vertex 0 of a row and of its neighbours. */
 typedef struct {
   const double *psi_below, *psi_above;
   const double *w_below, *w, *w_above;
-} KernelWeights;
+} NeighbourRows;
 
 typedef struct {
   Fluid *fluid;
   Vec2 stream;
   Terms terms;
   VorticityWindow window;
-} Pass;
+} ExplicitPass;
 
 /* N */
-INLINED double advection_at(const Coefficients *c, const KernelWeights *s, long i)
+INLINED double advection_at(const ExplicitCoefficients *c, const NeighbourRows *s, long i)
 {
   const double east = (s->psi_above[i + 1] - s->psi_below[i + 1] + c->stream.x) * s->w[i + 1];
   const double west = (s->psi_above[i - 1] - s->psi_below[i - 1] + c->stream.x) * s->w[i - 1];
@@ -39,12 +43,12 @@ INLINED double advection_at(const Coefficients *c, const KernelWeights *s, long 
 }
 
 /* (1 − αL) w */
-INLINED double diffused_at(const Coefficients *c, const KernelWeights *s, long i)
+INLINED double diffused_at(const ExplicitCoefficients *c, const NeighbourRows *s, long i)
 {
   return s->w[i] + c->alpha * ((s->w[i - 1] + s->w[i + 1]) + (s->w_below[i] + s->w_above[i]) - 4 * s->w[i]);
 }
 
-VECTORIZED static void explicit_span(Terms terms, long first, long end, Coefficients c, KernelWeights s,
+VECTORIZED static void explicit_span(Terms terms, long first, long end, ExplicitCoefficients c, NeighbourRows s,
                                      double *restrict kept, double *restrict r)
 {
   switch (terms) {
@@ -63,44 +67,52 @@ VECTORIZED static void explicit_span(Terms terms, long first, long end, Coeffici
   }
 }
 
-static Coefficients find_coefficients(const Fluid *fluid, int level, Vec2 stream)
+static ExplicitCoefficients find_coefficients(const Fluid *fluid, int level, Vec2 stream)
 {
   const double h = planar_spacing(&fluid->grid, level), dt = fluid->dt;
   const double lag = fluid->last_dt > 0 ? dt / (2 * fluid->last_dt) : 0;
-  return (Coefficients){.alpha = fluid->viscosity * dt / (2 * h * h),
-                        .dt = dt,
-                        .flux_scale = (fluid->solver.slabs.transposed ? 1 : -1) / (4 * h * h),
-                        .stream = vec2_scale(2 * h, stream),
-                        .now = dt * (1 + lag),
-                        .before = -dt * lag};
+  return (ExplicitCoefficients){.alpha = fluid->viscosity * dt / (2 * h * h),
+                                .dt = dt,
+                                .flux_scale = (fluid->solver.slabs.transposed ? 1 : -1) / (4 * h * h),
+                                .stream = vec2_scale(2 * h, stream),
+                                .now = dt * (1 + lag),
+                                .before = -dt * lag};
 }
 
 static void explicit_row(void *context, int level, int j, double *r)
 {
-  Pass *pass = context;
+  ExplicitPass *pass = context;
   const Fluid *fluid = pass->fluid;
   const Slabs *slabs = &fluid->solver.slabs;
-  const Coefficients c = find_coefficients(fluid, level, pass->stream);
+  const ExplicitCoefficients c = find_coefficients(fluid, level, pass->stream);
   const double *psi = field_row(slabs, &fluid->flow.level[level].psi, j);
   const int nx = slabs->nx;
-  const bool covered = row_is_covered(slabs, level, j);
-  const int spans[2][2] = {{slabs_first_unknown(slabs), covered ? nx / 4 + 1 : nx}, {3 * nx / 4, nx}};
+  const int first = slabs_first_column(slabs);
 
   double *const *w = vorticity_window_slide(&pass->window, level, j);
-  const KernelWeights tensor = {psi - slabs->stride, psi + slabs->stride, w[0], w[1], w[2]};
+  const NeighbourRows rows = {psi - slabs->stride, psi + slabs->stride, w[0], w[1], w[2]};
   double *kept = field_row(slabs, &fluid->advection[level], j);
-  for (int n = 0; n <= covered; n++) explicit_span(pass->terms, spans[n][0], spans[n][1], c, tensor, kept, r);
+  if (row_is_covered(slabs, level, j)) { /* the middle comes from the finer level */
+    explicit_span(pass->terms, first, nx / 4 + 1, c, rows, kept, r);
+    explicit_span(pass->terms, 3 * nx / 4, nx, c, rows, kept, r);
+  } else {
+    explicit_span(pass->terms, first, nx, c, rows, kept, r);
+  }
 }
 
 PetscErrorCode fluid_load_terms(Fluid *fluid, Vec2 stream, Terms terms)
 {
   const Rows rows = slabs_unknown_rows(&fluid->solver.slabs);
-  Pass pass = {fluid, slabs_orient(&fluid->solver.slabs, stream), terms, vorticity_window(fluid)};
+  ExplicitPass pass = {fluid, slabs_orient(&fluid->solver.slabs, stream), terms, vorticity_window_create(fluid)};
 
   PetscFunctionBeginUser;
   if (fluid->last_dt == 0 && terms != TERMS_MIDPOINT) PetscCall(fluid_find_wall_vorticity(fluid));
-  if (terms != TERMS_KEEP_START) PetscFunctionReturn(hierarchy_set_source(&fluid->flow, explicit_row, &pass));
-  for (int level = 0; level < fluid->grid.levels; level++)
-    for (int j = rows.first; j < rows.end; j++) explicit_row(&pass, level, j, fluid->solver.batch[0]);
+  if (terms == TERMS_KEEP_START) {
+    for (int level = 0; level < fluid->grid.levels; level++)
+      for (int j = rows.first; j < rows.end; j++) explicit_row(&pass, level, j, NULL);
+  } else {
+    PetscCall(hierarchy_set_source(&fluid->flow, explicit_row, &pass));
+  }
+  vorticity_window_destroy(&pass.window);
   PetscFunctionReturn(0);
 }

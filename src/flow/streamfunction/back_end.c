@@ -1,10 +1,12 @@
 #include "back_end.h"
 
 #include "base/memory.h"
-#include "enclosed_spin.h"
+#include "initial_vorticity.h"
 #include "laboratory.h"
-#include "marker_stencils.h"
+#include "markers/enclosed_spin.h"
+#include "markers/marker_stencils.h"
 #include "midpoint/midpoint.h"
+#include "speed.h"
 
 static Fluid *fluid_of(const Flow *flow)
 {
@@ -107,10 +109,8 @@ static long solve_count(const Flow *flow)
 
 static PlanarGrid planar_grid(const Grid *grid)
 {
-  static const Boundary boundaries[] = {
-      [SIDE_UNBOUNDED] = BOUNDARY_UNBOUNDED, [SIDE_PERIODIC] = BOUNDARY_PERIODIC, [SIDE_WALL] = BOUNDARY_WALLS};
   return (PlanarGrid){grid->cells[0],        grid->cells[1], grid->levels,
-                      vec2_of(grid->origin), grid->spacing,  boundaries[grid->sides[0][0]]};
+                      vec2_of(grid->origin), grid->spacing,  sides_of_grid(grid)};
 }
 
 PetscErrorCode streamfunction_create(MPI_Comm comm, const FlowOptions *options, Flow **created)

@@ -3,7 +3,7 @@
 
 #include "flow/flow.h"
 #include "fluid.h"
-#include "kernel.h"
+#include "markers/kernel.h"
 
 typedef struct {
   Flow base;

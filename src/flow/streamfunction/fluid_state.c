@@ -1,8 +1,60 @@
-/* Setting, saving and restoring the fluid's state. */
 #include "fluid_state.h"
 
 #include "base/memory.h"
 #include "transpose.h"
+
+PetscErrorCode fluid_create(MPI_Comm comm, const PlanarGrid *grid, double viscosity, PoissonKind poisson,
+                            Fluid **created)
+{
+  Fluid *fluid = *created = ALLOCATE(1, Fluid);
+
+  PetscFunctionBeginUser;
+  fluid->given = fluid->grid = *grid;
+  fluid->viscosity = viscosity;
+  fluid->edge_alpha = 1;
+  fluid->advection = ALLOCATE(grid->levels, Field);
+  PetscCall(hierarchy_solver_create(comm, grid, poisson == POISSON_FFTW_MPI ? SOLVER_FFTW_MPI : SOLVER_TRIDIAGONAL,
+                                    &fluid->solver));
+  fluid->grid.nx = fluid->solver.slabs.nx;
+  fluid->grid.ny = fluid->solver.slabs.ny;
+  fluid->grid.sides = fluid->solver.slabs.sides;
+  PetscCall(hierarchy_create(&fluid->solver, &fluid->flow));
+  for (int level = 0; level < grid->levels; level++) {
+    field_create(&fluid->solver.slabs, &fluid->flow.level[level].psi);
+    field_create(&fluid->solver.slabs, &fluid->advection[level]);
+  }
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode fluid_destroy(Fluid **destroyed)
+{
+  Fluid *fluid = *destroyed;
+
+  PetscFunctionBeginUser;
+  if (!fluid) PetscFunctionReturn(0);
+  for (int level = 0; level < fluid->grid.levels; level++) field_destroy(&fluid->advection[level]);
+  PetscCall(hierarchy_destroy(&fluid->flow));
+  PetscCall(hierarchy_destroy(&fluid->response));
+  PetscCall(hierarchy_destroy(&fluid->pressure));
+  spread_buffer_destroy(&fluid->spread_buffer);
+  spectral_destroy(fluid->mirrored);
+  PetscCall(hierarchy_solver_destroy(&fluid->solver));
+  free(fluid->advection);
+  free(fluid);
+  *destroyed = NULL;
+  PetscFunctionReturn(0);
+}
+
+void fluid_set_walls(Fluid *fluid, const double speeds[4])
+{
+  for (EdgeSide side = 0; side < EDGE_COUNT; side++) fluid->flow.sliding[side] = fluid->grid.spacing * speeds[side];
+  edges_orient_speeds(&fluid->solver.slabs, fluid->flow.sliding);
+}
+
+Vec2 fluid_mean_flow(const Fluid *fluid)
+{
+  return vec2_scale(1 / fluid->grid.spacing, slabs_orient(&fluid->solver.slabs, fluid->flow.mean_flow));
+}
 
 Slab fluid_share(const Fluid *fluid)
 {
@@ -20,12 +72,6 @@ Slab fluid_layout(const Fluid *fluid)
   return (Slab){(int)rows, slabs->ny + 1, (int)first, (int)(end - first), NULL, false};
 }
 
-static Slab with_values(Slab slab)
-{
-  slab.values = ALLOCATE((size_t)slab.row_count * (size_t)slab.columns, double);
-  return slab;
-}
-
 /* Between a slab, whose rows are packed, and a field, whose rows are padded. */
 static void copy_rows(const Slabs *slabs, Slab slab, Field *field, bool into_field)
 {
@@ -36,11 +82,10 @@ static void copy_rows(const Slabs *slabs, Slab slab, Field *field, bool into_fie
   }
 }
 
-/* The same for a slab in fluid_layout. Collective. */
-static PetscErrorCode copy_field(const Fluid *fluid, Slab slab, Field *field, bool into_field)
+PetscErrorCode fluid_copy_field(const Fluid *fluid, Slab slab, Field *field, bool into_field)
 {
   const Slabs *slabs = &fluid->solver.slabs;
-  const Slab share = slabs->transposed ? with_values(fluid_share(fluid)) : slab;
+  const Slab share = slabs->transposed ? slab_allocate(fluid_share(fluid)) : slab;
 
   PetscFunctionBeginUser;
   if (slabs->transposed && into_field) PetscCall(slab_transpose(slabs->comm, slab, share));
@@ -50,69 +95,19 @@ static PetscErrorCode copy_field(const Fluid *fluid, Slab slab, Field *field, bo
   PetscFunctionReturn(0);
 }
 
-/* The given vorticity waits in the ψ fields until they are solved for. */
-static void given_row(void *context, int level, int j, double *row)
-{
-  const Fluid *fluid = context;
-  const double h = planar_spacing(&fluid->grid, level);
-  const double *vorticity = field_row(&fluid->solver.slabs, &fluid->flow.level[level].psi, j);
-  for (int i = 0; i < fluid->grid.nx; i++) row[i] = h * h * vorticity[i];
-}
-
-/* With α = 0 the solver leaves z at zero, so take each level's edge vorticity from the next one's ψ. */
-static PetscErrorCode find_edge_vorticity(Fluid *fluid, int level)
-{
-  const Slabs *slabs = &fluid->solver.slabs;
-  const Rows rows = rows_common(ring_rows(slabs->ny), slabs->own);
-  const double scale = ldexp(fluid->edge_alpha, -2 * (level + 1));
-  double *z = fluid->vorticity_rows[0];
-
-  for (int j = rows.first; j < rows.end; j++) {
-    for (int i = 1; i < slabs->nx; i++) z[i] = scale * vertex_circulation(fluid, level + 1, i, j);
-    ring_record(&fluid->solver.ring, PART_Z, j, z);
-    ring_record(&fluid->solver.ring, PART_PSI, j, field_row(slabs, &fluid->flow.level[level + 1].psi, j));
-  }
-  return ring_interpolate(&fluid->solver.ring, &fluid->flow.level[level].edges);
-}
-
 PetscErrorCode fluid_find_wall_vorticity(Fluid *fluid)
 {
   HierarchyLevel *box = fluid->flow.level;
-  if (fluid->grid.boundary != BOUNDARY_WALLS) return 0;
+  if (!sides_any(fluid->grid.sides, SIDE_WALL)) return 0;
   return walls_find_vorticity(&fluid->solver.slabs, &box->psi, fluid->flow.sliding, fluid->edge_alpha, &box->edges);
-}
-
-static PetscErrorCode read_vorticity(Fluid *fluid, SlabVorticity source, void *context, Slab slab)
-{
-  PetscFunctionBeginUser;
-  for (int level = 0; level < fluid->grid.levels; level++) {
-    PetscCall(source(context, &fluid->given, level, slab));
-    PetscCall(copy_field(fluid, slab, &fluid->flow.level[level].psi, true));
-  }
-  PetscFunctionReturn(0);
-}
-
-PetscErrorCode fluid_set_vorticity(Fluid *fluid, SlabVorticity source, void *context)
-{
-  const Slab slab = with_values(fluid_layout(fluid));
-
-  PetscFunctionBeginUser;
-  const PetscErrorCode code = read_vorticity(fluid, source, context, slab);
-  free(slab.values);
-  PetscCall(code);
-  PetscCall(hierarchy_set_source(&fluid->flow, given_row, fluid));
-  PetscCall(hierarchy_solve(&fluid->flow, 0));
-  for (int level = 0; level + 1 < fluid->grid.levels; level++) PetscCall(find_edge_vorticity(fluid, level));
-  PetscCall(fluid_find_wall_vorticity(fluid));
-  PetscFunctionReturn(0);
 }
 
 static PetscErrorCode archive_field(Fluid *fluid, Archive *archive, const char *name, Field *field, Slab slab)
 {
   PetscFunctionBeginUser;
-  if (!archive->loading) PetscCall(copy_field(fluid, slab, field, false));
+  if (!archive->loading) PetscCall(fluid_copy_field(fluid, slab, field, false));
   PetscCall(archive->block(archive, name, slab_as_block(slab)));
-  if (archive->loading) PetscCall(copy_field(fluid, slab, field, true));
+  if (archive->loading) PetscCall(fluid_copy_field(fluid, slab, field, true));
   PetscFunctionReturn(0);
 }
 
@@ -165,7 +160,7 @@ PetscErrorCode fluid_archive(Fluid *fluid, Archive *archive)
   PetscCall(archive->numbers(archive, "edge_alpha", &fluid->edge_alpha, 1));
   PetscCall(archive->numbers(archive, "last_dt", &fluid->last_dt, 1));
   PetscCall(archive_velocities(fluid, archive));
-  const Slab slab = with_values(fluid_layout(fluid));
+  const Slab slab = slab_allocate(fluid_layout(fluid));
   for (int level = 0; level < fluid->grid.levels && !code; level++) code = archive_level(fluid, archive, level, slab);
   free(slab.values);
   PetscFunctionReturn(code);

@@ -1,11 +1,18 @@
-/* What a Fluid holds, for the files of this folder. */
+/* The state of incompressible flow on a hierarchy of grids, as a streamfunction ψ on the vertices; and storing it.
+ * fluid.h advances it. Functions that return an error code are collective.
+ *
+ * The velocity is a uniform stream plus (∂ψ/∂y, −∂ψ/∂x). In a periodic box ψ also holds the mean flow, as a part that
+ * is linear in x and y and that impulses drive. Whatever reads or adds to ψ therefore includes it. */
 #pragma once
 
-#include "hierarchy.h"
-#include "spectral.h"
+#include "elliptic/hierarchy.h"
+#include "elliptic/spectral.h"
+#include "grid/archive.h"
+#include "grid/options.h"
+#include "stencils.h"
 
-struct Fluid {
-  PlanarGrid given, grid; /* the latter with the slabs' cell counts */
+typedef struct {
+  PlanarGrid given, grid; /* the latter with the slabs' cell counts and sides */
   double viscosity;
   HierarchySolver solver;
 
@@ -18,48 +25,40 @@ struct Fluid {
   double dt;
   bool predicting; /* between fluid_predict and fluid_correct */
   Rows predicted;  /* the rows of the finest level that hold s* */
-  double *vorticity_rows[3];
+  SpreadBuffer spread_buffer;
 
   Hierarchy response, pressure; /* made when first needed */
   Spectral *mirrored;           /* for the pressure between walls; likewise */
   double seconds;
   long solve_count;
-};
+} Fluid;
 
-/* h²ω on an edge of a level. */
+/* Fluid at rest. Destroy it even if this fails. */
+PetscErrorCode fluid_create(MPI_Comm comm, const PlanarGrid *grid, double viscosity, PoissonKind poisson,
+                            Fluid **created);
+PetscErrorCode fluid_destroy(Fluid **destroyed);
+PetscErrorCode fluid_archive(Fluid *fluid, Archive *archive);
+
+/* How fast each wall slides along +x or +y at the end of the next step: bottom, top, left, right. They
+ * start at rest. */
+void fluid_set_walls(Fluid *fluid, const double speeds[4]);
+
+/* What a periodic box's mean velocity has gained from impulses; zero with other boundaries. */
+Vec2 fluid_mean_flow(const Fluid *fluid);
+
+/* With no values: the vertices that this rank holds, which may be transposed; and its rows of a field that is read or
+ * stored, which never are. Unless the former is transposed, they are the same. */
+Slab fluid_share(const Fluid *fluid);
+Slab fluid_layout(const Fluid *fluid);
+
+/* Between a slab in fluid_layout and a field. */
+PetscErrorCode fluid_copy_field(const Fluid *fluid, Slab slab, Field *field, bool into_field);
+
+/* h²ω on an edge of a level. The edges hold z = α·h²·ω, and α falls by 4 with each level. */
 static inline double edge_vorticity(const Fluid *fluid, int level, EdgeSide side, int index)
 {
   return fluid->flow.level[level].edges.line[PART_Z][side][index] * ((double)(1L << 2 * level) / fluid->edge_alpha);
 }
 
-/* In the slabs' axes, at one of this rank's vertices or a row beyond them: the velocity, and h²ω. */
-Vec2 vertex_velocity(const Fluid *fluid, int level, int i, int j, Vec2 stream);
-double vertex_circulation(const Fluid *fluid, int level, int i, int j);
-
-/* From the head that pressure.c finds. */
-double vertex_pressure(const Fluid *fluid, int level, int i, int j, Vec2 stream);
-
-/* Set the walls' vorticity from the present flow and their speeds. Collective. */
+/* Set the walls' vorticity from the present flow and their speeds. */
 PetscErrorCode fluid_find_wall_vorticity(Fluid *fluid);
-
-/* Three neighbouring rows of h²ω, edges included, from column −1 in a periodic box. Only one window may be in use at a
- * time. */
-typedef struct {
-  const Fluid *fluid;
-  double *w[3];
-  int level, j;
-} VorticityWindow;
-
-VorticityWindow vorticity_window(const Fluid *fluid);
-
-/* Rows j − 1, j and j + 1. Moving up by one row finds only the new one. */
-double *const *vorticity_window_slide(VorticityWindow *window, int level, int j);
-
-typedef enum {
-  TERMS_AB2,        /* source ← r, the explicit side of the step; `advection` ← N */
-  TERMS_KEEP_START, /* `advection` ← (1 − αL) w, for the midpoint rule; the source is left alone */
-  TERMS_MIDPOINT    /* source ← `advection` + Δt·N */
-} Terms;
-
-/* From the present flow, and a stream in the case's axes. Collective. */
-PetscErrorCode fluid_load_terms(Fluid *fluid, Vec2 stream, Terms terms);

@@ -1,16 +1,12 @@
 #include "laboratory.h"
 
 #include "base/memory.h"
-#include "marker_stencils.h"
+#include "markers/marker_stencils.h"
 #include "midpoint/transfer.h"
 #include "parallel/ranks.h"
+#include "pressure.h"
 #include "transpose.h"
-
-static Slab with_values(Slab slab)
-{
-  slab.values = ALLOCATE((size_t)slab.row_count * (size_t)slab.columns, double);
-  return slab;
-}
+#include "vertex_fields.h"
 
 /* Where the grid is now. */
 static PlanarGrid grid_in(const StreamfunctionFlow *flow, const LaboratoryFrame *frame)
@@ -25,18 +21,18 @@ PetscErrorCode laboratory_solve_pressure(Flow *base, const LaboratoryFrame *fram
   const StreamfunctionFlow *flow = (StreamfunctionFlow *)base;
   const Transfer transfer = {base->comm, grid_in(flow, frame), (const Vec2 *)forces->advected_positions,
                              forces->advected_count};
-  const Slab spread = transfer.count > 0 ? with_values(fluid_share(flow->fluid)) : (Slab){0};
+  const Slab spread = transfer.count > 0 ? slab_allocate(fluid_share(flow->fluid)) : (Slab){0};
   for (int m = 0; m < transfer.count; m++)
     transfer_spread_divergence(&transfer, m, ((const Vec2 *)forces->advected_forces)[m], spread);
 
-  /* A stencil is a curl, and the divergence of a force is the curl of that force turned by a right angle. */
-  Vec2 *turned = ALLOCATE(forces->stencils->count, Vec2);
+  /* A stencil is a curl, and the divergence of a force is the curl of that force rotated by a right angle. */
+  Vec2 *rotated = ALLOCATE(forces->stencils->count, Vec2);
   for (int m = 0; m < forces->stencils->count; m++)
-    turned[m] = vec2_perpendicular(vec2_scale(-1, ((const Vec2 *)forces->forces)[m]));
+    rotated[m] = vec2_perpendicular(vec2_scale(-1, ((const Vec2 *)forces->forces)[m]));
   const PetscErrorCode code =
       fluid_solve_pressure(flow->fluid, vec2_of(frame->relative_stream), stencils_of(forces->stencils),
-                           (double *)turned, spread.values ? &spread : NULL);
-  free(turned);
+                           (double *)rotated, spread.values ? &spread : NULL);
+  free(rotated);
   free(spread.values);
   return code;
 }
@@ -74,7 +70,7 @@ PetscErrorCode laboratory_field(Flow *base, const LaboratoryFrame *frame, FieldK
   const LevelView view = view_level(flow, frame, kind, level);
   Slab stored = fluid_layout(flow->fluid);
   stored.values = field.values;
-  const Slab share = fluid_share(flow->fluid).transposed ? with_values(fluid_share(flow->fluid)) : stored;
+  const Slab share = fluid_share(flow->fluid).transposed ? slab_allocate(fluid_share(flow->fluid)) : stored;
 
   PetscFunctionBeginUser;
   for (int row = 0; row < share.row_count; row++)
@@ -90,10 +86,9 @@ PetscErrorCode laboratory_field(Flow *base, const LaboratoryFrame *frame, FieldK
 static double sample_own_share(const StreamfunctionFlow *flow, const LaboratoryFrame *frame, FieldKind kind, Vec2 point)
 {
   const PlanarGrid grid = grid_in(flow, frame);
-  if (grid.boundary == BOUNDARY_PERIODIC) {
-    const Vec2 size = {grid.nx * grid.spacing, grid.ny * grid.spacing}, from = vec2_sub(point, grid.origin);
-    point = vec2_sub(point, (Vec2){size.x * floor(from.x / size.x), size.y * floor(from.y / size.y)});
-  }
+  const Vec2 size = {grid.nx * grid.spacing, grid.ny * grid.spacing}, from = vec2_sub(point, grid.origin);
+  if (sides_periodic(grid.sides, AXIS_X)) point.x -= size.x * floor(from.x / size.x);
+  if (sides_periodic(grid.sides, AXIS_Y)) point.y -= size.y * floor(from.y / size.y);
   int level = 0;
   while (level < grid.levels && !box_contains(box_grow(planar_box(&grid, level), 1e-9 * grid.spacing), point)) level++;
   if (level == grid.levels) return NAN;

@@ -1,12 +1,11 @@
 /* The grid of grid/grid.h as the streamfunction's solver sees it, and one rank's share of a field on it. */
 #pragma once
 
+#include "base/memory.h"
 #include "geometry/planar/vec2.h"
 #include "grid/block.h"
 #include "grid/grid.h"
-
-/* What lies beyond level 0: coarser levels and then still fluid, the box's own images, or no-slip walls. */
-typedef enum { BOUNDARY_UNBOUNDED, BOUNDARY_PERIODIC, BOUNDARY_WALLS } Boundary;
+#include "sides.h"
 
 /* Level 0 is the finest. Each further level has the same cell counts and centre, and twice the spacing. */
 typedef struct {
@@ -14,7 +13,7 @@ typedef struct {
   int levels;
   Vec2 origin; /* level 0's lower left vertex */
   double spacing;
-  Boundary boundary; /* a periodic or walled grid has one level */
+  SideConditions sides; /* of level 0 */
 } PlanarGrid;
 
 static inline double planar_spacing(const PlanarGrid *grid, int level)
@@ -51,6 +50,13 @@ typedef struct {
   double *values;
   bool transposed;
 } Slab;
+
+/* With zeroed values, which the caller frees. */
+static inline Slab slab_allocate(Slab slab)
+{
+  slab.values = ALLOCATE((size_t)slab.row_count * (size_t)slab.columns, double);
+  return slab;
+}
 
 /* For a slab that is not transposed. */
 static inline Block slab_as_block(Slab slab)

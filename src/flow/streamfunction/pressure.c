@@ -1,18 +1,10 @@
-/* Pressure comes from the head H = p + ½|u|² − ½|stream|², whose source vanishes with the vorticity:
- *
- *     −∇²H = −∇·(u × ω) − ∇·f.
- *
- * No time derivative appears, so it holds as it stands for moving bodies and moving grids. In unbounded flow H → 0 far
- * away. On a wall ∂H/∂n = (u × ω − ν∇×ω)·n. In a box, the pressure's mean is zero.
- *
- * What passes to a coarser level is the flux u × ω, not its divergence. Otherwise vorticity that straddles a level's
- * edge would leave a net source, whose logarithm shifts the pressure everywhere. Strictly inside the edge the two are
- * the same, so the levels restrict the source as usual, and only the coarse vertices on the edge need a correction:
- * refluxing (Berger & Colella 1989). The bodies keep clear of the edge, so f needs none. */
+#include "pressure.h"
+
 #include "base/memory.h"
 #include "base/simd.h"
-#include "fluid_state.h"
 #include "parallel/ranks.h"
+#include "vertex_fields.h"
+#include "vorticity_window.h"
 
 typedef struct {
   Fluid *fluid;
@@ -33,13 +25,15 @@ static Vec2 vortex_force(const HeadSource *source, int level, int i, int j)
 static double outflow(const HeadSource *source, int level, int i, int j, bool along_x)
 {
   const PlanarGrid *grid = &source->fluid->grid;
-  const int di = along_x, dj = !along_x, index = along_x ? i : j, n = along_x ? grid->nx : grid->ny;
-  const bool open = grid->boundary == BOUNDARY_PERIODIC, below = open || index > 0, above = open || index < n;
+  const int di = along_x ? 1 : 0, dj = along_x ? 0 : 1, index = along_x ? i : j, n = along_x ? grid->nx : grid->ny;
+  const bool wraps = sides_periodic(grid->sides, along_x ? AXIS_X : AXIS_Y);
+  const bool below = wraps || index > 0, above = wraps || index < n;
   const Vec2 here = vortex_force(source, level, i, j);
   Vec2 sum = {0, 0};
   if (above) sum = vec2_add(here, vortex_force(source, level, i + di, j + dj));
   if (below) sum = vec2_sub(sum, vec2_add(here, vortex_force(source, level, i - di, j - dj)));
-  return (along_x ? sum.x : sum.y) / ((below + above) * planar_spacing(grid, level));
+  const int half_cells = below && above ? 2 : 1;
+  return (along_x ? sum.x : sum.y) / (half_cells * planar_spacing(grid, level));
 }
 
 /* −h²∇·(u × ω), at any vertex. */
@@ -66,7 +60,7 @@ static void vortex_force_row(HeadSource *source, int level, int j, double *row)
 {
   const Slabs *slabs = &source->fluid->solver.slabs;
   const double h = planar_spacing(&source->fluid->grid, level);
-  const int nx = slabs->nx, first = slabs_first_unknown(slabs);
+  const int nx = slabs->nx, first = slabs_first_column(slabs);
   if (j <= 1 || j >= slabs->ny - 1) {
     for (int i = first; i < nx; i++) row[i] = head_source_at(source, level, i, j);
     return;
@@ -104,16 +98,17 @@ static double *restricted_line(const HeadSource *source, int level, EdgeSide sid
 static void restrict_flux(HeadSource *source, int level, EdgeSide side)
 {
   const Slabs *slabs = &source->fluid->solver.slabs;
-  const bool is_upright = side > EDGE_TOP;
+  const bool is_vertical = side_is_vertical(side);
   const Rows points =
-      rows_common(edges_beside(slabs, slabs_held(slabs), side), (Rows){1, is_upright ? slabs->ny : slabs->nx});
+      rows_common(edges_beside(slabs, slabs_held(slabs), side), (Rows){1, is_vertical ? slabs->ny : slabs->nx});
   const Vertex in = inward[side];
   double *line = restricted_line(source, level, side);
   for (int n = points.first; n < points.end; n++) {
     const Vertex on =
-        is_upright ? (Vertex){side == EDGE_LEFT ? 0 : slabs->nx, n} : (Vertex){n, side == EDGE_BOTTOM ? 0 : slabs->ny};
+        is_vertical ? (Vertex){side == EDGE_LEFT ? 0 : slabs->nx, n} : (Vertex){n, side == EDGE_BOTTOM ? 0 : slabs->ny};
     const double flux =
         flux_along(source, level, on, in) + flux_along(source, level, (Vertex){on.i + in.i, on.j + in.j}, in);
+    /* An even point gives both shares to the coarse vertex on it, and an odd one a share to each beside it. */
     line[n / 2] += flux / 4;
     line[(n + 1) / 2] += flux / 4;
   }
@@ -145,7 +140,7 @@ static void head_row(void *context, int level, int j, double *row)
   if (level > 0) reflux_row(source, level, j, row);
   if (level > 0 || !source->spread) return;
   const double *spread = source->spread->values + (ptrdiff_t)(j - source->spread->first_row) * source->spread->columns;
-  for (int i = slabs_first_unknown(slabs); i < slabs->nx; i++) row[i] += spread[i];
+  for (int i = slabs_first_column(slabs); i < slabs->nx; i++) row[i] += spread[i];
 }
 
 /* The share of a whole cell that a vertex stands for. */
@@ -154,15 +149,31 @@ static double cell_share(const PlanarGrid *grid, int i, int j)
   return (i % grid->nx == 0 ? 0.5 : 1) * (j % grid->ny == 0 ? 0.5 : 1);
 }
 
+/* A wall vertex's two neighbours along the walls. */
+static Vertex next_anticlockwise(const PlanarGrid *grid, int i, int j)
+{
+  if (j == 0 && i < grid->nx) return (Vertex){i + 1, j};
+  if (i == grid->nx && j < grid->ny) return (Vertex){i, j + 1};
+  if (j == grid->ny && i > 0) return (Vertex){i - 1, j};
+  return (Vertex){i, j - 1};
+}
+
+static Vertex next_clockwise(const PlanarGrid *grid, int i, int j)
+{
+  if (j == 0 && i > 0) return (Vertex){i - 1, j};
+  if (i == grid->nx && j > 0) return (Vertex){i, j - 1};
+  if (j == grid->ny && i < grid->nx) return (Vertex){i + 1, j};
+  return (Vertex){i, j + 1};
+}
+
 /* The viscous force has no divergence, so what leaves a wall's cell is what the wall lets in: ν times the rise of ω
  * along it, going anticlockwise in the case's axes. */
 static double wall_source_at(const HeadSource *source, int i, int j)
 {
   const Fluid *fluid = source->fluid;
-  const int nx = fluid->grid.nx, ny = fluid->grid.ny;
-  const int next_i = i + (j == 0 && i < nx) - (j == ny && i > 0), next_j = j + (i == nx && j < ny) - (i == 0 && j > 0);
-  const int last_i = i - (j == 0 && i > 0) + (j == ny && i < nx), last_j = j - (i == nx && j > 0) + (i == 0 && j < ny);
-  const double rise = (vertex_circulation(fluid, 0, next_i, next_j) - vertex_circulation(fluid, 0, last_i, last_j)) / 2;
+  const Vertex ahead = next_anticlockwise(&fluid->grid, i, j), behind = next_clockwise(&fluid->grid, i, j);
+  const double rise =
+      (vertex_circulation(fluid, 0, ahead.i, ahead.j) - vertex_circulation(fluid, 0, behind.i, behind.j)) / 2;
   const double area = cell_share(&fluid->grid, i, j) * fluid->grid.spacing * fluid->grid.spacing;
   return head_source_at(source, 0, i, j) - fluid->viscosity * (fluid->solver.slabs.transposed ? -rise : rise) / area;
 }
@@ -179,9 +190,13 @@ static PetscErrorCode solve_between_walls(HeadSource *source, Stencils sources, 
   field_create(slabs, head);
   for (int j = held.first; j < held.end; j++) {
     double *row = field_row(slabs, head, j);
-    const bool on_wall = j == 0 || j == slabs->ny;
-    if (!on_wall) head_row(source, 0, j, row);
-    for (int i = 0; i <= slabs->nx; i += on_wall ? 1 : slabs->nx) row[i] = wall_source_at(source, i, j);
+    if (j == 0 || j == slabs->ny) {
+      for (int i = 0; i <= slabs->nx; i++) row[i] = wall_source_at(source, i, j);
+    } else {
+      head_row(source, 0, j, row);
+      row[0] = wall_source_at(source, 0, j);
+      row[slabs->nx] = wall_source_at(source, slabs->nx, j);
+    }
   }
   stencils_spread(slabs, sources, forces, head);
   PetscCall(spectral_solve(fluid->mirrored, 0, head));
@@ -201,7 +216,7 @@ static PetscErrorCode solve_on_levels(HeadSource *source, Stencils sources, cons
   PetscCall(ranks_sum(head->solver->slabs.comm, source->restricted, size));
   PetscCall(hierarchy_set_source(head, head_row, source));
   free(source->restricted);
-  PetscCall(hierarchy_add_source(head, sources, forces));
+  PetscCall(stencils_add_source(head, &source->fluid->spread_buffer, sources, forces));
   head->mean_flow = (Vec2){0, 0}; /* a net force speeds up a periodic flow: no gradient opposes it */
   PetscCall(hierarchy_solve(head, 0));
   PetscFunctionReturn(0);
@@ -219,21 +234,23 @@ static PetscErrorCode remove_mean_pressure(Fluid *fluid, Vec2 stream)
     for (int i = 0; i <= grid->nx; i++) sum += cell_share(grid, i, j) * vertex_pressure(fluid, 0, i, j, stream);
   PetscCall(ranks_sum(fluid->solver.slabs.comm, &sum, 1));
   const double mean = sum / grid->nx / grid->ny;
-  for (size_t n = field_size(&fluid->solver.slabs); n-- > 0;) head->values[n] -= mean;
+  const size_t size = field_size(&fluid->solver.slabs);
+  for (size_t n = 0; n < size; n++) head->values[n] -= mean;
   PetscFunctionReturn(0);
 }
 
 PetscErrorCode fluid_solve_pressure(Fluid *fluid, Vec2 stream, Stencils sources, const double *forces,
                                     const Slab *spread)
 {
-  HeadSource source = {fluid, slabs_orient(&fluid->solver.slabs, stream), spread, vorticity_window(fluid), NULL};
+  HeadSource source = {fluid, slabs_orient(&fluid->solver.slabs, stream), spread, vorticity_window_create(fluid), NULL};
 
   PetscFunctionBeginUser;
   PetscCall(hierarchy_create(&fluid->solver, &fluid->pressure));
-  if (fluid->grid.boundary == BOUNDARY_WALLS)
+  if (sides_any(fluid->grid.sides, SIDE_WALL))
     PetscCall(solve_between_walls(&source, sources, forces));
   else
     PetscCall(solve_on_levels(&source, sources, forces));
-  if (fluid->grid.boundary != BOUNDARY_UNBOUNDED) PetscCall(remove_mean_pressure(fluid, source.stream));
+  vorticity_window_destroy(&source.window);
+  if (!sides_any(fluid->grid.sides, SIDE_UNBOUNDED)) PetscCall(remove_mean_pressure(fluid, source.stream));
   PetscFunctionReturn(0);
 }

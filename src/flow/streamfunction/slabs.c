@@ -2,9 +2,16 @@
 
 #include "base/memory.h"
 
-PetscErrorCode slabs_create(MPI_Comm comm, const PlanarGrid *grid, bool transposed, Slabs *slabs)
+/* Room for columns −1 to nx. An odd number of cache lines keeps neighbouring rows in different sets of the cache. */
+static int row_stride(int nx)
 {
   enum { LINE = 8 }; /* doubles in a cache line */
+  const int lines = (nx + 2 + LINE - 1) / LINE;
+  return LINE * (lines % 2 == 1 ? lines : lines + 1);
+}
+
+PetscErrorCode slabs_create(MPI_Comm comm, const PlanarGrid *grid, bool transposed, Slabs *slabs)
+{
   const int nx = transposed ? grid->ny : grid->nx, ny = transposed ? grid->nx : grid->ny;
 
   PetscFunctionBeginUser;
@@ -12,8 +19,8 @@ PetscErrorCode slabs_create(MPI_Comm comm, const PlanarGrid *grid, bool transpos
                    .transposed = transposed,
                    .nx = nx,
                    .ny = ny,
-                   .boundary = grid->boundary,
-                   .stride = LINE * (((nx + 1) / LINE + 1) | 1)};
+                   .sides = transposed ? sides_transposed(grid->sides) : grid->sides,
+                   .stride = row_stride(nx)};
   PetscCallMPI(MPI_Comm_rank(comm, &slabs->rank));
   PetscCallMPI(MPI_Comm_size(comm, &slabs->size));
   slabs->cuts = ALLOCATE(slabs->size + 1, int);
@@ -31,7 +38,7 @@ void slabs_destroy(Slabs *slabs)
 /* A periodic box keeps its row ny in the halo. */
 size_t field_size(const Slabs *slabs)
 {
-  const Rows rows = slabs_periodic(slabs) ? slabs->own : slabs_held(slabs);
+  const Rows rows = sides_periodic(slabs->sides, AXIS_Y) ? slabs->own : slabs_held(slabs);
   return (size_t)(rows_count(rows) + 2 * HALO) * (size_t)slabs->stride;
 }
 
@@ -49,7 +56,7 @@ void field_destroy(Field *field)
 static int neighbour(const Slabs *slabs, int direction)
 {
   const int rank = slabs->rank + direction;
-  if (slabs_periodic(slabs)) return wrap_index(rank, slabs->size);
+  if (sides_periodic(slabs->sides, AXIS_Y)) return wrap_index(rank, slabs->size);
   return rank >= 0 && rank < slabs->size ? rank : MPI_PROC_NULL;
 }
 

@@ -5,20 +5,27 @@
  * the same, and advection changes sign. */
 #pragma once
 
-#include "fluid.h"
+#include <petscsys.h>
 
-/* The advection of vorticity reaches two rows of ψ away. */
+#include "planar_grid.h"
+
+/* Rows first, ..., end − 1. */
+typedef struct {
+  int first, end;
+} Rows;
+
+/* The advection of vorticity reads ψ two rows away. */
 enum { HALO = 2 };
 
 typedef struct {
   MPI_Comm comm;
   int rank, size;
   bool transposed;
-  int nx, ny; /* after turning */
-  Boundary boundary;
+  int nx, ny; /* these and the sides are those of the transposed grid, if it is */
+  SideConditions sides;
   int *cuts; /* rank r solves for rows cuts[r], ..., cuts[r + 1] − 1; the last also holds row ny */
   Rows own;
-  int stride; /* between the rows of any field; an odd number of cache lines, with room for columns −1 to nx */
+  int stride; /* between the rows of any field */
 } Slabs;
 
 /* A field on this rank's vertices and their halo. */
@@ -61,25 +68,25 @@ static inline Vec2 slabs_orient(const Slabs *slabs, Vec2 vector)
   return slabs->transposed ? (Vec2){-vector.y, -vector.x} : vector;
 }
 
-static inline bool slabs_periodic(const Slabs *slabs)
-{
-  return slabs->boundary == BOUNDARY_PERIODIC;
-}
-
 static inline int slabs_wrap_row(const Slabs *slabs, int j)
 {
-  return slabs_periodic(slabs) ? wrap_index(j, slabs->ny) : j;
+  return sides_periodic(slabs->sides, AXIS_Y) ? wrap_index(j, slabs->ny) : j;
 }
 
-/* The first row and column that are solved for: the ones before them are edges. */
-static inline int slabs_first_unknown(const Slabs *slabs)
+/* The first column and row that are solved for: any before them is an edge. */
+static inline int slabs_first_column(const Slabs *slabs)
 {
-  return slabs_periodic(slabs) ? 0 : 1;
+  return sides_periodic(slabs->sides, AXIS_X) ? 0 : 1;
+}
+
+static inline int slabs_first_row(const Slabs *slabs)
+{
+  return sides_periodic(slabs->sides, AXIS_Y) ? 0 : 1;
 }
 
 static inline Rows slabs_unknown_rows(const Slabs *slabs)
 {
-  return (Rows){PetscMax(slabs->own.first, slabs_first_unknown(slabs)), slabs->own.end};
+  return (Rows){PetscMax(slabs->own.first, slabs_first_row(slabs)), slabs->own.end};
 }
 
 static inline int rows_count(Rows rows)
@@ -100,5 +107,6 @@ static inline Rows rows_common(Rows a, Rows b)
 /* Widened to whole pairs of rows, which are transformed together. */
 static inline Rows rows_in_pairs(Rows rows)
 {
-  return rows_count(rows) > 0 ? (Rows){rows.first & ~1, (rows.end + 1) & ~1} : rows;
+  return rows_count(rows) > 0 ? (Rows){rows.first - wrap_index(rows.first, 2), rows.end + wrap_index(rows.end, 2)}
+                              : rows;
 }

@@ -1,6 +1,6 @@
-/* How fast the flow is, for the CFL number, for telling where it blew up, and as kinetic energy. */
+#include "speed.h"
+
 #include "base/simd.h"
-#include "fluid_state.h"
 #include "parallel/ranks.h"
 
 /* 2h·(|u| + |v|), with the stream times 2h. */
@@ -9,8 +9,8 @@ INLINED double scaled_speed(const double *psi, long stride, Vec2 stream)
   return fabs(psi[stride] - psi[-stride] + stream.x) + fabs(psi[-1] - psi[1] + stream.y);
 }
 
-/* Numbers that are not negative order as their bits do, with NaN above infinity; and a maximum
- * of integers vectorises. */
+/* The maximum is taken of the speeds' bits, read as integers. A maximum of doubles would not vectorise, and would lose
+ * a NaN. Doubles that are not negative have the same order as their bits, with NaN above infinity. */
 VECTORIZED static double largest_in_row(long first, long nx, long stride, const double *psi, Vec2 stream)
 {
   union {
@@ -42,7 +42,7 @@ static PetscErrorCode find_fastest_row(Fluid *fluid, Vec2 stream, double least, 
   *fastest = (FastestRow){least, 1};
   for (int j = slabs_unknown_rows(slabs).first; j < slabs->own.end; j++) {
     const double *psi = field_row(slabs, &fluid->flow.level[0].psi, j);
-    const double speed = largest_in_row(slabs_first_unknown(slabs), slabs->nx, slabs->stride, psi, scaled) / width;
+    const double speed = largest_in_row(slabs_first_column(slabs), slabs->nx, slabs->stride, psi, scaled) / width;
     if (speed > fastest->speed) *fastest = (FastestRow){speed, j};
   }
   PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, fastest, 1, MPI_DOUBLE_INT, MPI_MAXLOC, slabs->comm));
@@ -75,7 +75,7 @@ PetscErrorCode fluid_fastest_vertex(Fluid *fluid, Vec2 stream, Vertex *vertex)
   int i = 0;
   if (rows_contain(slabs->own, fastest.j)) {
     const double *psi = field_row(slabs, &fluid->flow.level[0].psi, fastest.j);
-    i = slabs_first_unknown(slabs);
+    i = slabs_first_column(slabs);
     for (int n = i + 1; n < slabs->nx; n++)
       if (scaled_speed(psi + n, slabs->stride, scaled) > scaled_speed(psi + i, slabs->stride, scaled)) i = n;
   }
@@ -103,9 +103,9 @@ PetscErrorCode fluid_kinetic_energy(Fluid *fluid, Vec2 stream, double *energy)
   *energy = 0;
   for (int j = slabs->own.first; j < slabs->own.end; j++) {
     const double *below = field_row(slabs, &fluid->flow.level[0].psi, j), *above = below + slabs->stride;
-    const double upright = sum_of_squares(nx, above, below, flux.x) + sum_of_squares(nx, above + 1, below + 1, flux.x);
-    const double level = sum_of_squares(nx, below, below + 1, flux.y) + sum_of_squares(nx, above, above + 1, flux.y);
-    *energy += (upright + level) / 4;
+    const double of_u = sum_of_squares(nx, above, below, flux.x) + sum_of_squares(nx, above + 1, below + 1, flux.x);
+    const double of_v = sum_of_squares(nx, below, below + 1, flux.y) + sum_of_squares(nx, above, above + 1, flux.y);
+    *energy += (of_u + of_v) / 4;
   }
   PetscCall(ranks_sum(slabs->comm, energy, 1));
   PetscFunctionReturn(0);

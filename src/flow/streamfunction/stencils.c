@@ -1,8 +1,8 @@
-/* Between stencils and the finest level of a hierarchy. */
+#include "stencils.h"
+
 #include "base/memory.h"
-#include "hierarchy.h"
+#include "elliptic/periodic.h"
 #include "parallel/ranks.h"
-#include "periodic.h"
 
 /* The stencil itself, or its transpose in `spare`. */
 static const Stencil *orient(const Slabs *slabs, const Stencil *stencil, Stencil *spare)
@@ -28,7 +28,7 @@ Rows stencils_rows(const Slabs *slabs, Stencils stencils)
 
 static bool wraps_sideways(const Slabs *slabs, const Stencil *stencil)
 {
-  return slabs_periodic(slabs) && (stencil->i < 0 || stencil->i + STENCIL_SIZE > slabs->nx);
+  return sides_periodic(slabs->sides, AXIS_X) && (stencil->i < 0 || stencil->i + STENCIL_SIZE > slabs->nx);
 }
 
 /* This rank's rows of what some stencils add. */
@@ -36,16 +36,16 @@ typedef struct {
   const Slabs *slabs;
   Rows rows;
   double *values;
-} Patch;
+} SpreadRows;
 
-static double *patch_row(const Patch *patch, int j)
+static double *patch_row(const SpreadRows *patch, int j)
 {
   return patch->values + (ptrdiff_t)(j - patch->rows.first) * patch->slabs->stride;
 }
 
 static void copy_patch_row(void *context, int level, int j, double *row)
 {
-  const Patch *patch = context;
+  const SpreadRows *patch = context;
   const size_t bytes = sizeof(double) * (size_t)patch->slabs->nx;
   if (level > 0 || !rows_contain(patch->rows, j))
     memset(row, 0, bytes);
@@ -53,7 +53,7 @@ static void copy_patch_row(void *context, int level, int j, double *row)
     memcpy(row, patch_row(patch, j), bytes);
 }
 
-static void spread(const Patch *patch, const Stencil *given, double amount)
+static void spread(const SpreadRows *patch, const Stencil *given, double amount)
 {
   const Slabs *slabs = patch->slabs;
   Stencil spare;
@@ -96,49 +96,46 @@ static PetscErrorCode drive_mean_flow(Hierarchy *hierarchy, Stencils stencils, c
 
 void stencils_spread(const Slabs *slabs, Stencils stencils, const double *amounts, Field *field)
 {
-  const Patch patch = {slabs, slabs->own, field_row(slabs, field, slabs->own.first)};
+  const SpreadRows patch = {slabs, slabs->own, field_row(slabs, field, slabs->own.first)};
   for (int n = 0; n < stencils.count; n++) spread(&patch, &stencils.items[n], amounts[n]);
 }
 
-static PetscErrorCode spread_all(HierarchySolver *solver, Stencils stencils, const double *amounts, Patch *patch)
+void spread_buffer_destroy(SpreadBuffer *buffer)
 {
-  const size_t size = (size_t)rows_count(patch->rows) * (size_t)solver->slabs.stride;
+  free(buffer->values);
+  *buffer = (SpreadBuffer){0};
+}
+
+static PetscErrorCode spread_all(SpreadBuffer *buffer, Stencils stencils, const double *amounts, SpreadRows *patch)
+{
+  const size_t size = (size_t)rows_count(patch->rows) * (size_t)patch->slabs->stride;
 
   PetscFunctionBeginUser;
   if (size == 0) PetscFunctionReturn(0);
-  if (size > solver->patch_size) {
-    solver->patch = reallocate(solver->patch, size, sizeof(double));
-    solver->patch_size = size;
+  if (size > buffer->capacity) {
+    buffer->values = reallocate(buffer->values, size, sizeof(double));
+    buffer->capacity = size;
   }
-  patch->values = solver->patch;
+  patch->values = buffer->values;
   PetscCall(PetscArrayzero(patch->values, size));
   for (int n = 0; n < stencils.count; n++) spread(patch, &stencils.items[n], amounts[n]);
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode hierarchy_add_source(Hierarchy *hierarchy, Stencils stencils, const double *amounts)
+PetscErrorCode stencils_add_source(Hierarchy *hierarchy, SpreadBuffer *buffer, Stencils stencils, const double *amounts)
 {
   const Slabs *slabs = &hierarchy->solver->slabs;
   const Rows box = {0, slabs->ny}, touched = stencils_rows(slabs, stencils);
-  const bool wraps = slabs_periodic(slabs) && (touched.first < 0 || touched.end > slabs->ny);
+  const bool wraps = sides_periodic(slabs->sides, AXIS_Y) && (touched.first < 0 || touched.end > slabs->ny);
   const Rows rows = wraps ? box : rows_common(touched, box);
-  Patch patch = {slabs, rows_common(rows, slabs->own), NULL};
+  SpreadRows patch = {slabs, rows_common(rows, slabs->own), NULL};
 
   PetscFunctionBeginUser;
   if (stencils.count == 0) PetscFunctionReturn(0);
-  PetscCall(spread_all(hierarchy->solver, stencils, amounts, &patch));
+  PetscCall(spread_all(buffer, stencils, amounts, &patch));
   PetscCall(hierarchy_add_rows(hierarchy, copy_patch_row, &patch, rows));
-  if (slabs_periodic(slabs)) PetscCall(drive_mean_flow(hierarchy, stencils, amounts));
+  if (sides_all_periodic(slabs->sides)) PetscCall(drive_mean_flow(hierarchy, stencils, amounts));
   PetscFunctionReturn(0);
-}
-
-double hierarchy_own_value(const Hierarchy *hierarchy, int i, int j)
-{
-  const Slabs *slabs = &hierarchy->solver->slabs;
-  const int row = slabs_wrap_row(slabs, j), column = slabs_periodic(slabs) ? wrap_index(i, slabs->nx) : i;
-  if (!rows_contain(slabs_held(slabs), row)) return 0;
-  return field_row(slabs, &hierarchy->level[0].psi, row)[column] +
-         mean_flow_psi(hierarchy->mean_flow, i - column, j - row);
 }
 
 static double gather(const Hierarchy *hierarchy, const Stencil *given)
@@ -161,7 +158,7 @@ static double gather(const Hierarchy *hierarchy, const Stencil *given)
   return total;
 }
 
-PetscErrorCode hierarchy_gather(const Hierarchy *hierarchy, Stencils probes, double *values)
+PetscErrorCode stencils_gather(const Hierarchy *hierarchy, Stencils probes, double *values)
 {
   PetscFunctionBeginUser;
   for (int n = 0; n < probes.count; n++) values[n] = gather(hierarchy, &probes.items[n]);

@@ -1,5 +1,7 @@
+#include "vorticity_window.h"
+
+#include "base/memory.h"
 #include "base/simd.h"
-#include "fluid_state.h"
 
 VECTORIZED static void laplacian_row(long first, long nx, long stride, const double *restrict psi, double *restrict w)
 {
@@ -11,7 +13,7 @@ static void find_row(const Fluid *fluid, int level, int j, double *w)
 {
   const Slabs *slabs = &fluid->solver.slabs;
   const double *psi = field_row(slabs, &fluid->flow.level[level].psi, j);
-  if (slabs_periodic(slabs)) {
+  if (sides_all_periodic(slabs->sides)) {
     laplacian_row(0, slabs->nx, slabs->stride, psi, w);
     w[-1] = w[slabs->nx - 1];
     w[slabs->nx] = w[0];
@@ -26,11 +28,18 @@ static void find_row(const Fluid *fluid, int level, int j, double *w)
   w[slabs->nx] = edge_vorticity(fluid, level, EDGE_RIGHT, j);
 }
 
-VorticityWindow vorticity_window(const Fluid *fluid)
+/* Each row starts one vector into its storage, which leaves room for column −1 and keeps it aligned. */
+VorticityWindow vorticity_window_create(const Fluid *fluid)
 {
-  double *const *rows = fluid->vorticity_rows;
-  return (VorticityWindow){
-      .fluid = fluid, .w = {rows[0] + LANE_COUNT, rows[1] + LANE_COUNT, rows[2] + LANE_COUNT}, .level = -1};
+  const ptrdiff_t stride = fluid->solver.slabs.stride;
+  VorticityWindow window = {.fluid = fluid, .storage = ALLOCATE(LANE_COUNT + 3 * stride, double), .level = -1};
+  for (int n = 0; n < 3; n++) window.w[n] = window.storage + LANE_COUNT + n * stride;
+  return window;
+}
+
+void vorticity_window_destroy(VorticityWindow *window)
+{
+  free(window->storage);
 }
 
 double *const *vorticity_window_slide(VorticityWindow *window, int level, int j)

@@ -30,7 +30,7 @@ struct Band {
 static int *number_of(const Band *band, int i, int j)
 {
   const int nx = band->grid.nx, ny = band->grid.ny;
-  if (band->grid.boundary == BOUNDARY_PERIODIC) return &band->number[(long)((j + ny) % ny) * nx + (i + nx) % nx];
+  if (sides_all_periodic(band->grid.sides)) return &band->number[(long)((j + ny) % ny) * nx + (i + nx) % nx];
   return i > 0 && i < nx && j > 0 && j < ny ? &band->number[(long)j * nx + i] : NULL;
 }
 

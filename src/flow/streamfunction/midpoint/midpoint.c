@@ -2,8 +2,8 @@
  * each level's edges, and the mean flow. */
 #include "midpoint.h"
 
+#include "../advection.h"
 #include "../back_end.h"
-#include "../fluid_state.h"
 #include "band.h"
 #include "base/memory.h"
 
@@ -101,7 +101,7 @@ static PetscErrorCode packed_mean_flow(const PlanarMidpoint *midpoint, const dou
 {
   PetscFunctionBeginUser;
   *mean_flow = (Vec2){0, 0};
-  if (midpoint->fluid->grid.boundary != BOUNDARY_PERIODIC) PetscFunctionReturn(0);
+  if (!sides_all_periodic(midpoint->fluid->grid.sides)) PetscFunctionReturn(0);
   if (holds_shared(midpoint)) memcpy(mean_flow, packed + mean_flow_offset(midpoint), sizeof *mean_flow);
   PetscCallMPI(MPI_Bcast(mean_flow, 2, MPI_DOUBLE, 0, midpoint->fluid->solver.slabs.comm));
   *mean_flow = vec2_scale(1 / midpoint->base.packed_unit, *mean_flow);
@@ -255,7 +255,7 @@ static PetscErrorCode predict(Midpoint *base, const double *middle, Vector strea
     for (int i = 0; i < terms.columns; i++) kept[i] = start[i] + added[i];
   }
   PetscCall(fluid_load_terms(fluid, vec2_of(stream), TERMS_MIDPOINT));
-  if (grid->boundary == BOUNDARY_PERIODIC)
+  if (sides_all_periodic(grid->sides))
     fluid->flow.mean_flow = vec2_add_scaled(midpoint->start_mean_flow, 1 / (grid->spacing * grid->nx * grid->ny),
                                             slabs_orient(&fluid->solver.slabs, impulses.total));
   fluid->predicting = true;

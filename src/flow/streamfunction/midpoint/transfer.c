@@ -15,15 +15,17 @@ typedef struct {
 } SplineWeights;
 
 /* Bring the vertices that lie off the grid onto it. An unbounded grid drops them: only a trial step gets there. */
-static void apply_boundary(SplineWeights *spline, int cells, Boundary boundary, Parity parity)
+static void apply_boundary(SplineWeights *spline, int cells, SideConditions sides, int axis, Parity parity)
 {
+  const bool periodic = sides_periodic(sides, axis);
   for (int n = 0; n < WIDTH; n++) {
-    const int period = boundary == BOUNDARY_PERIODIC ? cells : 2 * cells;
+    const int period = periodic ? cells : 2 * cells;
     const int index = spline->index[n], wrapped = (index % period + period) % period;
     const bool mirrored = wrapped > cells, outside = index < 0 || index > cells;
+    const bool wall = sides_is_wall(sides, side_at_end(axis, index > 0));
     double factor = mirrored ? parity : 1;
-    if (boundary == BOUNDARY_UNBOUNDED && outside) factor = 0;
-    if (boundary == BOUNDARY_WALLS && wrapped % cells == 0) factor = 1 + parity;
+    if (!periodic && !wall && outside) factor = 0;
+    if (wall && wrapped % cells == 0) factor = 1 + parity;
     spline->index[n] = mirrored ? period - wrapped : wrapped;
     spline->value[n] *= factor;
     spline->slope[n] *= factor;
@@ -31,8 +33,9 @@ static void apply_boundary(SplineWeights *spline, int cells, Boundary boundary, 
   }
 }
 
-static inline SplineWeights spline_at(const PlanarGrid *grid, double distance, int cells, Parity parity)
+static inline SplineWeights spline_at(const PlanarGrid *grid, double distance, int axis, Parity parity)
 {
+  const int cells = axis == AXIS_X ? grid->nx : grid->ny;
   /* A diverging iterate may put a marker anywhere, or at NaN, and its cell must still fit in an int. */
   const double farthest = 1e9, k = 1 / grid->spacing;
   const double place = fabs(distance * k) < farthest ? distance * k : farthest;
@@ -42,14 +45,14 @@ static inline SplineWeights spline_at(const PlanarGrid *grid, double distance, i
                           {s * s * s / 6, 2.0 / 3 - t * t * (1 - t / 2), 2.0 / 3 - s * s * (1 - s / 2), t * t * t / 6},
                           {-k * s * s / 2, k * t * (1.5 * t - 2), -k * s * (1.5 * s - 2), k * t * t / 2},
                           {k * k * s, k * k * (3 * t - 2), k * k * (3 * s - 2), k * k * t}};
-  if (cell < 2 || cell + 2 >= cells) apply_boundary(&spline, cells, grid->boundary, parity);
+  if (cell < 2 || cell + 2 >= cells) apply_boundary(&spline, cells, grid->sides, axis, parity);
   return spline;
 }
 
 static inline SplineWeights spline_along(const Transfer *transfer, int marker, bool is_y, Parity parity)
 {
   const Vec2 place = vec2_sub(transfer->position[marker], transfer->grid.origin);
-  return spline_at(&transfer->grid, is_y ? place.y : place.x, is_y ? transfer->grid.ny : transfer->grid.nx, parity);
+  return spline_at(&transfer->grid, is_y ? place.y : place.x, is_y ? AXIS_Y : AXIS_X, parity);
 }
 
 /* Convert between the grid's axes and a slab's, in either direction. */

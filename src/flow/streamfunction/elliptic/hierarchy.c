@@ -1,0 +1,223 @@
+#include "hierarchy.h"
+
+#include "base/memory.h"
+#include "periodic.h"
+#include "poisson_fftw.h"
+#include "poisson_tridiagonal.h"
+
+PetscErrorCode hierarchy_solver_create(MPI_Comm comm, const PlanarGrid *grid, SolverKind kind, HierarchySolver *solver)
+{
+  int ranks = 1;
+
+  PetscFunctionBeginUser;
+  *solver = (HierarchySolver){.levels = grid->levels};
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  PetscCall(
+      slabs_create(comm, grid, kind != SOLVER_RANK_INDEPENDENT && planar_is_transposed(grid, ranks), &solver->slabs));
+  const Slabs *slabs = &solver->slabs;
+  solver->poisson = kind == SOLVER_FFTW_MPI
+                        ? poisson_fftw_create(slabs)
+                        : poisson_tridiagonal_create(slabs, grid->levels, kind == SOLVER_RANK_INDEPENDENT);
+  solver->restriction = restriction_create(slabs);
+  if (grid->levels > 1) PetscCall(coarse_fine_create(slabs, &solver->interface));
+  for (int n = 0; n < BATCH_ROWS; n++) solver->batch[n] = ALLOCATE(slabs->stride, double);
+  if (sides_any(grid->sides, SIDE_WALL)) PetscCall(influence_create(slabs, &solver->influence));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode hierarchy_solver_destroy(HierarchySolver *solver)
+{
+  PetscFunctionBeginUser;
+  if (solver->poisson) PetscCall(solver->poisson->destroy(solver->poisson));
+  PetscCall(influence_destroy(&solver->influence));
+  restriction_destroy(&solver->restriction);
+  PetscCall(coarse_fine_destroy(&solver->interface));
+  for (int n = 0; n < BATCH_ROWS; n++) free(solver->batch[n]);
+  slabs_destroy(&solver->slabs);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode hierarchy_create(HierarchySolver *solver, Hierarchy *hierarchy)
+{
+  PetscFunctionBeginUser;
+  if (hierarchy->level) PetscFunctionReturn(0);
+  HierarchyLevel *levels = ALLOCATE(solver->levels, HierarchyLevel);
+  *hierarchy = (Hierarchy){.solver = solver, .level = levels};
+  for (int level = 0; level < solver->levels; level++) {
+    field_create(&solver->slabs, &levels[level].source);
+    levels[level].edges = edges_create(solver->slabs.nx, solver->slabs.ny);
+  }
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode hierarchy_destroy(Hierarchy *hierarchy)
+{
+  PetscFunctionBeginUser;
+  for (int level = 0; hierarchy->level && level < hierarchy->solver->levels; level++) {
+    field_destroy(&hierarchy->level[level].source);
+    field_destroy(&hierarchy->level[level].psi);
+    edges_destroy(&hierarchy->level[level].edges);
+  }
+  free(hierarchy->level);
+  hierarchy->level = NULL;
+  PetscFunctionReturn(0);
+}
+
+/* Where a source comes from, which rows of the finest level it touches, and whether it is all there is. */
+typedef struct {
+  RowSource source;
+  void *context;
+  Rows rows;
+  bool replaces;
+} SourceLoad;
+
+VECTORIZED static void add_row(int count, const double *restrict row, double *restrict sum)
+{
+  for (int i = 0; i < count; i++) sum[i] += row[i];
+}
+
+/* Each batch of rows is made, restricted and transformed while it is in the cache. */
+static void load_batch(Hierarchy *hierarchy, const SourceLoad *load, int level, Rows rows)
+{
+  HierarchySolver *solver = hierarchy->solver;
+  const Slabs *slabs = &solver->slabs;
+  const Field *stored = &hierarchy->level[level].source;
+  Batch batch = {0};
+  for (int j = rows.first; j < rows.end; j++) {
+    double *row = solver->batch[batch.count];
+    if (j < slabs_first_row(slabs))
+      memset(row, 0, sizeof(double) * (size_t)slabs->nx);
+    else
+      load->source(load->context, level, j, row);
+    if (level > 0) restriction_fill(&solver->restriction, j, row);
+    if (level + 1 < solver->levels && j % 2 == 1)
+      restriction_add_pair(&solver->restriction, j - 1, &solver->batch[batch.count - 1]);
+    batch_add(&batch, row, load->replaces ? field_row(slabs, stored, j) : row);
+  }
+  solver->poisson->prepare(solver->poisson, batch);
+  for (int n = 0; n < batch.count && !load->replaces; n++)
+    add_row(slabs->nx, batch.out[n], field_row(slabs, stored, rows.first + n));
+}
+
+static PetscErrorCode load_levels(Hierarchy *hierarchy, SourceLoad load)
+{
+  HierarchySolver *solver = hierarchy->solver;
+  Rows rows = rows_in_pairs(load.rows);
+
+  PetscFunctionBeginUser;
+  for (int level = 0; level < solver->levels; level++) {
+    const Rows own = rows_common(rows, solver->slabs.own);
+    restriction_begin(&solver->restriction, rows);
+    for (int j = own.first; j < own.end; j += BATCH_ROWS)
+      load_batch(hierarchy, &load, level, rows_common(own, (Rows){j, j + BATCH_ROWS}));
+    if (level + 1 < solver->levels) PetscCall(restriction_exchange(&solver->restriction));
+    if (!load.replaces) rows = rows_in_pairs(restriction_image(&solver->slabs, rows));
+  }
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode hierarchy_set_source(Hierarchy *hierarchy, RowSource source, void *context)
+{
+  return load_levels(hierarchy, (SourceLoad){source, context, {0, hierarchy->solver->slabs.ny}, true});
+}
+
+PetscErrorCode hierarchy_add_rows(Hierarchy *hierarchy, RowSource source, void *context, Rows rows)
+{
+  return load_levels(hierarchy, (SourceLoad){source, context, rows, false});
+}
+
+PetscErrorCode hierarchy_clear_source(Hierarchy *hierarchy)
+{
+  PetscFunctionBeginUser;
+  hierarchy->mean_flow = (Vec2){0, 0};
+  for (int level = 0; level < hierarchy->solver->levels; level++)
+    PetscCall(PetscArrayzero(hierarchy->level[level].source.values, field_size(&hierarchy->solver->slabs)));
+  PetscFunctionReturn(0);
+}
+
+/* Find some rows of one level, and if there is a finer level, its edges. */
+static PetscErrorCode solve_level(Hierarchy *hierarchy, int level, double alpha, Rows wanted)
+{
+  HierarchySolver *solver = hierarchy->solver;
+  HierarchyLevel *here = &hierarchy->level[level];
+  const PoissonProblem problem = {.level = level,
+                                  .alpha = ldexp(alpha, -2 * level),
+                                  .source = &here->source,
+                                  .edges = &here->edges,
+                                  .wanted = wanted,
+                                  .psi = &here->psi,
+                                  .interface = level > 0 ? &solver->interface : NULL};
+
+  PetscFunctionBeginUser;
+  if (rows_count(wanted) > 0) field_create(&solver->slabs, &here->psi);
+  PetscCall(solver->poisson->solve(solver->poisson, &problem));
+  if (sides_all_periodic(solver->slabs.sides))
+    periodic_add_mean_flow(&solver->slabs, hierarchy->mean_flow, &here->psi);
+  else
+    edges_apply(&solver->slabs, &here->edges, wanted, &here->psi);
+  if (level > 0) PetscCall(coarse_fine_interpolate(&solver->interface, &hierarchy->level[level - 1].edges));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode hierarchy_fill_halo(Hierarchy *hierarchy, int level)
+{
+  const Slabs *slabs = &hierarchy->solver->slabs;
+
+  PetscFunctionBeginUser;
+  PetscCall(field_exchange_halo(slabs, &hierarchy->level[level].psi));
+  if (sides_all_periodic(slabs->sides)) periodic_continue(slabs, hierarchy->mean_flow, &hierarchy->level[level].psi);
+  PetscFunctionReturn(0);
+}
+
+/* First the flow that slips along the walls, then the vorticity on them that stops it. */
+static PetscErrorCode solve_walls(Hierarchy *hierarchy, double alpha)
+{
+  const Slabs *slabs = &hierarchy->solver->slabs;
+  HierarchyLevel *box = hierarchy->level;
+
+  PetscFunctionBeginUser;
+  if (!sides_any(slabs->sides, SIDE_WALL)) PetscFunctionReturn(0);
+  PetscCall(PetscArrayzero(box->edges.values, box->edges.count));
+  if (alpha == 0) PetscFunctionReturn(0);
+  PetscCall(solve_level(hierarchy, 0, alpha, (Rows){0, slabs->ny}));
+  PetscCall(walls_find_vorticity(slabs, &box->psi, hierarchy->sliding, alpha, &box->edges));
+  PetscCall(influence_solve(hierarchy->solver->influence, alpha, &box->edges));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode hierarchy_solve(Hierarchy *hierarchy, double alpha)
+{
+  PetscFunctionBeginUser;
+  PetscCall(solve_walls(hierarchy, alpha));
+  for (int level = hierarchy->solver->levels - 1; level >= 0; level--) {
+    PetscCall(solve_level(hierarchy, level, alpha, (Rows){0, hierarchy->solver->slabs.ny + 1}));
+    PetscCall(hierarchy_fill_halo(hierarchy, level));
+  }
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode hierarchy_solve_edges(Hierarchy *hierarchy, double alpha)
+{
+  PetscFunctionBeginUser;
+  PetscCall(solve_walls(hierarchy, alpha));
+  for (int level = hierarchy->solver->levels - 1; level > 0; level--)
+    PetscCall(solve_level(hierarchy, level, alpha, (Rows){0, 0}));
+  PetscFunctionReturn(0);
+}
+
+/* Where rows wrap round, all of them are found. */
+PetscErrorCode hierarchy_solve_finest(Hierarchy *hierarchy, double alpha, Rows rows)
+{
+  if (sides_periodic(hierarchy->solver->slabs.sides, AXIS_Y)) return hierarchy_solve(hierarchy, alpha);
+  return solve_level(hierarchy, 0, alpha, rows_in_pairs(rows));
+}
+
+double hierarchy_own_value(const Hierarchy *hierarchy, int i, int j)
+{
+  const Slabs *slabs = &hierarchy->solver->slabs;
+  const int row = slabs_wrap_row(slabs, j),
+            column = sides_periodic(slabs->sides, AXIS_X) ? wrap_index(i, slabs->nx) : i;
+  if (!rows_contain(slabs_held(slabs), row)) return 0;
+  return field_row(slabs, &hierarchy->level[0].psi, row)[column] +
+         mean_flow_psi(hierarchy->mean_flow, i - column, j - row);
+}

@@ -1,0 +1,44 @@
+/* One level's elliptic problem, (CᵀAC) ψ = r. A step solves it for the prediction and for the correction (Nair & Goza
+ * 2022, Eqs. 36 and 40). C is the curl that takes the streamfunction ψ to velocities, and A the implicit half of
+ * Crank–Nicolson diffusion.
+ *
+ * In cell units CᵀC is L, the five-point negative Laplacian. With α = ν·Δt/(2h²), their Eq. 30 makes the problem
+ *
+ *     L(1 + αL) ψ = r.
+ *
+ * Partial fractions split it into two second-order problems that share their source:
+ *
+ *     L φ = r,     (1/α + L) z = r,     ψ = φ − z,
+ *
+ * where z = α·Lψ is α·h²·ω. Both ψ and z are given on the level's edges. With α = 0 it is Poisson's equation.
+ * poisson_tridiagonal.h and poisson_fftw.h each solve it. */
+#pragma once
+
+#include "coarse_fine.h"
+#include "numerics/row_transform.h"
+
+typedef struct {
+  int level;
+  double alpha;
+  const Field *source; /* with every row prepared */
+  const Edges *edges;
+  Rows wanted;                    /* the rows of ψ to find; may be empty */
+  Field *psi;                     /* the interior of those rows is written, and perhaps more */
+  CoarseFineInterface *interface; /* gains this rank's piece of the interface, unless NULL */
+} PoissonProblem;
+
+typedef struct Poisson Poisson;
+
+struct Poisson {
+  /* Put rows of a source in the form that the solver works on. Linear, and may work in place. */
+  void (*prepare)(Poisson *poisson, Batch batch);
+  PetscErrorCode (*solve)(Poisson *poisson, const PoissonProblem *problem); /* collective */
+  PetscErrorCode (*destroy)(Poisson *poisson);
+};
+
+/* The eigenvalue of the negative second difference on n cells, for the mode sin(πki/n). */
+static inline double sine_eigenvalue(int k, int n)
+{
+  const double half = sin(M_PI * k / (2.0 * n));
+  return 4 * half * half;
+}

@@ -1,0 +1,42 @@
+/* Passing a level's source to the middle of the next coarser level, by full weighting. That keeps its sum and its first
+ * moments: the circulation and the impulse. */
+#pragma once
+
+#include "../slabs.h"
+
+/* Some of the coarse rows, from one rank. Where slabs meet, two pieces add up to a row. */
+typedef struct {
+  Rows rows;
+  const double *values;
+} RestrictedPiece;
+
+typedef struct {
+  const Slabs *slabs;
+  int width;                          /* coarse vertices strictly inside the fine level, along a row */
+  MPI_Datatype row;                   /* messages are counted in rows, since an int may not hold the number of values */
+  Rows fine;                          /* the fine rows that are being restricted, on all ranks together */
+  double *outgoing, *kept, *incoming; /* `kept` is the last level's `outgoing`, of which a piece stays here */
+  RestrictedPiece *pieces;
+  int piece_count;
+  MPI_Request *requests;
+} Restriction;
+
+Restriction restriction_create(const Slabs *slabs);
+void restriction_destroy(Restriction *restriction);
+
+/* The coarse rows that depend on some fine ones. */
+Rows restriction_image(const Slabs *slabs, Rows fine);
+
+/* Start on whole pairs of rows, add each of this rank's pairs in order, then exchange, which is collective. */
+void restriction_begin(Restriction *restriction, Rows fine);
+void restriction_add_pair(Restriction *restriction, int j, double *const pair[2]);
+PetscErrorCode restriction_exchange(Restriction *restriction);
+
+/* After an exchange: overwrite the middle of coarse row j, if the finer level covers it. */
+void restriction_fill(const Restriction *restriction, int j, double *row);
+
+/* Whether the finer level covers the middle of a row: the vertices nx/4 < i < 3nx/4. */
+static inline bool row_is_covered(const Slabs *slabs, int level, int j)
+{
+  return level > 0 && j > slabs->ny / 4 && j < 3 * slabs->ny / 4;
+}

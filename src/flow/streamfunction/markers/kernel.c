@@ -1,0 +1,145 @@
+#include "kernel.h"
+
+/* Roma, Peskin & Berger 1999. */
+static double roma3(double r)
+{
+  if (r <= 0.5) return (1 + sqrt(1 - 3 * r * r)) / 3;
+  return r < 1.5 ? (5 - 3 * r - sqrt(1 - 3 * (1 - r) * (1 - r))) / 6 : 0;
+}
+
+/* Yang, Zhang, Li & He 2009: roma3 averaged over a cell. */
+static double yang3(double r)
+{
+  const double root3 = sqrt(3), constant = root3 * M_PI / 108;
+  const double t = r <= 1 ? 2 * r - 1 : 2 * r - 3;
+  const double odd = t * sqrt(4 - 3 * t * t) / 16 + root3 / 12 * asin(root3 / 2 * t);
+  return r <= 1 ? 17.0 / 48 + constant + r * (1 - r) / 4 - odd : 55.0 / 48 - constant + r * (3 * r - 13) / 12 + odd / 3;
+}
+
+/* Peskin 2002. */
+static double peskin4(double r)
+{
+  if (r <= 1) return (3 - 2 * r + sqrt(1 + 4 * r - 4 * r * r)) / 8;
+  return (5 - 2 * r - sqrt(-7 + 12 * r - 4 * r * r)) / 8;
+}
+
+static double kernel_value(KernelKind kind, double offset)
+{
+  const double r = fabs(offset);
+  if (r >= 2) return 0;
+  if (kind == KERNEL_ROMA3) return roma3(r);
+  return kind == KERNEL_PESKIN4 ? peskin4(r) : yang3(r);
+}
+
+/* `kernel` centres the kernel on the marker. The others interpolate linearly between two kernels: `bilinear` centres
+ * them on the nearest faces, and `vertex`, which is Nair & Goza's P·E0 (Eqs. 27–29), on the nearest vertices. Along
+ * this axis the vertices are at whole numbers plus `vertex_offset`. */
+static AxisWeights weights_at(Kernel kernel, double coordinate, double vertex_offset)
+{
+  const double offset = kernel.interpolation == INTERPOLATION_VERTEX ? vertex_offset : 0;
+  const double centre = floor(coordinate - offset) + offset, fraction = coordinate - centre;
+  AxisWeights weights = {.first = (int)floor(coordinate) - 1};
+  for (int n = 0; n < KERNEL_WIDTH; n++) {
+    const double distance = weights.first + n - centre;
+    weights.weight[n] =
+        kernel.interpolation == INTERPOLATION_KERNEL
+            ? kernel_value(kernel.kind, distance - fraction)
+            : (1 - fraction) * kernel_value(kernel.kind, distance) + fraction * kernel_value(kernel.kind, distance - 1);
+  }
+  return weights;
+}
+
+/* A position in units in which the component's faces are at whole numbers. */
+static Vec2 among_faces(Vec2 position, int component)
+{
+  return vec2_sub(position, component == AXIS_X ? (Vec2){0, 0.5} : (Vec2){0.5, 0});
+}
+
+static void find_cumulants(KernelWeights *marker, int component, int axis)
+{
+  const AxisWeights *weights = &marker->along[component][axis];
+  double mean = 0, variance = 0, skew = 0;
+  for (int n = 0; n < KERNEL_WIDTH; n++) mean += weights->weight[n] * n;
+  for (int n = 0; n < KERNEL_WIDTH; n++) {
+    variance += weights->weight[n] * (n - mean) * (n - mean);
+    skew += weights->weight[n] * (n - mean) * (n - mean) * (n - mean);
+  }
+  marker->cumulant[MEAN][axis][component] = weights->first + mean;
+  marker->cumulant[VARIANCE][axis][component] = variance;
+  marker->cumulant[SKEW][axis][component] = skew;
+}
+
+KernelWeights kernel_weights(Kernel kernel, Vec2 position)
+{
+  KernelWeights marker;
+  for (int component = 0; component < AXIS_COUNT; component++) {
+    const Vec2 point = among_faces(position, component);
+    marker.along[component][AXIS_X] = weights_at(kernel, point.x, component == AXIS_X ? 0 : 0.5);
+    marker.along[component][AXIS_Y] = weights_at(kernel, point.y, component == AXIS_Y ? 0 : 0.5);
+    for (int axis = 0; axis < AXIS_COUNT; axis++) find_cumulants(&marker, component, axis);
+  }
+  return marker;
+}
+
+/* Wu, Du & Shu: weights √((R − d)/(R·d)) within R = 2.5 cells. */
+static FacePatch inverse_distance_patch(Vec2 point)
+{
+  const double radius = PATCH_SIZE / 2.0, nearest = 1e-12;
+  FacePatch patch = {.i = (int)ceil(point.x - radius), .j = (int)ceil(point.y - radius)};
+  double sum = 0;
+  for (int j = 0; j < PATCH_SIZE; j++)
+    for (int i = 0; i < PATCH_SIZE; i++) {
+      const double distance = fmax(vec2_distance(point, (Vec2){patch.i + i, patch.j + j}), nearest);
+      sum += patch.weight[j][i] = sqrt(fmax(radius - distance, 0) / (radius * distance));
+    }
+  for (int j = 0; j < PATCH_SIZE; j++)
+    for (int i = 0; i < PATCH_SIZE; i++) patch.weight[j][i] /= sum;
+  return patch;
+}
+
+FacePatch kernel_patch(Kernel kernel, Vec2 position, const KernelWeights *marker, int component)
+{
+  if (kernel.kind == KERNEL_IDW) return inverse_distance_patch(among_faces(position, component));
+  const AxisWeights *along = marker->along[component];
+  FacePatch patch = {.i = along[AXIS_X].first, .j = along[AXIS_Y].first};
+  for (int j = 0; j < KERNEL_WIDTH; j++)
+    for (int i = 0; i < KERNEL_WIDTH; i++) patch.weight[j][i] = along[AXIS_Y].weight[j] * along[AXIS_X].weight[i];
+  return patch;
+}
+
+/* A stencil that would pass through a wall is moved inside, and loses the weights that lie beyond it. */
+static void keep_within_walls(const PlanarGrid *grid, Stencil *stencil)
+{
+  const Stencil whole = *stencil;
+  *stencil = (Stencil){.i = PetscClipInterval(whole.i, 0, grid->nx - PATCH_SIZE),
+                       .j = PetscClipInterval(whole.j, 0, grid->ny - PATCH_SIZE)};
+  for (int j = 0; j < STENCIL_SIZE; j++)
+    for (int i = 0; i < STENCIL_SIZE; i++) {
+      const int row = stencil->j + j - whole.j, column = stencil->i + i - whole.i;
+      if (row >= 0 && row < STENCIL_SIZE && column >= 0 && column < STENCIL_SIZE)
+        stencil->weight[j][i] = whole.weight[row][column];
+    }
+}
+
+/* u(i, j) = (ψ(i, j + 1) − ψ(i, j))/h, and v(i, j) = −(ψ(i + 1, j) − ψ(i, j))/h. */
+void kernel_stencil(const FacePatch *patch, int component, const PlanarGrid *grid, Stencil *stencil)
+{
+  const Vertex far_end = component == AXIS_X ? (Vertex){0, 1} : (Vertex){1, 0}; /* of a face */
+  const double scale = (component == AXIS_X ? 1 : -1) / grid->spacing;
+  *stencil = (Stencil){.i = patch->i, .j = patch->j};
+  for (int j = 0; j < PATCH_SIZE; j++)
+    for (int i = 0; i < PATCH_SIZE; i++) {
+      stencil->weight[j + far_end.j][i + far_end.i] += scale * patch->weight[j][i];
+      stencil->weight[j][i] -= scale * patch->weight[j][i];
+    }
+  if (sides_any(grid->sides, SIDE_WALL)) keep_within_walls(grid, stencil);
+}
+
+void kernel_stencils(Kernel kernel, Vec2 position, const KernelWeights *marker, const PlanarGrid *grid,
+                     Stencil stencils[AXIS_COUNT])
+{
+  for (int component = 0; component < AXIS_COUNT; component++) {
+    const FacePatch patch = kernel_patch(kernel, position, marker, component);
+    kernel_stencil(&patch, component, grid, &stencils[component]);
+  }
+}

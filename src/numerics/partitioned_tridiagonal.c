@@ -1,0 +1,413 @@
+#include "partitioned_tridiagonal.h"
+
+#include <float.h>
+#include <string.h>
+
+#include "base/memory.h"
+
+TridiagonalFactors tridiagonal_factors_create(int modes, const double *mu, double divisor, const double *side_weight)
+{
+  const TridiagonalFactors factors = {.modes = modes,
+                                      .lambda = ALLOCATE(SYSTEM_COUNT * modes, double),
+                                      .gain = ALLOCATE(SYSTEM_COUNT * modes, double),
+                                      .side_weight = side_weight};
+  for (int k = 0; k < SYSTEM_COUNT * modes; k++) {
+    if (mu[k] == 0) continue;
+    const double lambda = 1 / (1 + mu[k] / 2 + sqrt(mu[k] + mu[k] * mu[k] / 4));
+    factors.lambda[k] = lambda;
+    factors.gain[k] = lambda / ((1 - lambda) * (1 + lambda)) / divisor;
+  }
+  return factors;
+}
+
+void tridiagonal_factors_destroy(TridiagonalFactors *factors)
+{
+  for (int i = 0; i < factors->decay_count; i++) free(factors->decays[i].factor);
+  free(factors->decays);
+  free(factors->lambda);
+  free(factors->gain);
+  *factors = (TridiagonalFactors){0};
+}
+
+static CarryDecay decay_over(TridiagonalFactors *factors, int rows)
+{
+  for (int i = 0; i < factors->decay_count; i++)
+    if (factors->decays[i].rows == rows) return factors->decays[i];
+
+  const double negligible = DBL_EPSILON / 16;
+  const int modes = factors->modes;
+  CarryDecay decay = {.rows = rows, .factor = ALLOCATE(SYSTEM_COUNT * modes, double)};
+  for (int e = 0; e < SYSTEM_COUNT; e++)
+    for (int k = 0; k < modes; k++) {
+      const double factor = pow(factors->lambda[e * modes + k], rows);
+      if (factor < negligible && k > 0) break; /* λ falls with k, but mode 0 may be unused */
+      decay.factor[e * modes + k] = factor < negligible ? 0 : factor;
+      decay.surviving[e] = k + 1;
+    }
+  factors->decays = reallocate(factors->decays, (size_t)factors->decay_count + 1, sizeof decay);
+  return factors->decays[factors->decay_count++] = decay;
+}
+
+/* The most that `pack` writes. */
+static int message_size(const PartitionedTridiagonal *solver)
+{
+  return SYSTEM_COUNT + solver->size;
+}
+
+static int own_rows(const PartitionedTridiagonal *solver)
+{
+  return solver->cuts[solver->rank + 1] - solver->cuts[solver->rank];
+}
+
+PartitionedTridiagonal tridiagonal_create(MPI_Comm comm, const int *cuts, int modes, bool periodic,
+                                          bool rank_independent)
+{
+  /* The cuts are multiples of 4, so chunks of 4 rows are the same on any number of ranks. */
+  PartitionedTridiagonal solver = {.comm = comm,
+                                   .cuts = cuts,
+                                   .periodic = periodic,
+                                   .rank_independent = rank_independent,
+                                   .chunk_rows = rank_independent ? 4 : MOST_CHUNK_ROWS,
+                                   .size = SYSTEM_COUNT * modes};
+  MPI_Comm_rank(comm, &solver.rank);
+  MPI_Comm_size(comm, &solver.ranks);
+  solver.chunk_count = (own_rows(&solver) + solver.chunk_rows - 1) / solver.chunk_rows;
+  for (int d = 0; d < DIRECTION_COUNT; d++) {
+    solver.chunks[d] = ALLOCATE((size_t)solver.chunk_count * (size_t)solver.size, double);
+    solver.entering[d] = ALLOCATE(solver.size, double);
+    solver.leaving[d] = ALLOCATE(solver.size, double);
+    solver.shortfall[d] = ALLOCATE(solver.size, double);
+  }
+  solver.messages = ALLOCATE(2 * message_size(&solver), double);
+  return solver;
+}
+
+void tridiagonal_destroy(PartitionedTridiagonal *solver)
+{
+  for (int d = 0; d < DIRECTION_COUNT; d++) {
+    free(solver->chunks[d]);
+    free(solver->entering[d]);
+    free(solver->leaving[d]);
+    free(solver->shortfall[d]);
+  }
+  free(solver->messages);
+}
+
+static int rows_in_chunk(const PartitionedTridiagonal *solver, int chunk)
+{
+  return PetscMin(solver->chunk_rows, own_rows(solver) - chunk * solver->chunk_rows);
+}
+
+static double *chunk_carry(const PartitionedTridiagonal *solver, CarryDirection direction, int chunk)
+{
+  return solver->chunks[direction] + (ptrdiff_t)chunk * solver->size;
+}
+
+/* Stages 1 and 3 work within a chunk, on four modes at a time. */
+
+/* left − (−1)ᵏ·right for each row, on four consecutive modes. */
+typedef struct {
+  Lanes row[MOST_CHUNK_ROWS][SYSTEM_COUNT];
+} SideSources;
+
+INLINED void find_side_sources(const TridiagonalChunk *chunk, SideSources *sides)
+{
+  const Lanes alternating = {-1, 1, -1, 1};
+  for (int j = 0; j < chunk->count; j++)
+    for (int e = 0; e < SYSTEM_COUNT; e++) sides->row[j][e] = chunk->left[e][j] + alternating * chunk->right[e][j];
+}
+
+VECTORIZED static void reduce_chunk(const TridiagonalFactors *factors, const TridiagonalChunk *chunk, double *up,
+                                    double *down)
+{
+  const long modes = factors->modes, stride = chunk->stride;
+  const int count = chunk->count;
+  SideSources sides;
+  find_side_sources(chunk, &sides);
+  for (long k = 0; k < modes; k += LANE_COUNT) {
+    const Lanes side = LANES_AT(factors->side_weight + k);
+    const Lanes lambda_first = LANES_AT(factors->lambda + k), lambda_second = LANES_AT(factors->lambda + modes + k);
+    const double *source = chunk->source + k;
+    Lanes up_first = {0}, up_second = {0}, down_first = {0}, down_second = {0};
+    for (int j = 0, mirror = count - 1; j < count; j++, mirror--) {
+      __builtin_prefetch(chunk->next + (k * count + (long)j * LANE_COUNT), 0, 2);
+      const Lanes rising = LANES_AT(source + j * stride), falling = LANES_AT(source + mirror * stride);
+      up_first = lambda_first * up_first + (rising + side * sides.row[j][FIRST_SYSTEM]);
+      up_second = lambda_second * up_second + (rising + side * sides.row[j][SECOND_SYSTEM]);
+      down_first = lambda_first * down_first + (falling + side * sides.row[mirror][FIRST_SYSTEM]);
+      down_second = lambda_second * down_second + (falling + side * sides.row[mirror][SECOND_SYSTEM]);
+    }
+    LANES_AT(up + k) = lambda_first * up_first;
+    LANES_AT(up + modes + k) = lambda_second * up_second;
+    LANES_AT(down + k) = down_first;
+    LANES_AT(down + modes + k) = down_second;
+  }
+}
+
+void tridiagonal_reduce_chunk(PartitionedTridiagonal *solver, const TridiagonalFactors *factors,
+                              const TridiagonalChunk *chunk)
+{
+  reduce_chunk(factors, chunk, chunk_carry(solver, UPWARD, chunk->index), chunk_carry(solver, DOWNWARD, chunk->index));
+}
+
+INLINED void solve_modes(const TridiagonalFactors *factors, const TridiagonalChunk *chunk, const double *up,
+                         const double *down, ChunkSolution *solution, bool with_extras)
+{
+  const long modes = factors->modes, stride = chunk->stride;
+  const int count = chunk->count;
+  const double *next = chunk->next;
+  double *difference = solution->difference;
+  SideSources sides;
+  find_side_sources(chunk, &sides);
+  memset(solution->difference_folded, 0, sizeof solution->difference_folded);
+  memset(solution->second_folded, 0, sizeof solution->second_folded);
+  for (long k = 0; k < modes; k += LANE_COUNT) {
+    const Lanes side = LANES_AT(factors->side_weight + k);
+    const Lanes lambda_first = LANES_AT(factors->lambda + k), lambda_second = LANES_AT(factors->lambda + modes + k);
+    const Lanes gain_first = LANES_AT(factors->gain + k), gain_second = LANES_AT(factors->gain + modes + k);
+    const double *source = chunk->source + k, sign = k / LANE_COUNT % 2 == 0 ? 1 : -1;
+
+    Lanes above[MOST_CHUNK_ROWS][SYSTEM_COUNT]; /* down[j] */
+    Lanes first_carry = LANES_AT(down + k), second_carry = LANES_AT(down + modes + k);
+    for (int j = count - 1; j >= 0; j--) {
+      const Lanes r = LANES_AT(source + j * stride);
+      above[j][FIRST_SYSTEM] = first_carry = lambda_first * first_carry + (r + side * sides.row[j][FIRST_SYSTEM]);
+      above[j][SECOND_SYSTEM] = second_carry = lambda_second * second_carry + (r + side * sides.row[j][SECOND_SYSTEM]);
+    }
+
+    /* The two recurrences combine to x[j] = λ·x[j−1] + gain·(1 − λ²)·down[j]. */
+    const Lanes weight_first = gain_first * (1 - lambda_first) * (1 + lambda_first),
+                weight_second = gain_second * (1 - lambda_second) * (1 + lambda_second);
+    Lanes first = gain_first * (LANES_AT(up + k) + first_carry),
+          second = gain_second * (LANES_AT(up + modes + k) + second_carry);
+    for (int j = 0;;) {
+      __builtin_prefetch(next + (k * count + (long)j * LANE_COUNT), 0, 2);
+      LANES_AT(difference + j * stride + k) = first - second;
+      if (with_extras) {
+        if (solution->second[j]) LANES_AT(solution->second[j] + k) = second;
+        solution->difference_folded[j] += sign * (first - second);
+        solution->second_folded[j] += sign * second;
+      }
+      if (++j == count) break;
+      first = lambda_first * first + weight_first * above[j][FIRST_SYSTEM];
+      second = lambda_second * second + weight_second * above[j][SECOND_SYSTEM];
+    }
+  }
+}
+
+VECTORIZED static void solve_chunk(const TridiagonalFactors *factors, const TridiagonalChunk *chunk, const double *up,
+                                   const double *down, ChunkSolution *solution)
+{
+  if (solution->with_extras)
+    solve_modes(factors, chunk, up, down, solution, true);
+  else
+    solve_modes(factors, chunk, up, down, solution, false);
+}
+
+void tridiagonal_solve_chunk(const PartitionedTridiagonal *solver, const TridiagonalFactors *factors,
+                             const TridiagonalChunk *chunk, ChunkSolution *solution)
+{
+  solve_chunk(factors, chunk, chunk_carry(solver, UPWARD, chunk->index), chunk_carry(solver, DOWNWARD, chunk->index),
+              solution);
+}
+
+/* Stage 2 first finds the carries of an endless column, which give the values that it would have at the ends; then the
+ * carries that the ends must send in to correct those. In a periodic column, what leaves by one end enters by the
+ * other. A mode fades as λ^distance, so only the longest waves are sent far. */
+
+/* Take a carry across a chunk: carry ← decay·carry + own. If `keep`, the carry that entered replaces the chunk's own.
+ */
+VECTORIZED static void advance_carry(int count, const double *decay, double *carry, double *own, bool keep)
+{
+  for (int k = 0; k < count; k += LANE_COUNT) {
+    const Lanes entering = LANES_AT(carry + k);
+    LANES_AT(carry + k) = LANES_AT(decay + k) * entering + LANES_AT(own + k);
+    if (keep) LANES_AT(own + k) = entering;
+  }
+}
+
+static CarryDirection opposite(CarryDirection direction)
+{
+  return direction == UPWARD ? DOWNWARD : UPWARD;
+}
+
+/* The rank `steps` further in a direction, or MPI_PROC_NULL past an end. */
+static int rank_along(const PartitionedTridiagonal *solver, CarryDirection direction, int steps)
+{
+  const int rank = solver->rank + (direction == UPWARD ? steps : -steps);
+  return rank >= 0 && rank < solver->ranks ? rank : MPI_PROC_NULL;
+}
+
+/* From the end that a direction starts at, to where it enters a rank's rows. */
+static CarryDecay decay_from_end(const PartitionedTridiagonal *solver, TridiagonalFactors *factors,
+                                 CarryDirection direction, int rank)
+{
+  return decay_over(factors,
+                    direction == UPWARD ? solver->cuts[rank] : solver->cuts[solver->ranks] - solver->cuts[rank + 1]);
+}
+
+/* The row where a direction leaves a rank's rows. */
+static int exit_row(const PartitionedTridiagonal *solver, CarryDirection direction, int rank)
+{
+  return solver->cuts[rank + (direction == UPWARD)];
+}
+
+/* Take `entering` through this rank's chunks to `leaving`, and if `keep`, leave each chunk the carry that enters it. */
+static void cross_own_rows(PartitionedTridiagonal *solver, TridiagonalFactors *factors, CarryDirection direction,
+                           bool keep)
+{
+  const size_t bytes = sizeof(double) * (size_t)solver->size;
+  double *carry = memcpy(solver->leaving[direction], solver->entering[direction], bytes);
+  for (int n = 0; n < solver->chunk_count; n++) {
+    const int chunk = direction == UPWARD ? n : solver->chunk_count - 1 - n;
+    const CarryDecay decay = decay_over(factors, rows_in_chunk(solver, chunk));
+    advance_carry(solver->size, decay.factor, carry, chunk_carry(solver, direction, chunk), keep);
+  }
+}
+
+/* The same, rank after rank: slow, but with the very operations of one rank. The first rank keeps its `entering`. */
+static PetscErrorCode relay(PartitionedTridiagonal *solver, TridiagonalFactors *factors, CarryDirection direction,
+                            bool keep)
+{
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Recv(solver->entering[direction], solver->size, MPI_DOUBLE, rank_along(solver, direction, -1), 0,
+                        solver->comm, MPI_STATUS_IGNORE));
+  cross_own_rows(solver, factors, direction, keep);
+  PetscCallMPI(MPI_Send(solver->leaving[direction], solver->size, MPI_DOUBLE, rank_along(solver, direction, 1), 0,
+                        solver->comm));
+  PetscFunctionReturn(0);
+}
+
+/* Copy the modes that survive a decay into a message, and return its length. Their counts come first, since the
+ * receiver's pow might put the limit elsewhere. */
+static int pack(const PartitionedTridiagonal *solver, CarryDecay decay, const double *values, double *message)
+{
+  int length = SYSTEM_COUNT;
+  for (int e = 0; e < SYSTEM_COUNT; e++) {
+    message[e] = decay.surviving[e];
+    for (int k = 0; k < decay.surviving[e]; k++) message[length++] = values[e * solver->size / SYSTEM_COUNT + k];
+  }
+  return length;
+}
+
+static void unpack(const PartitionedTridiagonal *solver, const double *message, double *values)
+{
+  const int width = solver->size / SYSTEM_COUNT;
+  const double *next = message + SYSTEM_COUNT;
+  for (int e = 0; e < SYSTEM_COUNT; e++)
+    for (int k = 0, sent = (int)message[e]; k < width; k++) values[e * width + k] = k < sent ? *next++ : 0;
+}
+
+/* Recursive doubling: after the round of `steps`, `leaving` holds what the last 2·steps ranks send out. */
+static PetscErrorCode scan_round(PartitionedTridiagonal *solver, TridiagonalFactors *factors, CarryDirection direction,
+                                 int steps)
+{
+  const int to = rank_along(solver, direction, steps), from = rank_along(solver, direction, -steps);
+  const int here = exit_row(solver, direction, solver->rank);
+  double *outgoing = solver->messages, *incoming = solver->messages + message_size(solver);
+  int length = 0;
+
+  PetscFunctionBeginUser;
+  if (to != MPI_PROC_NULL)
+    length = pack(solver, decay_over(factors, abs(exit_row(solver, direction, to) - here)), solver->leaving[direction],
+                  outgoing);
+  PetscCallMPI(MPI_Sendrecv(outgoing, length, MPI_DOUBLE, to, 0, incoming, message_size(solver), MPI_DOUBLE, from, 0,
+                            solver->comm, MPI_STATUS_IGNORE));
+  if (from == MPI_PROC_NULL) PetscFunctionReturn(0);
+  const CarryDecay decay = decay_over(factors, abs(exit_row(solver, direction, from) - here));
+  unpack(solver, incoming, outgoing);
+  for (int k = 0; k < solver->size; k++) solver->leaving[direction][k] += decay.factor[k] * outgoing[k];
+  PetscFunctionReturn(0);
+}
+
+/* The carries that enter and leave each rank's rows when none comes from the end. */
+static PetscErrorCode cross_column(PartitionedTridiagonal *solver, TridiagonalFactors *factors,
+                                   CarryDirection direction)
+{
+  PetscFunctionBeginUser;
+  PetscCall(PetscArrayzero(solver->entering[direction], solver->size));
+  if (solver->rank_independent) PetscFunctionReturn(relay(solver, factors, direction, false));
+  cross_own_rows(solver, factors, direction, false);
+  for (int steps = 1; steps < solver->ranks; steps *= 2) PetscCall(scan_round(solver, factors, direction, steps));
+  PetscCallMPI(MPI_Sendrecv(solver->leaving[direction], solver->size, MPI_DOUBLE, rank_along(solver, direction, 1), 0,
+                            solver->entering[direction], solver->size, MPI_DOUBLE, rank_along(solver, direction, -1), 0,
+                            solver->comm, MPI_STATUS_IGNORE));
+  PetscFunctionReturn(0);
+}
+
+/* On the rank where a direction starts: what its end lacks. */
+static PetscErrorCode find_shortfall(PartitionedTridiagonal *solver, CarryDirection direction, const double *end)
+{
+  /* On the rank at one end, the rank at the other; MPI_PROC_NULL on all the rest. */
+  const int first = rank_along(solver, direction, 1 - solver->ranks),
+            last = rank_along(solver, direction, solver->ranks - 1);
+  double *shortfall = solver->shortfall[direction];
+
+  PetscFunctionBeginUser;
+  if (solver->periodic)
+    PetscCallMPI(MPI_Sendrecv(solver->leaving[direction], solver->size, MPI_DOUBLE, first, 0, shortfall, solver->size,
+                              MPI_DOUBLE, last, 0, solver->comm, MPI_STATUS_IGNORE));
+  else if (last != MPI_PROC_NULL)
+    for (int k = 0; k < solver->size; k++) shortfall[k] = end[k] - solver->leaving[opposite(direction)][k];
+  PetscFunctionReturn(0);
+}
+
+/* That shortfall, sent from its rank down a binomial tree. Each rank gets only the modes that survive as far as its
+ * rows, which include those that the ranks beyond it need, and those that cross to the other end. */
+static PetscErrorCode share_shortfall(PartitionedTridiagonal *solver, TridiagonalFactors *factors,
+                                      CarryDirection direction)
+{
+  const int place = direction == UPWARD ? solver->rank : solver->ranks - 1 - solver->rank;
+  double *shortfall = solver->shortfall[direction];
+  int span =
+      1; /* the lowest set bit of `place`: this rank hears from `span` before it, and serves the span − 1 after */
+
+  PetscFunctionBeginUser;
+  while (span < solver->ranks && !(place & span)) span *= 2;
+  if (place > 0) {
+    PetscCallMPI(MPI_Recv(solver->messages, message_size(solver), MPI_DOUBLE, rank_along(solver, direction, -span), 0,
+                          solver->comm, MPI_STATUS_IGNORE));
+    unpack(solver, solver->messages, shortfall);
+  }
+  for (int steps = span / 2; steps > 0; steps /= 2) {
+    const int to = rank_along(solver, direction, steps);
+    if (to == MPI_PROC_NULL) continue;
+    const int length = pack(solver, decay_from_end(solver, factors, direction, to), shortfall, solver->messages);
+    PetscCallMPI(MPI_Send(solver->messages, length, MPI_DOUBLE, to, 0, solver->comm));
+  }
+  PetscFunctionReturn(0);
+}
+
+/* With t = λⁿ, the ends' carries a and b satisfy a + t·b = (bottom's shortfall) and t·a + b = (top's). In a
+ * periodic column, a = t·a + (bottom's shortfall). */
+static void add_end_carry(PartitionedTridiagonal *solver, TridiagonalFactors *factors, CarryDirection direction)
+{
+  const double *across = decay_over(factors, solver->cuts[solver->ranks]).factor;
+  const double *to_here = decay_from_end(solver, factors, direction, solver->rank).factor;
+  const double *near = solver->shortfall[direction];
+  const double *far = solver->shortfall[opposite(direction)];
+  double *entering = solver->entering[direction];
+  if (solver->periodic)
+    for (int k = 0; k < solver->size; k++) entering[k] += to_here[k] * near[k] / (1 - across[k]);
+  else
+    for (int k = 0; k < solver->size; k++)
+      entering[k] += to_here[k] * (near[k] - across[k] * far[k]) / (1 - across[k] * across[k]);
+}
+
+PetscErrorCode tridiagonal_connect(PartitionedTridiagonal *solver, TridiagonalFactors *factors, const double *bottom,
+                                   const double *top)
+{
+  PetscFunctionBeginUser;
+  for (CarryDirection d = UPWARD; d < DIRECTION_COUNT; d++) PetscCall(cross_column(solver, factors, d));
+  PetscCall(find_shortfall(solver, UPWARD, bottom));
+  PetscCall(find_shortfall(solver, DOWNWARD, top));
+  for (CarryDirection d = UPWARD; d < DIRECTION_COUNT; d++) PetscCall(share_shortfall(solver, factors, d));
+  for (CarryDirection d = UPWARD; d < DIRECTION_COUNT; d++) {
+    add_end_carry(solver, factors, d);
+    if (solver->rank_independent)
+      PetscCall(relay(solver, factors, d, true));
+    else
+      cross_own_rows(solver, factors, d, true);
+  }
+  PetscFunctionReturn(0);
+}
