@@ -129,6 +129,17 @@ TEST(points_that_fill_a_body_are_no_outline)
   }
 }
 
+TEST(a_filled_wedge_of_three_rows_gets_a_warning)
+{
+  const char *const wedges[] = {"0 0\n-1 1\n0 1\n1 1\n-2 2\n-1 2\n0 2\n1 2\n2 2\n",
+                                "0 0\n3 -1\n3 0\n3 1\n6 -2\n6 -1\n6 0\n6 1\n6 2\n", "0 0\n-1 2\n1 2\n-2 4\n0 4\n2 4\n"};
+  for (size_t i = 0; i < LENGTH_OF(wedges); i++) {
+    Outline outline = read_as(wedges[i], true, 0);
+    expect_message(&found, false, "fill the body");
+    outline_destroy(&outline);
+  }
+}
+
 TEST(outlines_with_teeth_are_not_taken_for_fillings)
 {
   char *tree = NULL, *comb = NULL;
@@ -320,6 +331,7 @@ int main(void)
       cmocka_unit_test(titles_counts_notes_and_layouts_change_nothing),
       cmocka_unit_test(columns_are_found_in_exports),
       cmocka_unit_test(points_that_fill_a_body_are_no_outline),
+      cmocka_unit_test(a_filled_wedge_of_three_rows_gets_a_warning),
       cmocka_unit_test(outlines_with_teeth_are_not_taken_for_fillings),
       cmocka_unit_test(percent_of_chord_is_recognised_and_scaled),
       cmocka_unit_test(doubtful_files_are_read_with_a_warning_at_the_place),

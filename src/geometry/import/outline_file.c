@@ -86,6 +86,7 @@ static bool clean_and_check(ImportedPolyline *polyline)
   const bool ends_meet = drop_repeats(polyline);
   if (!check_count(polyline)) return false;
   if (polyline->closed && !ends_meet) imported_check_ends(polyline);
+  if (!ends_meet) imported_check_few_rows(polyline);
   if (!polyline->closed && ends_meet)
     diagnose_warning(polyline->found, imported_locate(polyline, -1),
                      "the outline ends where it starts, yet is read as an open line; "

@@ -118,6 +118,33 @@ static bool turns_into_next_row(const ImportedPolyline *polyline, int i)
          fmax(fabs(imported_turn(polyline, i - 1)), fabs(imported_turn(polyline, i + 2))) < 5 * DEGREE;
 }
 
+/* Whether the points are three or more rows that all run the way of step `model`, each beyond the last. This finds the
+ * fillings whose rows are too few or too short to show two returns. */
+static bool is_stack_of_rows(const ImportedPolyline *polyline, int model)
+{
+  const Vec2 *points = polyline->points, direction = unit_vector(vec2_sub(points[model + 1], points[model]));
+  int along = 0, to_left = 0, to_right = 0;
+  for (int i = 0; i + 1 < polyline->count; i++) {
+    const Vec2 step = unit_vector(vec2_sub(points[i + 1], points[i]));
+    const double forward = vec2_dot(direction, step), sideways = vec2_cross(direction, step);
+    along += forward > cos(DEGREE);
+    to_left += forward <= 0 && sideways > 0;
+    to_right += forward <= 0 && sideways < 0;
+  }
+  const int row_changes = to_left > to_right ? to_left : to_right;
+  return along >= 3 && row_changes >= 2 && along + row_changes == polyline->count - 1;
+}
+
+/* The first row or the last may be a single point, so either end may show the rows' direction. */
+void imported_check_few_rows(const ImportedPolyline *polyline)
+{
+  if (!polyline->closed) return;
+  if (is_stack_of_rows(polyline, 0) || is_stack_of_rows(polyline, polyline->count - 2))
+    diagnose_warning(polyline->found, imported_locate(polyline, 0),
+                     "the points lie in parallel rows, and are read as a zigzag; if they fill the body, keep only the "
+                     "points of its boundary, in order; if not, repeat the first point at the end");
+}
+
 /* Rows that all run one way are a filling, and are refused. Rows that run to and fro may be the teeth of a comb, so
  * they get a warning, and only if one long step closes the outline. */
 bool imported_check_not_filled(const ImportedPolyline *polyline)

@@ -9,6 +9,9 @@ bool imported_untangle(ImportedPolyline *polyline);
 /* Refuse points that fill an area row by row. */
 bool imported_check_not_filled(const ImportedPolyline *polyline);
 
+/* Warn of a filling that is too small to be sure of. The points must be in order of travel. */
+void imported_check_few_rows(const ImportedPolyline *polyline);
+
 /* Warn of a closed polyline whose ends lie far apart; and of points that look mistyped. */
 void imported_check_ends(const ImportedPolyline *polyline);
 void imported_check_spikes(const ImportedPolyline *polyline);
