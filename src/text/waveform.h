@@ -26,7 +26,7 @@ Waveform *waveform_from_table(const Table *table, const char *column, bool perio
 /* Multiply a table's times by a positive factor. */
 void waveform_stretch(Waveform *waveform, double factor);
 
-/* Returns false, with the cause, if the waveform is a table that does not reach from time 0 to `end`, rounding aside.
+/* Returns false, with the cause, if the waveform is a table that does not extend from time 0 to `end`, rounding aside.
  * Past its ends a table carries on in a straight line, so a last step that overshoots `end` does no harm. */
 bool waveform_check_covers(const Waveform *waveform, double end, ExpressionContext context);
 
