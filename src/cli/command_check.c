@@ -26,41 +26,36 @@ static double total_bytes(const Report *report)
   return fmin(report->ranks, report->estimate.most_ranks) * estimate_rank_bytes(&report->estimate, report->ranks);
 }
 
-/* A solid's outline is only its outer boundary, and its mesh may have holes. */
-static OutlineMeasures measure_body(const Structure *structure, int index)
+/* "[0, 1] x [0, 2]" */
+static void print_bounds(Bounds bounds, int dimension, int digits)
 {
-  const Body *body = structure_body(structure, index);
-  Outline outline = structure_outline(structure, index);
-  OutlineMeasures measures = outline_measure(&outline);
-  outline_destroy(&outline);
-  if (body->spec->kind != BODY_SOLID) return measures;
-  const MeshMeasures mesh = mesh_measure(&body->spec->solid.mesh);
-  measures.length = mesh.length;
-  measures.area = mesh.area;
-  measures.centroid = pose_apply(body->frame, mesh.centroid);
-  return measures;
+  for (int axis = 0; axis < dimension; axis++)
+    printf("%s[%.*g, %.*g]", axis == 0 ? "" : " x ", digits, vector_component(bounds.low, axis), digits,
+           vector_component(bounds.high, axis));
 }
 
 static void print_grid(const Case *spec)
 {
   const Grid *grid = &spec->grid;
-  const Bounds finest = grid_bounds(grid, 0), coarsest = grid_bounds(grid, grid->levels - 1);
-  printf("Grid       %d x %d cells of %g on [%g, %g] x [%g, %g]%s\n", grid->cells[0], grid->cells[1], grid->spacing,
-         finest.low.x, finest.high.x, finest.low.y, finest.high.y,
-         spec->grid_grew ? ", grown to a size that is fast to solve" : "");
-  if (grid->levels > 1)
-    printf("           %d levels, out to [%g, %g] x [%g, %g]\n", grid->levels, coarsest.low.x, coarsest.high.x,
-           coarsest.low.y, coarsest.high.y);
+  printf("Grid       ");
+  for (int axis = 0; axis < grid->dimension; axis++) printf("%s%d", axis == 0 ? "" : " x ", grid->cells[axis]);
+  printf(" cells of %g on ", grid->spacing);
+  print_bounds(grid_bounds(grid, 0), grid->dimension, 6);
+  printf("%s\n", spec->grid_grew ? ", grown to a size that is fast to solve" : "");
+  if (grid->levels == 1) return;
+  printf("           %d levels, out to ", grid->levels);
+  print_bounds(grid_bounds(grid, grid->levels - 1), grid->dimension, 6);
+  printf("\n");
 }
 
-static void print_bodies(const Structure *structure)
+static void print_bodies(const Structure *structure, int dimension)
 {
   for (int b = 0; b < structure_body_count(structure); b++) {
     const Body *body = structure_body(structure, b);
-    const Box bounds = measure_body(structure, b).bounds;
-    printf("%-10s %s: %d markers, %s, in [%.4g, %.4g] x [%.4g, %.4g]\n", b == 0 ? "Bodies" : "", body->spec->name,
-           body->marker_count, body->moves ? "moving" : "fixed", bounds.low.x, bounds.high.x, bounds.low.y,
-           bounds.high.y);
+    printf("%-10s %s: %d markers, %s, in ", b == 0 ? "Bodies" : "", body->spec->name, body->marker_count,
+           body->moves ? "moving" : "fixed");
+    print_bounds(structure_shape(structure, b).bounds, dimension, 4);
+    printf("\n");
   }
 }
 
@@ -71,7 +66,7 @@ static void print_text(const Report *report)
   printf("Case       %s\n", spec->path);
   printf("Flow       Reynolds number %g, viscosity %g\n", spec->flow.reynolds, spec->flow.viscosity);
   print_grid(spec);
-  print_bodies(report->structure);
+  print_bodies(report->structure, spec->grid.dimension);
   printf(spec->time.step > 0 ? "Time step  %g: %.0f steps to t = %g, at a CFL number of about %.2g\n"
                              : "Time step  automatic, near %.3g: about %.0f steps to t = %g, at a CFL number of %.2g\n",
          estimate->time_step, estimate->steps, spec->time.end,
@@ -83,17 +78,20 @@ static void print_text(const Report *report)
          estimate->most_ranks);
 }
 
-static void add_body(json_object *bodies, const Structure *structure, int index)
+static void add_body(json_object *bodies, const Structure *structure, int index, int dimension)
 {
   const Body *body = structure_body(structure, index);
-  const OutlineMeasures measures = measure_body(structure, index);
-  const Box box = measures.bounds;
+  const ShapeMeasures shape = structure_shape(structure, index);
+  double centroid[MAX_DIMENSION], corners[2 * MAX_DIMENSION];
+  vector_store(centroid, dimension, 0, shape.centroid);
+  vector_store(corners, dimension, 0, shape.bounds.low);
+  vector_store(corners, dimension, 1, shape.bounds.high);
   json_object *object = json_add_object(bodies, body->spec->name);
   json_add_number(object, "markers", body->marker_count);
-  json_add_number(object, "area", measures.area);
-  json_add_number(object, "length", measures.length);
-  json_add_numbers(object, "centroid", (const double[]){measures.centroid.x, measures.centroid.y}, 2);
-  json_add_numbers(object, "bounds", (const double[]){box.low.x, box.low.y, box.high.x, box.high.y}, 4);
+  json_add_number(object, "area", shape.volume);
+  json_add_number(object, "length", shape.surface_area);
+  json_add_numbers(object, "centroid", centroid, dimension);
+  json_add_numbers(object, "bounds", corners, 2 * dimension);
 }
 
 static void print_json(const Report *report)
@@ -101,7 +99,9 @@ static void print_json(const Report *report)
   const Grid *grid = &report->spec->grid;
   json_object *root = json_object_new_object();
   json_add_number(root, "format", REPORT_FORMAT);
-  json_add_numbers(root, "cells", (const double[]){grid->cells[0], grid->cells[1]}, 2);
+  double cells[MAX_DIMENSION] = {0};
+  for (int axis = 0; axis < grid->dimension; axis++) cells[axis] = grid->cells[axis];
+  json_add_numbers(root, "cells", cells, grid->dimension);
   json_add_number(root, "levels", grid->levels);
   json_add_number(root, "markers", report->estimate.markers);
   json_add_number(root, "time_step", report->estimate.time_step);
@@ -112,7 +112,8 @@ static void print_json(const Report *report)
   json_object *warnings = json_add_array(root, "warnings"), *bodies = json_add_object(root, "bodies");
   for (int i = 0; i < report->warnings->count; i++)
     json_object_array_add(warnings, json_object_new_string(report->warnings->items[i].text));
-  for (int b = 0; b < structure_body_count(report->structure); b++) add_body(bodies, report->structure, b);
+  for (int b = 0; b < structure_body_count(report->structure); b++)
+    add_body(bodies, report->structure, b, grid->dimension);
   char *text = json_finish(root);
   (void)fputs(text, stdout);
   free(text);

@@ -30,20 +30,20 @@ char *csv_cell(const char *text)
   return cell.text;
 }
 
-void columns_add(Columns *columns, const char *owner, const char *quantity)
+void columns_add(CsvColumns *columns, const char *owner, const char *quantity)
 {
   columns->names = reallocate(columns->names, (size_t)columns->count + 1, sizeof *columns->names);
   columns->names[columns->count++] = owner ? string_format("%s.%s", owner, quantity) : string_copy(quantity);
 }
 
-void columns_clear(Columns *columns)
+void columns_clear(CsvColumns *columns)
 {
   for (int c = 0; c < columns->count; c++) free(columns->names[c]);
   free(columns->names);
-  *columns = (Columns){0};
+  *columns = (CsvColumns){0};
 }
 
-static void add_header(TextBuffer *text, const Columns *columns)
+static void add_header(TextBuffer *text, const CsvColumns *columns)
 {
   for (int c = 0; c < columns->count; c++) {
     char *cell = csv_cell(columns->names[c]);
@@ -52,7 +52,7 @@ static void add_header(TextBuffer *text, const Columns *columns)
   }
 }
 
-PetscErrorCode csv_continue(const char *path, const Columns *columns, off_t size, CsvWriter **writer)
+PetscErrorCode csv_continue(const char *path, const CsvColumns *columns, off_t size, CsvWriter **writer)
 {
   CsvWriter *csv = *writer = ALLOCATE(1, CsvWriter);
   *csv = (CsvWriter){.path = string_copy(path), .column_count = columns->count, .size = size};
@@ -62,7 +62,7 @@ PetscErrorCode csv_continue(const char *path, const Columns *columns, off_t size
   return csv->descriptor >= 0 && ftruncate(csv->descriptor, size) == 0 ? 0 : file_failure(path, "write it", errno);
 }
 
-PetscErrorCode csv_create(const char *path, const Columns *columns, CsvWriter **writer)
+PetscErrorCode csv_create(const char *path, const CsvColumns *columns, CsvWriter **writer)
 {
   const PetscErrorCode code = csv_continue(path, columns, 0, writer);
   if (code) return code;
@@ -111,7 +111,7 @@ void csv_close(CsvWriter *writer)
   free(writer);
 }
 
-static int count_leading_columns(const char *header, const Columns *columns)
+static int count_leading_columns(const char *header, const CsvColumns *columns)
 {
   for (int c = 0; c < columns->count; c++) {
     char *cell = csv_cell(columns->names[c]);
@@ -126,7 +126,7 @@ static int count_leading_columns(const char *header, const Columns *columns)
   return 0;
 }
 
-PetscErrorCode csv_read(const char *path, const Columns *columns, CsvReader *reader)
+PetscErrorCode csv_read(const char *path, const CsvColumns *columns, CsvReader *reader)
 {
   *reader = (CsvReader){.stream = fopen(path, "rb")};
   if (!reader->stream) return file_failure(path, "read it", errno);
@@ -166,7 +166,7 @@ bool csv_row_values(const CsvReader *reader, int count, double *values)
   return true;
 }
 
-PetscErrorCode csv_widen(const char *path, const Columns *columns, CsvReader *reader, off_t *size)
+PetscErrorCode csv_widen(const char *path, const CsvColumns *columns, CsvReader *reader, off_t *size)
 {
   const off_t end = reader->end;
   TextBuffer text = {0};

@@ -8,19 +8,19 @@
 typedef struct {
   char **names;
   int count;
-} Columns;
+} CsvColumns;
 
 /* Add the column "OWNER.QUANTITY", or "QUANTITY" if there is no owner. */
-void columns_add(Columns *columns, const char *owner, const char *quantity);
-void columns_clear(Columns *columns);
+void columns_add(CsvColumns *columns, const char *owner, const char *quantity);
+void columns_clear(CsvColumns *columns);
 
 typedef struct CsvWriter CsvWriter;
 
 /* Start a file with only its header. Close the writer even if this fails. */
-PetscErrorCode csv_create(const char *path, const Columns *columns, CsvWriter **writer);
+PetscErrorCode csv_create(const char *path, const CsvColumns *columns, CsvWriter **writer);
 
 /* Carry on a file from the end of a row, dropping what follows. Close the writer even if this fails. */
-PetscErrorCode csv_continue(const char *path, const Columns *columns, off_t size, CsvWriter **writer);
+PetscErrorCode csv_continue(const char *path, const CsvColumns *columns, off_t size, CsvWriter **writer);
 
 /* Rows wait in memory until the next flush. */
 void csv_add_row(CsvWriter *writer, const double *values);
@@ -41,7 +41,7 @@ typedef struct {
 } CsvReader;
 
 /* Close the reader even if this fails. */
-PetscErrorCode csv_read(const char *path, const Columns *columns, CsvReader *reader);
+PetscErrorCode csv_read(const char *path, const CsvColumns *columns, CsvReader *reader);
 
 /* False at the end, or at a row that was cut short. */
 bool csv_next_row(CsvReader *reader);
@@ -50,6 +50,6 @@ bool csv_next_row(CsvReader *reader);
 bool csv_row_values(const CsvReader *reader, int count, double *values);
 /* Replace the file by its rows up to the current one, with `nan` in the columns that it lacked; `size` is its new one.
  */
-PetscErrorCode csv_widen(const char *path, const Columns *columns, CsvReader *reader, off_t *size);
+PetscErrorCode csv_widen(const char *path, const CsvColumns *columns, CsvReader *reader, off_t *size);
 
 void csv_reader_close(CsvReader *reader);

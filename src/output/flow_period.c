@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "period.h"
+#include "structure/measures.h"
 
 enum { FEWEST_FORCING_SAMPLES = 1024, MOST_BEATS = 12, FEWEST_STEPS_A_PERIOD = 6 };
 
@@ -20,7 +21,7 @@ typedef struct {
   const Case *spec;
   const HistorySamples *samples;
   double start, end; /* of the averaging window */
-} Window;
+} AveragingWindow;
 
 /* A rotor's angle never repeats but its direction does, so with `as_direction` the signals are the cosine and sine. */
 static double period_between(Waveform *waveform, bool as_direction, double from, double to, int count)
@@ -42,7 +43,7 @@ static double period_between(Waveform *waveform, bool as_direction, double from,
   return period;
 }
 
-static bool changes_within(Window window, Waveform *waveform)
+static bool changes_within(AveragingWindow window, Waveform *waveform)
 {
   if (!waveform || waveform_is_constant(waveform)) return false;
   const double last = waveform_value(waveform, window.end);
@@ -53,7 +54,7 @@ static bool changes_within(Window window, Waveform *waveform)
 
 /* A formula also holds after the run's end, where it shows its period however few cycles were run, and is clear of a
  * gentle start. A table may stop at the end, so the window is tried next, and then the time before it too. */
-static double waveform_period(Window window, Waveform *waveform, bool as_direction)
+static double waveform_period(AveragingWindow window, Waveform *waveform, bool as_direction)
 {
   if (!changes_within(window, waveform)) return 0;
   const double length = window.end - window.start;
@@ -78,34 +79,16 @@ static double common_period(double first, double second)
   return NAN;
 }
 
-/* The least and greatest distance of a body's outline from its frame's origin. */
-typedef struct {
-  double least, greatest;
-} Radii;
-
-static Radii body_radii(const BodySpec *body)
-{
-  Radii radii = {INFINITY, 0};
-  for (int p = 0; p < body->outline.count; p++) {
-    const double radius = hypot(body->outline.points[p].x, body->outline.points[p].y);
-    radii = (Radii){fmin(radii.least, radius), fmax(radii.greatest, radius)};
-  }
-  return radii;
-}
-
-/* Whether turning the body leaves the geometry as it was. A finely drawn circle has many points; a square has four. */
+/* Whether turning the body leaves the geometry as it was. */
 static bool is_bare_circle(const Case *spec, int body)
 {
-  enum { FEWEST_POINTS = 32 };
   for (int b = 0; b < spec->body_count; b++)
     if (spec->bodies[b].parent == body) return false;
-  const Outline *outline = &spec->bodies[body].outline;
-  const Radii radii = body_radii(&spec->bodies[body]);
-  return outline->closed && outline->count >= FEWEST_POINTS && radii.least > (1 - STEADY) * radii.greatest;
+  return body_shape(&spec->bodies[body]).is_round;
 }
 
 /* The common period of the motions, loads, stream and walls that have one: 0 if none has, NaN if they share none. */
-static double forcing_period(Window window)
+static double forcing_period(AveragingWindow window)
 {
   const Case *spec = window.spec;
   double period = 0;
@@ -119,21 +102,27 @@ static double forcing_period(Window window)
         period = common_period(period, waveform_period(window, motion->load, false));
       }
     }
-  for (int axis = 0; axis < 2; axis++)
+  for (int axis = 0; axis < spec->grid.dimension; axis++)
     period = common_period(period, waveform_period(window, spec->flow.freestream[axis], false));
   for (int side = 0; side < 4; side++)
     period = common_period(period, waveform_period(window, spec->flow.walls[side], false));
   return period;
 }
 
+/* The QUANTITY of a column that is named BODY.QUANTITY, or NULL if it is not this body's. */
+static const char *quantity_of(const char *column, const BodySpec *body)
+{
+  const char *dot = strrchr(column, '.');
+  const size_t length = strlen(body->name);
+  return dot == column + length && strncmp(column, body->name, length) == 0 ? dot + 1 : NULL;
+}
+
 /* The samples of the column BODY.QUANTITY, or NULL. */
 static const double *body_column(const HistorySamples *samples, const BodySpec *body, const char *quantity)
 {
-  const size_t length = strlen(body->name);
   for (int c = 0; c < samples->column_count; c++) {
-    const char *name = samples->names[c];
-    if (strncmp(name, body->name, length) == 0 && name[length] == '.' && strcmp(name + length + 1, quantity) == 0)
-      return samples->values[c];
+    const char *own = quantity_of(samples->names[c], body);
+    if (own && strcmp(own, quantity) == 0) return samples->values[c];
   }
   return NULL;
 }
@@ -141,33 +130,39 @@ static const double *body_column(const HistorySamples *samples, const BodySpec *
 /* The length that one unit of a quantity stands for: a degree is its arc at the body's farthest point. */
 static double unit_length(const BodySpec *body, const char *quantity)
 {
-  return strcmp(quantity, "angle") == 0 ? DEGREE * body_radii(body).greatest : 1;
+  return strcmp(quantity, "angle") == 0 ? DEGREE * body_shape(body).radius : 1;
 }
 
 /* A body that travels or spins steadily feels a ripple as its markers cross the cells. That is the grid's period, not
  * the flow's, and is known by a travel of one cell, or a few, in each. */
-static bool is_grid_ripple(Window window, double period)
+static bool is_grid_ripple(AveragingWindow window, double period)
 {
-  static const char *const coordinates[] = {"x", "y", "angle"};
   const HistorySamples *samples = window.samples;
   const int first = samples->first_averaged, last = samples->count - 1;
   const double periods = (samples->times[last] - samples->times[first]) / period;
   for (int b = 0; b < window.spec->body_count; b++)
     for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
       const BodySpec *body = &window.spec->bodies[b];
-      const double *values = body_column(samples, body, coordinates[c]);
+      const double *values = body_column(samples, body, coordinate_name(c));
       double path = 0;
       for (int k = first; k < last; k++) path += fabs(values[k + 1] - values[k]);
       const double travel = fabs(values[last] - values[first]);
-      const double cells = travel * unit_length(body, coordinates[c]) / (periods * window.spec->grid.spacing);
+      const double cells = travel * unit_length(body, coordinate_name(c)) / (periods * window.spec->grid.spacing);
       if (travel > 0.99 * path && cells > 0.4 && cells < 4.5) return true;
     }
   return false;
 }
 
+typedef enum { RESPONSE_POSITIONS, RESPONSE_FORCES } ResponseKind;
+
+static bool is_force(const char *quantity)
+{
+  return strcmp(quantity, "fx") == 0 || strcmp(quantity, "fy") == 0 || strcmp(quantity, "fz") == 0;
+}
+
 /* The period of these quantities of all the bodies together, from sample `first` on. They count as steady if they vary
  * by no more than `least_rms` plus `least_fraction` of their size. */
-static double columns_period(Window window, const char *const *quantities, int first, double least_rms,
+static double columns_period(AveragingWindow window, ResponseKind kind, int first, double least_rms,
                              double least_fraction)
 {
   const HistorySamples *samples = window.samples;
@@ -175,10 +170,10 @@ static double columns_period(Window window, const char *const *quantities, int f
   double **values = ALLOCATE(samples->column_count, double *), mean_square = 0;
   int signal_count = 0;
   for (int b = 0; b < window.spec->body_count; b++)
-    for (const char *const *quantity = quantities; *quantity; quantity++) {
-      const double *column = body_column(samples, &window.spec->bodies[b], *quantity);
-      if (!column) continue;
-      const double scale = unit_length(&window.spec->bodies[b], *quantity);
+    for (int c = 0; c < samples->column_count; c++) {
+      const char *quantity = quantity_of(samples->names[c], &window.spec->bodies[b]);
+      if (!quantity || !(kind == RESPONSE_POSITIONS ? samples->is_position[c] : is_force(quantity))) continue;
+      const double *column = samples->values[c], scale = unit_length(&window.spec->bodies[b], quantity);
       double *signal = values[signal_count++] = ALLOCATE(count, double);
       for (int k = 0; k < count; k++) {
         signal[k] = scale * column[first + k];
@@ -194,20 +189,18 @@ static double columns_period(Window window, const char *const *quantities, int f
 }
 
 /* Positions come before forces, since they are smoother. */
-static double response_period(Window window, int first)
+static double response_period(AveragingWindow window, int first)
 {
-  static const char *const positions[] = {"x", "y", "angle", "tip_x", "tip_y", "center_x", "center_y", NULL};
-  static const char *const forces[] = {"fx", "fy", NULL};
   const Case *spec = window.spec;
   const double speed = spec->reference_velocity, force = spec->flow.density * speed * speed * spec->reference_length;
-  const double period = columns_period(window, positions, first, STEADY * spec->grid.spacing, 0);
-  return period > 0 ? period : columns_period(window, forces, first, ROUNDING * force, STEADY);
+  const double period = columns_period(window, RESPONSE_POSITIONS, first, STEADY * spec->grid.spacing, 0);
+  return period > 0 ? period : columns_period(window, RESPONSE_FORCES, first, ROUNDING * force, STEADY);
 }
 
 double flow_period(const Case *spec, const HistorySamples *samples, double end)
 {
   if (spec->output.period > 0) return spec->output.period;
-  const Window window = {spec, samples, spec->output.average_from, end};
+  const AveragingWindow window = {spec, samples, spec->output.average_from, end};
   if (samples->count - samples->first_averaged < 2) return 0;
   const double forced = forcing_period(window);
   if (forced != 0) return isnan(forced) ? 0 : forced;

@@ -10,7 +10,8 @@
 /* The last rows of a history, or means over blocks of them. */
 typedef struct {
   char *const *names;
-  double **values; /* [column][sample] */
+  double **values;         /* [column][sample] */
+  const bool *is_position; /* see History */
   const double *times;
   int column_count, count;
   int first_averaged; /* the first sample in the averaging window */

@@ -19,7 +19,7 @@ static const double ROUNDING = 1e-12;
 typedef struct {
   int count;
   double *value, *weight;
-} Record;
+} FrequencyRecord;
 
 void resample_evenly(const double *times, const double *values, int count, double *even)
 {
@@ -33,7 +33,7 @@ void resample_evenly(const double *times, const double *values, int count, doubl
 }
 
 /* Returns whether anything is left. */
-static bool remove_mean(Record record)
+static bool remove_mean(FrequencyRecord record)
 {
   double offset = 0, largest = 0;
   const double first = record.value[0];
@@ -46,7 +46,7 @@ static bool remove_mean(Record record)
 }
 
 /* In cycles per record. */
-static double spectral_peak(Record record)
+static double spectral_peak(FrequencyRecord record)
 {
   int size = 1;
   while (size < PADDING * record.count) size *= 2;
@@ -68,7 +68,7 @@ static double spectral_peak(Record record)
 }
 
 /* The variance that the best sinusoid of this many cycles per record explains. */
-static double explained_variance(Record record, double cycles)
+static double explained_variance(FrequencyRecord record, double cycles)
 {
   const double complex turn = cexp(2 * M_PI * I * cycles / record.count);
   double complex phase = 1;
@@ -85,7 +85,7 @@ static double explained_variance(Record record, double cycles)
 }
 
 /* Golden-section search within the peak's main lobe. */
-static double refine(Record record, double peak)
+static double refine(FrequencyRecord record, double peak)
 {
   const double golden = (sqrt(5) - 1) / 2;
   double near = fmax(peak - 1, 0.25), far = fmin(peak + 1, record.count / 2.0);
@@ -103,7 +103,7 @@ static double refine(Record record, double peak)
 double dominant_frequency(const double *times, const double *values, int count)
 {
   if (count < FEWEST_SAMPLES) return 0;
-  const Record record = {count, ALLOCATE(count, double), ALLOCATE(count, double)};
+  const FrequencyRecord record = {count, ALLOCATE(count, double), ALLOCATE(count, double)};
   resample_evenly(times, values, count, record.value);
   for (int k = 0; k < count; k++) record.weight[k] = (1 - cos(2 * M_PI * (k + 0.5) / count)) / count;
   const double cycles = remove_mean(record) ? refine(record, spectral_peak(record)) : 0;

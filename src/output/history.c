@@ -5,54 +5,67 @@
 
 /* One pass over the quantities serves both to name the columns and to fill a row. */
 typedef struct {
-  Columns *columns; /* to be named, or NULL */
-  double *values;   /* to be filled, or NULL */
+  CsvColumns *columns; /* to be named, or NULL */
+  double *values;      /* to be filled, or NULL */
+  bool *is_position;   /* to be marked, or NULL */
+  int count;           /* of the quantities so far */
   const char *owner;
-} Row;
+} HistoryRow;
 
-static void put(Row *row, const char *quantity, double value)
+static void put(HistoryRow *row, const char *quantity, double value)
 {
   if (row->columns) columns_add(row->columns, row->owner, quantity);
-  if (row->values) *row->values++ = value;
+  if (row->values) row->values[row->count] = value;
+  row->count++;
+}
+
+static void put_position(HistoryRow *row, const char *quantity, double value)
+{
+  if (row->is_position) row->is_position[row->count] = true;
+  put(row, quantity, value);
+}
+
+/* A coordinate, or its rate, as the user reads it. */
+static double in_degrees_if_angle(Coordinate coordinate, double value)
+{
+  return coordinate == COORDINATE_ANGLE ? value / DEGREE : value;
 }
 
 /* The solver's fluid has density 1, so whatever holds a mass is multiplied by the case's. */
-static void put_body(Row *row, const Body *body, double density)
+static void put_body(HistoryRow *row, const Body *body, int dimension, double density)
 {
+  static const char *const force_names[MAX_DIMENSION] = {"fx", "fy", "fz"};
   row->owner = body->spec->name;
-  put(row, "fx", density * body->loads.force.x);
-  put(row, "fy", density * body->loads.force.y);
-  put(row, "torque", density * body->loads.torque);
+  for (int axis = 0; axis < dimension; axis++)
+    put(row, force_names[axis], density * vector_component(body->loads.force, axis));
+  put(row, "torque", density * body->loads.torque.z);
   put(row, "power", density * body->loads.power);
-  put(row, "x", body->coordinates[COORDINATE_X]);
-  put(row, "y", body->coordinates[COORDINATE_Y]);
-  put(row, "angle", body->coordinates[COORDINATE_ANGLE] / DEGREE);
-  if (body->spec->kind == BODY_BEAM) {
-    put(row, "tip_x", body->tip.x);
-    put(row, "tip_y", body->tip.y);
-  }
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    put_position(row, coordinate_name(c), in_degrees_if_angle(c, body->coordinates[c]));
   for (const Reading *reading = body->readings; reading < body->readings + body->reading_count; reading++)
-    put(row, reading->name, reading->holds_mass ? density * reading->value : reading->value);
+    if (reading->kind == READING_POSITION)
+      put_position(row, reading->name, reading->value);
+    else
+      put(row, reading->name, reading->kind == READING_ENERGY ? density * reading->value : reading->value);
 }
 
-static void put_joint(Row *row, const Body *body, double density)
+static void put_joint(HistoryRow *row, const Body *body, double density)
 {
+  static const char *const rate_names[COORDINATE_COUNT] = {"x_rate", "y_rate", "angle_rate"};
   static const char *const drive_names[COORDINATE_COUNT] = {"x_drive", "y_drive", "angle_drive"};
   row->owner = body->spec->name;
-  put(row, "x_rate", body->rates[COORDINATE_X]);
-  put(row, "y_rate", body->rates[COORDINATE_Y]);
-  put(row, "angle_rate", body->rates[COORDINATE_ANGLE] / DEGREE);
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) put(row, rate_names[c], in_degrees_if_angle(c, body->rates[c]));
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
     if (body->spec->motion[c].kind == MOTION_PRESCRIBED) put(row, drive_names[c], density * body->drives[c]);
 }
 
 /* New columns go last, so that the earlier ones keep their places and an earlier history can be widened. */
-static void put_step(Row row, const Case *spec, const Simulation *simulation)
+static void put_step(HistoryRow row, const Case *spec, const Simulation *simulation)
 {
   const StepReport *report = simulation_report(simulation);
   const Structure *structure = simulation_structure(simulation);
   const double density = spec->flow.density;
-  const Vec2 coefficients = force_coefficients(spec, simulation);
+  const Vector coefficients = force_coefficients(spec, simulation);
   put(&row, "step", (double)report->step);
   put(&row, "time", report->time);
   put(&row, "cfl", report->cfl);
@@ -61,16 +74,17 @@ static void put_step(Row row, const Case *spec, const Simulation *simulation)
   put(&row, "cd", coefficients.x);
   put(&row, "cl", coefficients.y);
   if (spec->time.scheme == SCHEME_IMPLICIT) put(&row, "kinetic_energy", density * report->kinetic_energy);
-  for (int b = 0; b < spec->body_count; b++) put_body(&row, structure_body(structure, b), density);
+  for (int b = 0; b < spec->body_count; b++)
+    put_body(&row, structure_body(structure, b), spec->grid.dimension, density);
   for (int b = 0; b < spec->body_count; b++) put_joint(&row, structure_body(structure, b), density);
 }
 
-Vec2 force_coefficients(const Case *spec, const Simulation *simulation)
+Vector force_coefficients(const Case *spec, const Simulation *simulation)
 {
-  Vec2 force = {0, 0};
+  Vector force = {0};
   for (int b = 0; b < spec->body_count; b++)
-    force = vec2_add(force, structure_body(simulation_structure(simulation), b)->loads.force);
-  return vec2_scale(2 / (spec->reference_velocity * spec->reference_velocity * spec->reference_length), force);
+    force = vector_add(force, structure_body(simulation_structure(simulation), b)->loads.force);
+  return vector_scale(2 / (spec->reference_velocity * spec->reference_velocity * spec->reference_length), force);
 }
 
 static PetscErrorCode continue_after(History *history, long steps)
@@ -96,15 +110,17 @@ static PetscErrorCode continue_after(History *history, long steps)
 PetscErrorCode history_open(History *history, const char *directory, const Case *spec, const Simulation *simulation)
 {
   history->path = path_join(directory, HISTORY_FILE);
-  put_step((Row){.columns = &history->columns}, spec, simulation);
+  put_step((HistoryRow){.columns = &history->columns}, spec, simulation);
   history->row = ALLOCATE(history->columns.count, double);
+  history->is_position = ALLOCATE(history->columns.count, bool);
+  put_step((HistoryRow){.is_position = history->is_position}, spec, simulation);
   const long steps = simulation_report(simulation)->step;
   return steps > 0 ? continue_after(history, steps) : csv_create(history->path, &history->columns, &history->file);
 }
 
 void history_record(History *history, const Case *spec, const Simulation *simulation)
 {
-  put_step((Row){.values = history->row}, spec, simulation);
+  put_step((HistoryRow){.values = history->row}, spec, simulation);
   csv_add_row(history->file, history->row);
 }
 
@@ -113,5 +129,6 @@ void history_close(History *history)
   csv_close(history->file);
   columns_clear(&history->columns);
   free(history->row);
+  free(history->is_position);
   free(history->path);
 }

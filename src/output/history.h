@@ -10,8 +10,9 @@ enum { HISTORY_STEP, HISTORY_TIME };
 /* Start one as {0}, and close it even if opening fails. */
 typedef struct {
   char *path;
-  Columns columns;
+  CsvColumns columns;
   double *row;
+  bool *is_position; /* for each column: whether it is a coordinate of a body, or of a point of one */
   CsvWriter *file;
 } History;
 

@@ -23,13 +23,13 @@ static const char *const derived_files[] = {RESULTS_LOG_FILE, "report.html", "pl
 /* Files named PREFIX, six digits or more, SUFFIX. */
 typedef struct {
   const char *folder, *prefix, *suffix;
-} Series;
+} FileSeries;
 
-static const Series snapshots = {SNAPSHOT_DIRECTORY, "", ".h5"};
-static const Series earlier_probes = {".", "probes-until-", ".csv"};
+static const FileSeries snapshots = {SNAPSHOT_DIRECTORY, "", ".h5"};
+static const FileSeries earlier_probes = {".", "probes-until-", ".csv"};
 
 /* −1 if the name is not in the series. */
-static long series_number(Series series, const char *name)
+static long series_number(FileSeries series, const char *name)
 {
   const size_t length = strlen(series.prefix);
   if (strncmp(name, series.prefix, length) != 0 || !isdigit((unsigned char)name[length])) return -1;
@@ -39,7 +39,7 @@ static long series_number(Series series, const char *name)
 }
 
 /* Call `visit` on each file numbered `first` or higher, until it returns other than 0. */
-static PetscErrorCode series_visit(const char *directory, Series series, long first,
+static PetscErrorCode series_visit(const char *directory, FileSeries series, long first,
                                    PetscErrorCode (*visit)(const char *folder, const char *name))
 {
   char *folder = path_join(directory, series.folder);

@@ -22,7 +22,7 @@ static const double UNLIKE = 0.5;          /* a mismatch that an oscillation pas
 typedef struct {
   int signal_count, count;
   double *values; /* signal after signal */
-} Record;
+} PeriodRecord;
 
 typedef struct {
   double lag, mismatch;
@@ -46,7 +46,7 @@ static double remove_trend(double *values, int count)
 }
 
 /* d(lag), with b interpolated by cubics. The lag is at least 1. */
-static double mismatch(Record record, double lag)
+static double mismatch(PeriodRecord record, double lag)
 {
   const int whole = (int)lag, overlap = record.count - whole - 2;
   const double f = lag - whole;
@@ -72,7 +72,7 @@ static double mismatch(Record record, double lag)
 }
 
 /* Golden-section search within `margin` of a lag. */
-static Minimum refine(Record record, double lag, double margin)
+static Minimum refine(PeriodRecord record, double lag, double margin)
 {
   const double golden = (sqrt(5) - 1) / 2;
   double near = lag - margin, far = lag + margin;
@@ -94,7 +94,7 @@ static Minimum refine(Record record, double lag, double margin)
 
 /* Less than a period of overlap matches more easily by chance, so it must match better. The mismatch must also rise
  * again beyond the lag: the level stretches before and after a single manoeuvre match at every lag. */
-static bool is_period(Record record, Minimum minimum, double tolerance)
+static bool is_period(PeriodRecord record, Minimum minimum, double tolerance)
 {
   const double periods_compared = fmin(1, record.count / minimum.lag - 1);
   return minimum.mismatch < tolerance * periods_compared * periods_compared &&
@@ -102,7 +102,7 @@ static bool is_period(Record record, Minimum minimum, double tolerance)
 }
 
 /* Its lag is 0 if there is none. */
-static Minimum first_repeat(Record record, double tolerance)
+static Minimum first_repeat(PeriodRecord record, double tolerance)
 {
   double lag = SHORTEST_LAG, before = 0, here = 0;
   bool has_differed = false;
@@ -121,7 +121,7 @@ static Minimum first_repeat(Record record, double tolerance)
 }
 
 /* A weak fundamental leaves a small mismatch at its harmonic's period, and a far smaller one at a multiple of that. */
-static double fundamental(Record record, Minimum first, double tolerance)
+static double fundamental(PeriodRecord record, Minimum first, double tolerance)
 {
   Minimum best = first;
   for (int n = 2; n <= MOST_MULTIPLES && n * first.lag <= LONGEST_LAG * record.count; n++) {
@@ -136,7 +136,8 @@ double signals_period(Signals signals, double least_rms, double tolerance)
 {
   const int count = signals.sample_count;
   if (count < FEWEST_SAMPLES) return 0;
-  const Record record = {signals.signal_count, count, ALLOCATE((size_t)signals.signal_count * (size_t)count, double)};
+  const PeriodRecord record = {signals.signal_count, count,
+                               ALLOCATE((size_t)signals.signal_count * (size_t)count, double)};
   double variance = 0;
   for (int s = 0; s < signals.signal_count; s++) {
     double *even = record.values + (size_t)s * (size_t)count;

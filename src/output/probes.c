@@ -18,7 +18,7 @@ static PetscErrorCode set_aside(const char *directory, const char *path, long st
 }
 
 /* The size of what can be kept of an existing file: 0 if it has other columns. */
-static PetscErrorCode find_kept_size(const char *directory, const char *path, const Columns *columns, long step,
+static PetscErrorCode find_kept_size(const char *directory, const char *path, const CsvColumns *columns, long step,
                                      double last_time, off_t *size)
 {
   CsvReader reader;
@@ -35,7 +35,7 @@ static PetscErrorCode find_kept_size(const char *directory, const char *path, co
 
 PetscErrorCode probes_open(Probes *probes, const char *directory, const OutputSpec *spec, long step, double last_time)
 {
-  Columns columns = {0};
+  CsvColumns columns = {0};
   columns_add(&columns, NULL, "time");
   for (int p = 0; p < spec->probe_count; p++)
     for (int f = 0; f < PROBED_FIELD_COUNT; f++)

@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
   double low, high;
   size_t first, end;
-} Window;
+} InterpolationWindow;
 
 static bool find_level(hid_t file, int level, StoredLevel *stored)
 {
@@ -33,29 +33,30 @@ static bool find_level(hid_t file, int level, StoredLevel *stored)
 }
 
 /* A window that overhangs the level is left to a coarser one, and meets no vertex. On the coarsest it is cut short. */
-static Window window_at(const StoredLevel *stored, int axis, double position, double spacing)
+static InterpolationWindow window_at(const StoredLevel *stored, int axis, double position, double spacing)
 {
   const double vertices = (double)(axis == 0 ? stored->shape.columns : stored->shape.rows);
   const double centre = (position - stored->origin[axis]) / stored->spacing + 0.5;
   const double half = fmax(spacing / stored->spacing, 1) / 2, margin = (stored->is_coarsest ? 0.5 : half) - TOLERANCE;
-  if (!(centre >= margin && centre <= vertices - margin)) return (Window){0};
+  if (!(centre >= margin && centre <= vertices - margin)) return (InterpolationWindow){0};
   const double low = fmax(0, centre - half), high = fmin(vertices, centre + half);
-  return (Window){low, high, (size_t)(low + TOLERANCE), (size_t)ceil(high - TOLERANCE)};
+  return (InterpolationWindow){low, high, (size_t)(low + TOLERANCE), (size_t)ceil(high - TOLERANCE)};
 }
 
-static double share(Window window, size_t vertex)
+static double share(InterpolationWindow window, size_t vertex)
 {
   return (fmin(window.high, (double)vertex + 1) - fmax(window.low, (double)vertex)) / (window.high - window.low);
 }
 
-static bool fill_row(const StoredLevel *stored, Window across, double left, double spacing, int columns, double *row)
+static bool fill_row(const StoredLevel *stored, InterpolationWindow across, double left, double spacing, int columns,
+                     double *row)
 {
   const size_t width = stored->shape.columns, height = across.end - across.first;
   if (height == 0) return true;
   double *band = allocate(height * width, sizeof(double));
   bool read = hdf5_get_rows(stored->file, stored->dataset.text, H5T_NATIVE_DOUBLE, across.first, height, width, band);
   for (int i = 0; i < columns && read; i++) {
-    const Window along = window_at(stored, 0, left + i * spacing, spacing);
+    const InterpolationWindow along = window_at(stored, 0, left + i * spacing, spacing);
     if (along.first == along.end) continue;
     row[i] = 0;
     for (size_t q = across.first; q < across.end; q++)
@@ -70,7 +71,7 @@ static bool fill_row(const StoredLevel *stored, Window across, double left, doub
 static bool fill_from_level(const StoredLevel *stored, Vector origin, double spacing, Block vorticity)
 {
   for (int row = 0; row < vorticity.count[1]; row++) {
-    const Window across = window_at(stored, 1, origin.y + (vorticity.first[1] + row) * spacing, spacing);
+    const InterpolationWindow across = window_at(stored, 1, origin.y + (vorticity.first[1] + row) * spacing, spacing);
     double *values = vorticity.values + (size_t)row * vorticity.count[0];
     if (!fill_row(stored, across, origin.x, spacing, vorticity.count[0], values)) return false;
   }

@@ -74,7 +74,7 @@ PetscErrorCode results_salvage(Results *results);
 PetscErrorCode results_summarize(Results *results, Ending ending);
 
 /* (cd, cl) of all the bodies over the last step. */
-Vec2 force_coefficients(const Case *spec, const Simulation *simulation);
+Vector force_coefficients(const Case *spec, const Simulation *simulation);
 
 /* A VorticitySource's work: the vorticity of a snapshot, on a level of any grid. A file that is no snapshot is a
  * FAILURE_INPUT placed at `where`. Not collective. */

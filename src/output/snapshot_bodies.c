@@ -1,4 +1,4 @@
-/* The /bodies of a snapshot. A kind of body that has more to show adds it in add_body. */
+/* The /bodies of a snapshot. Each has its markers, the arrays that the structure names, and its surface's loads. */
 #include "base/memory.h"
 #include "simulation/surface.h"
 #include "snapshot.h"
@@ -8,6 +8,7 @@
 typedef struct {
   Hdf5Writer *writer;
   char *path;
+  int dimension;
   double density; /* the fluid's, which is 1 in the solver */
 } BodyGroup;
 
@@ -27,16 +28,16 @@ static void add_dataset(BodyGroup group, const char *name, hid_t type, int rows,
   free(path);
 }
 
-static void add_vectors(BodyGroup group, const char *name, int count, const Vec2 *values)
+static void add_vectors(BodyGroup group, const char *name, int count, const double *values)
 {
-  add_dataset(group, name, H5T_NATIVE_DOUBLE, count, 2, values);
+  add_dataset(group, name, H5T_NATIVE_DOUBLE, count, group.dimension, values);
 }
 
 /* For a dataset that the XDMF index shows as a vector. */
-static void add_shown_pairs(BodyGroup group, const char *name, int count, const double *pairs)
+static void add_shown(BodyGroup group, const char *name, int count, int columns, const double *values)
 {
-  add_dataset(group, name, H5T_NATIVE_DOUBLE, count, 2, pairs);
-  xdmf_store_pairs(group.writer, group.path, name, count, pairs);
+  add_dataset(group, name, H5T_NATIVE_DOUBLE, count, columns, values);
+  if (columns == 2) xdmf_store_pairs(group.writer, group.path, name, count, values);
 }
 
 /* From the solver's forces or stresses to the user's. */
@@ -45,72 +46,59 @@ static void scale_by_density(BodyGroup group, double *values, int count)
   for (int i = 0; i < count; i++) values[i] *= group.density;
 }
 
-/* Which points of a curve are joined, as XDMF needs it spelt out. */
-static void add_segments(BodyGroup group, const char *name, int points, bool closed)
-{
-  const int count = closed || points == 0 ? points : points - 1;
-  int *ends = ALLOCATE(2 * count, int);
-  for (int s = 0; s < count; s++) {
-    ends[2 * s] = s;
-    ends[2 * s + 1] = (s + 1) % points;
-  }
-  add_dataset(group, name, H5T_NATIVE_INT, count, 2, ends);
-  free(ends);
-}
-
 static void add_markers(BodyGroup group, const Simulation *simulation, const Body *body)
 {
   const Markers *markers = structure_markers(simulation_structure(simulation));
-  add_vectors(group, "position", body->marker_count, markers->position + body->first_marker);
-  add_vectors(group, "velocity", body->marker_count, markers->velocity + body->first_marker);
-  Vec2 *force = ALLOCATE(body->marker_count, Vec2);
-  for (int m = 0; m < body->marker_count; m++)
-    force[m] = vec2_scale(group.density, ((const Vec2 *)simulation_marker_forces(simulation))[body->first_marker + m]);
+  const int first = group.dimension * body->first_marker, count = group.dimension * body->marker_count;
+  double *force = ALLOCATE(count, double);
+  for (int i = 0; i < count; i++) force[i] = group.density * simulation_marker_forces(simulation)[first + i];
+  add_vectors(group, "position", body->marker_count, markers->position + first);
+  add_vectors(group, "velocity", body->marker_count, markers->velocity + first);
   add_vectors(group, "force", body->marker_count, force);
   free(force);
 }
 
-static void add_surface(BodyGroup group, Surface *surface, bool closed)
+static void add_arrays(BodyGroup group, const Structure *structure, int body)
 {
-  add_vectors(group, "surface_position", surface->count, surface->position);
-  add_shown_pairs(group, "surface_normal", surface->count, (const double *)surface->normal);
-  add_segments(group, "surface_segments", surface->count, closed);
-  add_dataset(group, "arc_length", H5T_NATIVE_DOUBLE, surface->count, 1, surface->arc_length);
-  add_shown_pairs(group, "cp", surface->count, (const double *)surface->cp);
-  scale_by_density(group, (double *)surface->traction, 2 * surface->count);
-  add_shown_pairs(group, "traction", surface->count, (const double *)surface->traction);
+  BodyArrays arrays = structure_arrays(structure, body);
+  for (const BodyArray *array = arrays.items; array < arrays.items + arrays.count; array++) {
+    if (array->holds_mass) scale_by_density(group, array->numbers, array->rows * array->columns);
+    if (array->indices)
+      add_dataset(group, array->name, H5T_NATIVE_INT, array->rows, array->columns, array->indices);
+    else
+      add_dataset(group, array->name, H5T_NATIVE_DOUBLE, array->rows, array->columns, array->numbers);
+  }
+  body_arrays_destroy(&arrays);
 }
 
-static void add_mesh(BodyGroup group, StressedMesh solid)
+static void add_surface(BodyGroup group, Surface *surface)
 {
-  if (!solid.stress) return;
-  add_vectors(group, "mesh_position", solid.mesh.point_count, solid.mesh.points);
-  add_dataset(group, "mesh_cells", H5T_NATIVE_INT, solid.mesh.cell_count, 4, solid.mesh.cells);
-  scale_by_density(group, (double *)solid.stress, 3 * solid.mesh.point_count);
-  add_dataset(group, "stress", H5T_NATIVE_DOUBLE, solid.mesh.point_count, 3, solid.stress);
-  free(solid.stress);
+  const SurfacePoints *points = &surface->points;
+  add_vectors(group, "surface_position", points->count, points->position);
+  add_shown(group, "surface_normal", points->count, group.dimension, points->normal);
+  add_dataset(group, "surface_segments", H5T_NATIVE_INT, points->cell_count, group.dimension, points->cells);
+  add_dataset(group, "arc_length", H5T_NATIVE_DOUBLE, points->count, 1, points->arc_length);
+  add_shown(group, "cp", points->count, 2, (const double *)surface->cp);
+  scale_by_density(group, surface->traction, group.dimension * points->count);
+  add_shown(group, "traction", points->count, group.dimension, surface->traction);
 }
 
 static PetscErrorCode add_body(Hdf5Writer *writer, const Case *spec, Simulation *simulation, int index)
 {
   const Structure *structure = simulation_structure(simulation);
   const Body *body = structure_body(structure, index);
-  const BodyGroup group = {writer, group_path(body->spec->name), spec->flow.density};
-  Outline outline = structure_outline(structure, index);
+  const BodyGroup group = {writer, group_path(body->spec->name), spec->grid.dimension, spec->flow.density};
   Surface surface = {0};
 
   hdf5_add_group(writer, group.path);
   hdf5_set_text(writer, group.path, "name", body->spec->name);
-  hdf5_set_integer(writer, group.path, "closed", outline.closed);
+  hdf5_set_integer(writer, group.path, "closed", structure_shape(structure, index).closed);
   add_markers(group, simulation, body);
-  add_mesh(group, structure_mesh(structure, index));
-  add_vectors(group, "outline", outline.count, outline.points);
-  add_segments(group, "outline_segments", outline.count, outline.closed);
+  add_arrays(group, structure, index);
   const PetscErrorCode code = simulation_surface(simulation, index, &surface);
-  if (!code) add_surface(group, &surface, outline.closed);
+  if (!code) add_surface(group, &surface);
 
   surface_destroy(&surface);
-  outline_destroy(&outline);
   free(group.path);
   return code;
 }

@@ -62,13 +62,14 @@ typedef struct {
   HistorySamples samples;
   double start, end; /* of the steps that were read */
   double *begins;    /* for each column, when its values do: one that an earlier version lacked starts with NaN */
-} Survey;
+} HistorySurvey;
 
-static Survey survey_create(const History *history, const Case *spec, long steps, double from)
+static HistorySurvey survey_create(const History *history, const Case *spec, long steps, double from)
 {
   const int count = history->columns.count;
-  Survey survey = {.samples = {history->columns.names, ALLOCATE(count, double *), .column_count = count},
-                   .begins = ALLOCATE(count, double)};
+  HistorySurvey survey = {
+      .samples = {history->columns.names, ALLOCATE(count, double *), history->is_position, .column_count = count},
+      .begins = ALLOCATE(count, double)};
   HistorySamples *samples = &survey.samples;
   long read = 0, block = 1, capacity = 0;
   RowReader rows = rows_open(history, from);
@@ -97,7 +98,7 @@ static Survey survey_create(const History *history, const Case *spec, long steps
   return survey;
 }
 
-static void survey_destroy(Survey *survey)
+static void survey_destroy(HistorySurvey *survey)
 {
   for (int c = 0; c < survey->samples.column_count; c++) free(survey->samples.values[c]);
   free(survey->samples.values);
@@ -115,9 +116,9 @@ static double column_frequency(const HistorySamples *samples, int column)
 /* Weighted moments, kept by West's (1979) update. */
 typedef struct {
   double duration, mean, squares, min, max;
-} Moments;
+} ColumnMoments;
 
-static void moments_add(Moments *moments, double value, double weight)
+static void moments_add(ColumnMoments *moments, double value, double weight)
 {
   const double deviation = value - moments->mean;
   moments->duration += weight;
@@ -125,7 +126,7 @@ static void moments_add(Moments *moments, double value, double weight)
   moments->squares += weight * deviation * (value - moments->mean);
 }
 
-static void extremes_add(Moments *moments, double value)
+static void extremes_add(ColumnMoments *moments, double value)
 {
   moments->min = fmin(moments->min, value);
   moments->max = fmax(moments->max, value);
@@ -135,7 +136,7 @@ static void extremes_add(Moments *moments, double value)
 typedef struct {
   double begins, cycles_start;
   bool is_step_mean; /* else it is the value at the step's end */
-  Moments window, cycles;
+  ColumnMoments window, cycles;
 } Tally;
 
 static bool is_step_mean(const char *name)
@@ -157,7 +158,7 @@ static long whole_cycles(double duration, double period)
 static Tally tally_create(const char *name, double begins, double from, double end, double period)
 {
   const long cycles = whole_cycles(end - fmax(from, begins), period);
-  const Moments empty = {.min = INFINITY, .max = -INFINITY};
+  const ColumnMoments empty = {.min = INFINITY, .max = -INFINITY};
   return (Tally){begins, cycles > 0 ? end - (double)cycles * period : INFINITY, is_step_mean(name), empty, empty};
 }
 
@@ -197,8 +198,8 @@ static ColumnStatistics tally_conclude(const Tally *tally, const HistorySamples 
   return statistics;
 }
 
-static ColumnStatistics *column_statistics(const History *history, const Case *spec, const Survey *survey, double from,
-                                           double period)
+static ColumnStatistics *column_statistics(const History *history, const Case *spec, const HistorySurvey *survey,
+                                           double from, double period)
 {
   const int count = history->columns.count;
   Tally *tallies = ALLOCATE(count, Tally);
@@ -228,9 +229,9 @@ static double waveform_mean(Waveform *waveform, double from, double to, int coun
 HistoryStatistics history_statistics(const History *history, const Case *spec, long steps, double end)
 {
   HistoryStatistics statistics = {.period = spec->output.period > 0 ? spec->output.period : NAN,
-                                  .freestream = {NAN, NAN}};
+                                  .freestream = {NAN, NAN, NAN}};
   const double start = spec->output.average_from, from = fmin(start, end - PERIOD_LOOK_BACK * (end - start));
-  Survey survey = survey_create(history, spec, steps, from);
+  HistorySurvey survey = survey_create(history, spec, steps, from);
   if (survey.end > survey.start && is_averaged(spec, survey.end)) {
     const double period = flow_period(spec, &survey.samples, survey.end);
     if (period > 0) statistics.period = period;
@@ -238,8 +239,10 @@ HistoryStatistics history_statistics(const History *history, const Case *spec, l
     statistics.columns = column_statistics(history, spec, &survey, from, period);
     const double since = statistics.cycles > 0 ? fmax(0, survey.end - (double)statistics.cycles * period) : start;
     const int count = 1 + survey.samples.count;
-    statistics.freestream = (Vec2){waveform_mean(spec->flow.freestream[0], since, survey.end, count),
-                                   waveform_mean(spec->flow.freestream[1], since, survey.end, count)};
+    double stream[MAX_DIMENSION] = {0};
+    for (int axis = 0; axis < spec->grid.dimension; axis++)
+      stream[axis] = waveform_mean(spec->flow.freestream[axis], since, survey.end, count);
+    statistics.freestream = vector_load(stream, MAX_DIMENSION, 0);
   }
   survey_destroy(&survey);
   return statistics;

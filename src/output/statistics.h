@@ -12,7 +12,7 @@ typedef struct {
   ColumnStatistics *columns; /* one for each, with borrowed names, for the caller to free; NULL if no row counts */
   double period;             /* NaN if there is none */
   long cycles;               /* the whole periods in the averaging window, counted back from its end */
-  Vec2 freestream;           /* its mean over those, or over the window if there are none; NaN if no row counts */
+  Vector freestream;         /* its mean over those, or over the window if there are none; NaN if no row counts */
 } HistoryStatistics;
 
 /* The history must have been flushed. It holds `steps` rows at most, and ends by the time `end`. */

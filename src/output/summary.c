@@ -47,14 +47,13 @@ static const char *motion_name(const Motion *motion)
 /* What a reader needs to add up the thrust and the input power of bodies that are joined. */
 static void add_bodies(json_object *root, const Case *spec)
 {
-  static const char *const coordinates[COORDINATE_COUNT] = {"x", "y", "angle"};
   json_object *bodies = json_add_object(root, "bodies");
   for (const BodySpec *body = spec->bodies; body < spec->bodies + spec->body_count; body++) {
     json_object *item = json_add_object(bodies, body->name);
     if (body->parent >= 0) json_add_text(item, "parent", spec->bodies[body->parent].name);
     bool is_loaded = false;
     for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
-      json_add_text(item, coordinates[c], motion_name(&body->motion[c]));
+      json_add_text(item, coordinate_name(c), motion_name(&body->motion[c]));
       is_loaded |= body->motion[c].load && !waveform_is_constant(body->motion[c].load);
     }
     json_object_object_add(item, "varying_load", json_object_new_boolean(is_loaded));
@@ -66,7 +65,9 @@ static void add_statistics(json_object *root, const Case *spec, const History *h
   const HistoryStatistics statistics = history_statistics(history, spec, report->step, report->time);
   json_add_number(root, "period", statistics.period);
   json_add_number(root, "cycles", (double)statistics.cycles);
-  json_add_numbers(root, "mean_freestream", (const double[]){statistics.freestream.x, statistics.freestream.y}, 2);
+  double freestream[MAX_DIMENSION];
+  vector_store(freestream, spec->grid.dimension, 0, statistics.freestream);
+  json_add_numbers(root, "mean_freestream", freestream, spec->grid.dimension);
   json_object *all = json_add_object(root, "statistics");
   ColumnStatistics *columns = statistics.columns;
   for (int c = 0; columns && c < history->columns.count; c++) {

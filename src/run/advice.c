@@ -9,18 +9,15 @@ static const double LEAST_CLEARANCE = 0.2; /* its distance from the finest level
 /* A body at time 0. */
 typedef struct {
   const char *name;
-  Box bounds;
+  Bounds bounds;
   double size;
   double span; /* of all the bodies together */
 } Extent;
 
 static Extent body_extent(const Structure *structure, int body)
 {
-  Outline outline = structure_outline(structure, body);
-  const Box bounds = outline_measure(&outline).bounds;
-  outline_destroy(&outline);
-  const Vec2 sides = vec2_sub(bounds.high, bounds.low);
-  return (Extent){structure_body(structure, body)->spec->name, bounds, fmax(sides.x, sides.y), 0};
+  const ShapeMeasures shape = structure_shape(structure, body);
+  return (Extent){structure_body(structure, body)->spec->name, shape.bounds, shape.size, 0};
 }
 
 /* Vorticity diffuses a distance √(νL/U) while the flow passes a body. A laminar layer is about five times that. */
@@ -49,7 +46,7 @@ static void advise_on_blockage(const Case *spec, Extent body, Diagnostics *found
 /* A body that travels leaves a wake, and pushes as much fluid outward. The edge of a domain of width W turns that back,
  * which raises the drag by about ½·Cd·L/W once the body has gone half as far as W, or viscosity has reached the edge.
  * Here Cd is only what viscosity adds to it: 10·Re^(−2/3) for a cylinder (White), or Lamb's value in creeping flow. */
-static void advise_on_viscous_reach(const Case *spec, Extent body, Diagnostics *found)
+static void advise_on_viscous_range(const Case *spec, Extent body, Diagnostics *found)
 {
   const Grid *grid = &spec->grid;
   const double viscosity = spec->flow.viscosity, speed = preflight_travel_speed(spec), end = spec->time.end;
@@ -70,8 +67,7 @@ static void advise_on_viscous_reach(const Case *spec, Extent body, Diagnostics *
 static void advise_on_scales(const Case *spec, Extent largest, Diagnostics *found)
 {
   const double most = 10, length = spec->reference_length, velocity = spec->reference_velocity;
-  const double stream = hypot(waveform_value(spec->flow.freestream[0], spec->time.end),
-                              waveform_value(spec->flow.freestream[1], spec->time.end));
+  const double stream = vector_length(preflight_freestream(spec, spec->time.end));
   const double known = preflight_known_speed(spec) / (spec->body_count > 0 ? 2 : 1);
   const bool has_stream = stream > known / most;
   const double speed = has_stream ? stream : spec->flow.gives_reynolds && known > 0 ? known : velocity;
@@ -90,15 +86,19 @@ static void advise_on_scales(const Case *spec, Extent largest, Diagnostics *foun
 
 static void advise_on_clearance(const Case *spec, Extent body, Diagnostics *found)
 {
-  const Box box = box_of(grid_bounds(&spec->grid, 0));
-  const Vec2 below = vec2_sub(body.bounds.low, box.low), above = vec2_sub(box.high, body.bounds.high);
-  const Vec2 gap = {fmin(below.x, above.x), fmin(below.y, above.y)};
-  const char *key = gap.x <= gap.y ? "grid.x" : "grid.y";
-  if (fmin(gap.x, gap.y) >= LEAST_CLEARANCE * body.size) return;
+  static const char *const keys[MAX_DIMENSION] = {"grid.x", "grid.y", "grid.z"};
+  const Bounds box = grid_bounds(&spec->grid, 0);
+  const Vector gaps = vector_min(vector_sub(body.bounds.low, box.low), vector_sub(box.high, body.bounds.high));
+  int tightest = 0;
+  for (int axis = 1; axis < spec->grid.dimension; axis++)
+    if (vector_component(gaps, axis) < vector_component(gaps, tightest)) tightest = axis;
+  const char *key = keys[tightest];
+  const double gap = vector_component(gaps, tightest);
+  if (gap >= LEAST_CLEARANCE * body.size) return;
   diagnose_warning(found, case_locate(spec, key),
                    "the domain is tight: '%s' starts %.2g from the finest level's edge, so the flow beside it falls on "
                    "coarser cells; widen %s to leave at least %.2g",
-                   body.name, fmin(gap.x, gap.y), key, LEAST_CLEARANCE * body.size);
+                   body.name, gap, key, LEAST_CLEARANCE * body.size);
 }
 
 /* Walls and periodic images are there on purpose, so only an unbounded domain can be too tight. */
@@ -107,23 +107,24 @@ static void advise_on_bodies(const Case *spec, double speed, Diagnostics *found)
   const bool unbounded = grid_has_side(&spec->grid, SIDE_UNBOUNDED);
   Structure *structure = preflight_structure(spec);
   Extent largest = {0};
-  Box all = box_empty();
+  Bounds all = bounds_empty();
   for (int b = 0; b < structure_body_count(structure); b++) {
     const Extent body = body_extent(structure, b);
     if (body.size > largest.size) largest = body;
-    all = box_include(box_include(all, body.bounds.low), body.bounds.high);
+    all = bounds_include(bounds_include(all, body.bounds.low), body.bounds.high);
     if (unbounded) advise_on_clearance(spec, body, found);
   }
   if (largest.name) advise_on_layer(spec, speed, largest, found);
   if (largest.name && unbounded) advise_on_blockage(spec, largest, found);
-  if (largest.name && unbounded) advise_on_viscous_reach(spec, largest, found);
+  if (largest.name && unbounded) advise_on_viscous_range(spec, largest, found);
 
   /* In a box, or with no bodies, the box may be what the length refers to. */
-  const Box box = box_of(grid_bounds(&spec->grid, 0));
-  const Extent walls = {"the walls", box, fmin(box.high.x - box.low.x, box.high.y - box.low.y), 0};
+  const Bounds box = grid_bounds(&spec->grid, 0);
+  const Extent walls = {"the walls", box, grid_width(&spec->grid, 0), 0};
   if (!largest.name && grid_has_side(&spec->grid, SIDE_WALL)) advise_on_layer(spec, speed, walls, found);
   if (!largest.name || !unbounded) all = box;
-  largest.span = fmax(all.high.x - all.low.x, all.high.y - all.low.y);
+  for (int axis = 0; axis < spec->grid.dimension; axis++)
+    largest.span = fmax(largest.span, vector_component(bounds_size(all), axis));
   if (!largest.name) largest.size = unbounded ? fmin(largest.span, spec->reference_length) : walls.size;
   if (largest.name || spec->flow.gives_reynolds) advise_on_scales(spec, largest, found);
   structure_destroy(structure);

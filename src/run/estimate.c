@@ -21,54 +21,78 @@ static const double SPARSE_ROW_LENGTH = 500;
 /* The markers whose forces are solved for. */
 typedef struct {
   double still, moving;
-  double unknowns; /* the bodies' own */
-  Vec2 reach;      /* of B′, in cells */
-} Surface;
+  double unknowns;            /* the bodies' own */
+  double span[MAX_DIMENSION]; /* the largest offset at which B′ is needed, in cells; 0 if it is not needed at all */
+} MarkerCensus;
 
-static Surface survey_surface(const Case *spec, const Structure *structure)
+static MarkerCensus count_markers(const Case *spec, const Structure *structure)
 {
+  const Grid *grid = &spec->grid;
   const Markers *markers = structure_markers(structure);
-  Surface surface = {.unknowns = structure_unknown_count(structure)};
+  MarkerCensus census = {.unknowns = structure_unknown_count(structure)};
   for (int b = 0; b < structure_body_count(structure); b++) {
     const Body *body = structure_body(structure, b);
-    if (body->first_marker < markers->constrained)
-      *(body->moves ? &surface.moving : &surface.still) += body->marker_count;
+    if (body->advected) continue;
+    if (body->moves)
+      census.moving += body->marker_count;
+    else
+      census.still += body->marker_count;
   }
-  if (markers->constrained == 0 || spec->coupling.method == METHOD_EXPLICIT) return surface;
-  Box box = spec->coupling.has_subdomain && surface.moving > 0 ? box_of(spec->coupling.subdomain) : box_empty();
-  for (int m = 0; m < markers->constrained; m++) box = box_include(box, markers->position[m]);
-  const Vec2 size = vec2_scale(1 / spec->grid.spacing, vec2_sub(box.high, box.low));
-  surface.reach = (Vec2){fmin(size.x, spec->grid.cells[0]), fmin(size.y, spec->grid.cells[1])};
-  if (grid_has_side(&spec->grid, SIDE_PERIODIC))
-    surface.reach = (Vec2){spec->grid.cells[0] / 2.0, spec->grid.cells[1] / 2.0};
-  return surface;
+  if (markers->constrained == 0 || spec->coupling.method == METHOD_EXPLICIT) return census;
+
+  Bounds bounds = spec->coupling.has_subdomain && census.moving > 0 ? spec->coupling.subdomain : bounds_empty();
+  for (int m = 0; m < markers->constrained; m++) bounds = bounds_include(bounds, marker_position(markers, m));
+  const Vector cells = vector_scale(1 / grid->spacing, bounds_size(bounds));
+  for (int axis = 0; axis < grid->dimension; axis++) {
+    const bool is_periodic = grid->sides[axis][0] == SIDE_PERIODIC;
+    census.span[axis] = is_periodic ? grid->cells[axis] / 2.0 : fmin(vector_component(cells, axis), grid->cells[axis]);
+  }
+  return census;
 }
 
 static double mean_field_count(const OutputSpec *output)
 {
   int kinds = 0;
-  for (FieldKind kind = 0; kind < FIELD_COUNT; kind++) kinds += output->fields[kind];
+  for (FieldKind kind = 0; kind < FIELD_COUNT; kind++)
+    if (output->fields[kind]) kinds++;
   return output->mean_fields ? 1 + kinds * output->levels : 0;
 }
 
 /* B′ comes from a flow of its own, which has twice the cells a side if the bodies span over half the grid. */
-static double precompute_field_count(const Grid *grid, Surface surface)
+static double precompute_field_count(const Grid *grid, MarkerCensus census)
 {
-  if (surface.reach.x + surface.reach.y == 0) return 0;
-  const bool doubled = 2 * surface.reach.x > grid->cells[0] || 2 * surface.reach.y > grid->cells[1];
-  return doubled ? 4 * grid->levels : grid->levels + 1;
+  bool is_needed = false, doubled = false;
+  for (int axis = 0; axis < grid->dimension; axis++) {
+    if (census.span[axis] > 0) is_needed = true;
+    if (2 * census.span[axis] > grid->cells[axis]) doubled = true;
+  }
+  if (!is_needed) return 0;
+  return doubled ? pow(2, grid->dimension) * grid->levels : grid->levels + 1;
 }
 
 /* The most arrays the size of one level that the ranks hold between them. */
-static double field_count(const Case *spec, Surface surface)
+static double field_count(const Case *spec, MarkerCensus census)
 {
   const int levels = spec->grid.levels;
-  const bool responds = spec->coupling.method == METHOD_EXACT || spec->time.scheme == SCHEME_IMPLICIT;
+  const bool solves_for_impulses = spec->coupling.method == METHOD_EXACT || spec->time.scheme == SCHEME_IMPLICIT;
   const bool has_pressure = spec->output.fields[FIELD_PRESSURE] || spec->output.probe_count > 0;
-  const double flow = 3 * levels + 1, copy = 2 * levels, response = responds ? levels + 1 : 0,
-               output = (has_pressure ? 2 * levels : 0) + 1;
-  return flow + copy + response + (spec->poisson == POISSON_FFTW_MPI ? 3 : 0) + mean_field_count(&spec->output) +
-         fmax(output, precompute_field_count(&spec->grid, surface));
+  const double flow = 3 * levels + 1, saved_state = 2 * levels;
+  const double response = solves_for_impulses ? levels + 1 : 0;
+  const double transforms = spec->poisson == POISSON_FFTW_MPI ? 3 : 0;
+  /* The output's arrays and those that find B′ are never held at once. */
+  const double output = (has_pressure ? 2 * levels : 0) + 1;
+  const double passing = fmax(output, precompute_field_count(&spec->grid, census));
+  return flow + saved_state + response + transforms + mean_field_count(&spec->output) + passing;
+}
+
+/* The numbers in the tables of B′. It is symmetric, and is held both for offsets of either sign along each axis and,
+ * for the cache, for the positive ones alone. */
+static double table_numbers(int dimension, MarkerCensus census)
+{
+  const double components = dimension * (dimension + 1) / 2.0;
+  double positive_offsets = 1;
+  for (int axis = 0; axis < dimension; axis++) positive_offsets *= census.span[axis];
+  return components * (pow(2, dimension) + 1) * positive_offsets;
 }
 
 static double implicit_iterations(const Case *spec)
@@ -77,41 +101,42 @@ static double implicit_iterations(const Case *spec)
 }
 
 /* The flow's work in a step, in plain steps of unbounded flow. */
-static double flow_cost(const Case *spec, Surface surface)
+static double flow_cost(const Case *spec, MarkerCensus census)
 {
   const Grid *grid = &spec->grid;
   double plain = grid_has_side(grid, SIDE_WALL) ? WALLS_COST : 1;
   if (grid_has_side(grid, SIDE_PERIODIC)) plain = PERIODIC_COST;
   if (spec->poisson == POISSON_FFTW_MPI) plain = FFTW_MPI_COST;
   if (spec->time.scheme == SCHEME_IMPLICIT) return plain * IMPLICIT_ITERATION_COST * implicit_iterations(spec);
-  if (spec->coupling.method != METHOD_EXACT || surface.still + surface.moving == 0) return plain;
+  if (spec->coupling.method != METHOD_EXACT || census.still + census.moving == 0) return plain;
   return plain * (1 + EXACT_SOLVES * (grid->levels > 1 ? NESTED_SOLVE_COST : 1));
 }
 
-static void add_flow(const Case *spec, Surface surface, Estimate *estimate)
+static void add_flow(const Case *spec, MarkerCensus census, Estimate *estimate)
 {
-  const double cost = flow_cost(spec, surface);
+  const double cost = flow_cost(spec, census);
   const double cells = grid_vertex_count(&spec->grid);
-  estimate->divided_bytes += sizeof(double) * field_count(spec, surface) * cells;
+  estimate->divided_bytes += sizeof(double) * field_count(spec, census) * cells;
   estimate->divided_seconds += estimate->steps * cost * SECONDS_PER_CELL * spec->grid.levels * cells;
 }
 
-/* The matrix has two rows a marker. Those of the markers that move are assembled at each step. */
-static void add_coupler(const Case *spec, Surface surface, Estimate *estimate)
+/* The matrix has a row for each axis of each marker. Those of the markers that move are assembled at each step. */
+static void add_coupler(const Case *spec, MarkerCensus census, Estimate *estimate)
 {
-  estimate->repeated_bytes += BYTES_PER_MARKER * estimate->markers + sizeof(double) * pow(surface.unknowns, 2);
+  estimate->repeated_bytes += BYTES_PER_MARKER * estimate->markers + sizeof(double) * pow(census.unknowns, 2);
   if (spec->time.scheme == SCHEME_IMPLICIT)
     estimate->repeated_seconds +=
         estimate->steps * implicit_iterations(spec) * SECONDS_PER_ADVECTED_MARKER * estimate->markers;
   if (spec->coupling.method == METHOD_EXPLICIT) return;
-  const double still = 2 * surface.still, moving = 2 * surface.moving, rows = still + moving;
+  const int dimension = spec->grid.dimension;
+  const double still = dimension * census.still, moving = dimension * census.moving, rows = still + moving;
   const double kept = spec->coupling.drop_tolerance > 0 ? fmin(1, SPARSE_ROW_LENGTH / rows) : 1;
   const double factors = kept * (2 * still * still + moving * still + 2 * moving * moving);
-  const double tables = 3 * (4 + 1) * surface.reach.x * surface.reach.y; /* whole, and the quadrant that is cached */
-  estimate->repeated_bytes += sizeof(double) * (factors + tables + surface.unknowns * moving);
+  const double tables = table_numbers(dimension, census);
+  estimate->repeated_bytes += sizeof(double) * (factors + tables + census.unknowns * moving);
   estimate->divided_bytes += sizeof(double) * kept * moving * rows;
 
-  const double assembly = SECONDS_PER_MARKER_PAIR * surface.moving * (surface.still + surface.moving / 2);
+  const double assembly = SECONDS_PER_MARKER_PAIR * census.moving * (census.still + census.moving / 2);
   const double products = SECONDS_PER_ENTRY * rows * rows * (moving > 0 ? PRODUCTS_PER_STEP : 1);
   estimate->divided_seconds += estimate->steps * kept * assembly;
   estimate->repeated_seconds += estimate->steps * kept * products;
@@ -126,9 +151,9 @@ Estimate estimate_run(const Case *spec)
                        .most_ranks = grid_most_ranks(&spec->grid)};
   estimate.time_step = time_step_estimate(spec, estimate.speed);
   estimate.steps = fmax(1, round(spec->time.end / estimate.time_step));
-  const Surface surface = survey_surface(spec, structure);
-  add_flow(spec, surface, &estimate);
-  add_coupler(spec, surface, &estimate);
+  const MarkerCensus census = count_markers(spec, structure);
+  add_flow(spec, census, &estimate);
+  add_coupler(spec, census, &estimate);
   structure_destroy(structure);
   return estimate;
 }
@@ -136,7 +161,7 @@ Estimate estimate_run(const Case *spec)
 Estimate estimate_flow_memory(const Case *spec)
 {
   Estimate estimate = {.repeated_bytes = ESTIMATE_PROGRAM_BYTES, .most_ranks = grid_most_ranks(&spec->grid)};
-  add_flow(spec, (Surface){0}, &estimate);
+  add_flow(spec, (MarkerCensus){0}, &estimate);
   return estimate;
 }
 
@@ -153,26 +178,26 @@ double estimate_seconds(const Estimate *estimate, int ranks)
 typedef struct {
   const char *name;
   double size;
-} Unit;
+} DisplayUnit;
 
 /* In the largest unit of which there are at least two. `units` grow, and end with one that has no name. */
-static Quantity describe(double amount, const Unit *units)
+static Quantity describe(double amount, const DisplayUnit *units)
 {
   while (units[1].name && amount >= 2 * units[1].size) units++;
   const double count = amount / units->size;
+  const bool is_whole = count >= 9.95 && count < 1e6; /* %.2g would round from 9.95 up, and write 120 as 1.2e+02 */
   Quantity quantity;
-  (void)snprintf(quantity.text, sizeof quantity.text, count >= 9.95 && count < 1e6 ? "%.0f %s" : "%.2g %s", count,
-                 units->name);
+  (void)snprintf(quantity.text, sizeof quantity.text, is_whole ? "%.0f %s" : "%.2g %s", count, units->name);
   return quantity;
 }
 
 Quantity describe_bytes(double bytes)
 {
-  return describe(bytes, (const Unit[]){{"MB", 1e6}, {"GB", 1e9}, {"TB", 1e12}, {NULL, 0}});
+  return describe(bytes, (const DisplayUnit[]){{"MB", 1e6}, {"GB", 1e9}, {"TB", 1e12}, {NULL, 0}});
 }
 
 Quantity describe_seconds(double seconds)
 {
   return describe(seconds,
-                  (const Unit[]){{"seconds", 1}, {"minutes", 60}, {"hours", 3600}, {"days", 86400}, {NULL, 0}});
+                  (const DisplayUnit[]){{"seconds", 1}, {"minutes", 60}, {"hours", 3600}, {"days", 86400}, {NULL, 0}});
 }

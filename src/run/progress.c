@@ -24,10 +24,14 @@ static void describe_case(FILE *stream, const Case *spec, const Simulation *simu
   const Bounds box = grid_bounds(grid, 0);
   (void)fprintf(stream, "flow    Reynolds number %g, viscosity %g; reference length %g and velocity %g\n",
                 spec->flow.reynolds, spec->flow.viscosity, spec->reference_length, spec->reference_velocity);
-  (void)fprintf(stream, "grid    %d x %d cells of %g on %d level%s; the finest %s x [%g, %g], y [%g, %g]\n",
-                grid->cells[0], grid->cells[1], grid->spacing, grid->levels, grid->levels == 1 ? "" : "s",
-                spec->grid_grew ? "grew, for fast transforms, to" : "spans", box.low.x, box.high.x, box.low.y,
-                box.high.y);
+  (void)fputs("grid    ", stream);
+  for (int axis = 0; axis < grid->dimension; axis++)
+    (void)fprintf(stream, "%s%d", axis == 0 ? "" : " x ", grid->cells[axis]);
+  (void)fprintf(stream, " cells of %g on %d level%s; the finest %s", grid->spacing, grid->levels,
+                grid->levels == 1 ? "" : "s", spec->grid_grew ? "grew, for fast transforms, to" : "spans");
+  for (int axis = 0; axis < grid->dimension; axis++)
+    (void)fprintf(stream, " %c [%g, %g]%s", "xyz"[axis], vector_component(box.low, axis),
+                  vector_component(box.high, axis), axis + 1 < grid->dimension ? "," : "\n");
   if (spec->body_count > 0)
     (void)fprintf(stream, "bodies  %d, with %d markers\n", spec->body_count,
                   structure_markers(simulation_structure(simulation))->count);
@@ -84,7 +88,7 @@ static void print_line(Progress *progress, bool with_time_left)
   (void)fprintf(progress->stream, "%sstep %ld  t %.5g  CFL %.2f", progress->redraws ? "\r\033[K" : "", report->step,
                 report->time, report->cfl);
   if (spec->body_count > 0) {
-    const Vec2 coefficients = force_coefficients(spec, progress->simulation);
+    const Vector coefficients = force_coefficients(spec, progress->simulation);
     (void)fprintf(progress->stream, "  cd %.4f  cl %.4f", coefficients.x, coefficients.y);
   }
   if (with_time_left) {

@@ -4,17 +4,22 @@
 #include "preflight_times.h"
 #include "preflight_trouble.h"
 
-static const char *const COORDINATE_NAMES[COORDINATE_COUNT] = {"x", "y", "angle"};
-
 Structure *preflight_structure(const Case *spec)
 {
-  StructureParameters parameters = {.gravity = vec2_of(spec->flow.gravity),
-                                    .fluid_density = 1,
-                                    .cell = spec->grid.spacing,
-                                    .speed = spec->reference_velocity};
-  if (grid_has_side(&spec->grid, SIDE_PERIODIC))
-    parameters.period = vec2_scale(spec->grid.spacing, (Vec2){spec->grid.cells[0], spec->grid.cells[1]});
+  const StructureParameters parameters = {.gravity = spec->flow.gravity,
+                                          .fluid_density = 1,
+                                          .cell = spec->grid.spacing,
+                                          .speed = spec->reference_velocity,
+                                          .period = grid_period(&spec->grid)};
   return structure_create(spec->bodies, spec->body_count, parameters);
+}
+
+Vector preflight_freestream(const Case *spec, double time)
+{
+  double stream[MAX_DIMENSION] = {0};
+  for (int axis = 0; axis < spec->grid.dimension; axis++)
+    stream[axis] = waveform_value(spec->flow.freestream[axis], time);
+  return vector_load(stream, MAX_DIMENSION, 0);
 }
 
 static void check_finite(const Case *spec, Waveform *waveform, bool needs_rate, const char *key, Diagnostics *found)
@@ -58,10 +63,9 @@ static void check_continuous(const Case *spec, const BodySpec *body, Coordinate 
 {
   Waveform *path = body->motion[c].path;
   const bool is_angle = c == COORDINATE_ANGLE;
-  double reach = is_angle ? spec->grid.spacing : 1;
   if (waveform_is_constant(path)) return;
-  for (int i = 0; is_angle && i < body->outline.count; i++) reach = fmax(reach, vec2_length(body->outline.points[i]));
-  const double least = 0.01 * spec->grid.spacing / reach;
+  const double unit_length = is_angle ? fmax(spec->grid.spacing, body_shape(body).radius) : 1;
+  const double least = 0.01 * spec->grid.spacing / unit_length;
   for (int sample = 0; sample < TIME_SAMPLES; sample++) {
     double time = sample_time(spec, sample);
     const double jump = find_jump(path, &time, sample_time(spec, sample + 1), is_angle, least);
@@ -77,38 +81,28 @@ static void check_continuous(const Case *spec, const BodySpec *body, Coordinate 
 static void check_functions_of_time(const Case *spec, Diagnostics *found)
 {
   static const char *const walls[] = {"flow.walls.bottom", "flow.walls.top", "flow.walls.left", "flow.walls.right"};
-  for (int i = 0; i < 2; i++) check_finite(spec, spec->flow.freestream[i], false, "flow.freestream", found);
+  for (int axis = 0; axis < spec->grid.dimension; axis++)
+    check_finite(spec, spec->flow.freestream[axis], false, "flow.freestream", found);
   for (int i = 0; i < 4; i++) check_finite(spec, spec->flow.walls[i], false, walls[i], found);
   for (const BodySpec *body = spec->bodies; body < spec->bodies + spec->body_count; body++)
     for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
       const Motion *motion = &body->motion[c];
       const bool is_path = motion->kind == MOTION_PRESCRIBED;
-      char *key = string_format("bodies.%s.motion.%s%s", body->name, COORDINATE_NAMES[c], is_path ? "" : ".load");
+      char *key = string_format("bodies.%s.motion.%s%s", body->name, coordinate_name(c), is_path ? "" : ".load");
       check_finite(spec, is_path ? motion->path : motion->load, is_path, key, found);
       if (is_path) check_continuous(spec, body, c, key, found);
       free(key);
     }
 }
 
-/* A beam's frame feels only the ends that it holds. */
-static void check_beam_frame(const Case *spec, int index, Diagnostics *found)
+static void check_idle_coordinates(const BodySpec *body, Diagnostics *found)
 {
-  const BodySpec *body = &spec->bodies[index];
-  const BeamEnd *ends = body->beam.ends;
-  const bool is_loose = ends[0] == END_FREE && ends[1] == END_FREE;
-  const Vec2 pin = body->outline.points[ends[0] == END_FREE ? body->outline.count - 1 : 0];
-  const bool pivots_freely =
-      ends[0] != END_CLAMPED && ends[1] != END_CLAMPED && (ends[0] != ends[1]) && vec2_length(pin) == 0;
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
-    const Motion *motion = &body->motion[c];
-    const bool turns = c == COORDINATE_ANGLE;
-    const double resistance =
-        (turns ? body->inertia : body->mass) + motion->stiffness + motion->damping + body->beam.damping;
-    if (motion->kind == MOTION_SPRUNG && resistance == 0 && (is_loose || (turns && pivots_freely)))
+    if (body_coordinate_is_idle(body, c))
       diagnose_error(found, body->where,
                      "bodies.%s.motion.%s moves nothing, since no end of the beam follows it; leave it out, or change "
                      "beam.ends",
-                     body->name, COORDINATE_NAMES[c]);
+                     body->name, coordinate_name(c));
   }
 }
 
@@ -138,11 +132,12 @@ static bool has_driven_body(const Structure *structure)
 }
 
 /* What a grid that follows the body keeps pace with. */
-static Vec2 mean_position(const Structure *structure, const Body *body)
+static Vector mean_position(const Structure *structure, const Body *body)
 {
-  const Vec2 *position = structure_markers(structure)->position + body->first_marker;
-  Vec2 mean = {0, 0};
-  for (int m = 0; m < body->marker_count; m++) mean = vec2_add_scaled(mean, 1.0 / body->marker_count, position[m]);
+  const Markers *markers = structure_markers(structure);
+  Vector mean = {0};
+  for (int m = 0; m < body->marker_count; m++)
+    mean = vector_add_scaled(mean, 1.0 / body->marker_count, marker_position(markers, body->first_marker + m));
   return mean;
 }
 
@@ -150,13 +145,13 @@ static Vec2 mean_position(const Structure *structure, const Body *body)
 static void check_paths(const Case *spec, Structure *structure, Diagnostics *found)
 {
   const Body *followed = spec->follow >= 0 ? structure_body(structure, spec->follow) : NULL;
-  const Vec2 start = followed ? mean_position(structure, followed) : (Vec2){0, 0};
+  const Vector start = followed ? mean_position(structure, followed) : (Vector){0};
   const bool grid_path_is_known = !followed || !followed->follows_flow;
   bool failed = false;
   for (int sample = 1; sample <= TIME_SAMPLES && !failed; sample++) {
     const double time = sample_time(spec, sample);
     structure_preview(structure, time);
-    const Vec2 travel = followed ? vec2_sub(mean_position(structure, followed), start) : (Vec2){0, 0};
+    const Vector travel = followed ? vector_sub(mean_position(structure, followed), start) : (Vector){0};
     failed = report_contact(spec, time, structure_find_driven_contact(structure), found);
     for (int b = 0; b < spec->body_count && grid_path_is_known; b++)
       if (!structure_body(structure, b)->follows_flow)
@@ -168,13 +163,12 @@ void preflight_check(const Case *spec, Diagnostics *found)
 {
   const int errors = found->errors;
   check_functions_of_time(spec, found);
-  for (int b = 0; b < spec->body_count; b++)
-    if (spec->bodies[b].kind == BODY_BEAM) check_beam_frame(spec, b, found);
+  for (int b = 0; b < spec->body_count; b++) check_idle_coordinates(&spec->bodies[b], found);
   if (found->errors > errors) return;
 
   Structure *structure = preflight_structure(spec);
   for (int b = 0; b < spec->body_count; b++)
-    report(&spec->bodies[b], 0, trouble_with_place(spec, structure, b, (Vec2){0, 0}, false), found);
+    report(&spec->bodies[b], 0, trouble_with_place(spec, structure, b, (Vector){0}, false), found);
   report_contact(spec, 0, structure_find_overlap(structure), found);
   if (found->errors == errors && has_driven_body(structure)) check_paths(spec, structure, found);
   structure_destroy(structure);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "case/case.h"
-#include "structure/structure.h"
+#include "structure/measures.h"
 
 /* The case's bodies at time 0. The caller destroys them. */
 Structure *preflight_structure(const Case *spec);
@@ -10,6 +10,9 @@ Structure *preflight_structure(const Case *spec);
 /* Add an error for each body that starts, or is driven, off the finest level, out of the sub-domain or into another
  * body, and for each function of time that is not finite during the run. */
 void preflight_check(const Case *spec, Diagnostics *found);
+
+/* The freestream at a time. */
+Vector preflight_freestream(const Case *spec, double time);
 
 /* A first guess at the largest |u| + |v| on the finest level, relative to the grid. The first is 0 if nothing
  * in the case suggests one, and the second is then the reference velocity. */

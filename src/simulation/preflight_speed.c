@@ -8,29 +8,21 @@ static const double BLUNTNESS = 2;
 
 typedef struct {
   double size, mass, displaced_mass;
-  double reach; /* from the frame's origin to the farthest point */
+  double radius; /* from the frame's origin to the farthest point */
 } Bulk;
-
-static double taxicab(Vec2 a)
-{
-  return fabs(a.x) + fabs(a.y);
-}
 
 static Bulk bulk_of(const BodySpec *body)
 {
-  const OutlineMeasures shape = outline_measure(&body->outline);
-  const Vec2 extent = vec2_sub(shape.bounds.high, shape.bounds.low);
-  Bulk bulk = {fmax(extent.x, extent.y), body->mass + body->beam.mass * shape.length, shape.area, 0};
-  for (int i = 0; i < body->outline.count; i++) bulk.reach = fmax(bulk.reach, vec2_length(body->outline.points[i]));
-  return bulk;
+  const ShapeMeasures shape = body_shape(body);
+  return (Bulk){shape.size, body->mass + body->beam.mass * shape.surface_area, shape.volume, shape.radius};
 }
 
 /* The speed that a body gains from its springs, and from its weight and loads as it moves by its own size or turns by a
  * radian. Its added mass is taken to be that of the circle around it. */
 static double released_speed(const Case *spec, const BodySpec *body, Bulk bulk, double time)
 {
-  const double weight = fabs(bulk.mass - bulk.displaced_mass) * vec2_length(vec2_of(spec->flow.gravity));
-  double energy = (weight + vec2_length(body->beam.tip_load)) * bulk.size;
+  const double weight = fabs(bulk.mass - bulk.displaced_mass) * vector_length(spec->flow.gravity);
+  double energy = (weight + vector_length(body_dead_load(body))) * bulk.size;
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
     const Motion *motion = &body->motion[c];
     energy += motion->stiffness * motion->initial * motion->initial / 2;
@@ -40,20 +32,23 @@ static double released_speed(const Case *spec, const BodySpec *body, Bulk bulk, 
 }
 
 /* How fast a body's frame drags it through the stream. */
-static double driven_speed(const Structure *structure, const Body *body, Bulk bulk, Vec2 stream)
+static double driven_speed(const Structure *structure, const Body *body, Bulk bulk, Vector stream)
 {
-  if (body->spec->kind != BODY_RIGID) return taxicab(vec2_sub(body->velocity, stream)) + fabs(body->spin) * bulk.reach;
-  const Vec2 *velocity = structure_markers(structure)->velocity + body->first_marker;
+  if (body->spec->kind != BODY_RIGID)
+    return vector_sum_norm(vector_sub(body->linear_velocity, stream)) +
+           vector_length(body->angular_velocity) * bulk.radius;
+  const Markers *markers = structure_markers(structure);
   double speed = 0;
-  for (int m = 0; m < body->marker_count; m++) speed = fmax(speed, taxicab(vec2_sub(velocity[m], stream)));
+  for (int m = 0; m < body->marker_count; m++)
+    speed = fmax(speed, vector_sum_norm(vector_sub(marker_velocity(markers, body->first_marker + m), stream)));
   return speed;
 }
 
 static double speed_at(const Case *spec, const Structure *structure, const Bulk *bulks, double time)
 {
-  const Vec2 stream = {waveform_value(spec->flow.freestream[0], time), waveform_value(spec->flow.freestream[1], time)};
-  const Vec2 grid = spec->follow >= 0 ? structure_body(structure, spec->follow)->velocity : (Vec2){0, 0};
-  double speed = taxicab(vec2_sub(stream, grid));
+  const Vector stream = preflight_freestream(spec, time);
+  const Vector grid = spec->follow >= 0 ? structure_body(structure, spec->follow)->linear_velocity : (Vector){0};
+  double speed = vector_sum_norm(vector_sub(stream, grid));
   for (int i = 0; i < 4; i++) speed = fmax(speed, fabs(waveform_value(spec->flow.walls[i], time)));
   for (int b = 0; b < spec->body_count; b++) {
     const Body *body = structure_body(structure, b);
@@ -89,7 +84,7 @@ double preflight_speed(const Case *spec)
 
 static bool is_free_to_travel(const BodySpec *body)
 {
-  for (Coordinate c = COORDINATE_X; c <= COORDINATE_Y; c++)
+  for (Coordinate c = 0; c < COORDINATE_ANGLE; c++)
     if (body->motion[c].kind == MOTION_SPRUNG && body->motion[c].stiffness == 0) return true;
   return body->kind == BODY_BEAM && body->beam.ends[0] == END_FREE && body->beam.ends[1] == END_FREE;
 }
@@ -99,27 +94,27 @@ static double settling_speed(const Case *spec, const BodySpec *body)
 {
   Bulk bulk = bulk_of(body);
   if (body->kind == BODY_SOLID) bulk.mass = body->solid.density * bulk.displaced_mass;
-  const Vec2 load = {waveform_value(body->motion[COORDINATE_X].load, spec->time.end),
-                     waveform_value(body->motion[COORDINATE_Y].load, spec->time.end)};
-  const double force = vec2_length(vec2_add_scaled(load, bulk.mass - bulk.displaced_mass, vec2_of(spec->flow.gravity)));
+  double load[MAX_DIMENSION] = {0};
+  for (Coordinate c = 0; c < COORDINATE_ANGLE; c++) load[c] = waveform_value(body->motion[c].load, spec->time.end);
+  const double force = vector_length(
+      vector_add_scaled(vector_load(load, MAX_DIMENSION, 0), bulk.mass - bulk.displaced_mass, spec->flow.gravity));
   return fmin(force / (4 * M_PI * spec->flow.viscosity), sqrt(2 * force / bulk.size));
 }
 
 double preflight_travel_speed(const Case *spec)
 {
-  Vec2 stream = {0, 0};
+  Vector stream = {0};
   for (int sample = 0; sample < TIME_SAMPLES; sample++) {
     const double time = sample_time(spec, sample);
-    stream = vec2_add_scaled(
-        stream, 1.0 / TIME_SAMPLES,
-        (Vec2){waveform_value(spec->flow.freestream[0], time), waveform_value(spec->flow.freestream[1], time)});
+    stream = vector_add_scaled(stream, 1.0 / TIME_SAMPLES, preflight_freestream(spec, time));
   }
   double speed = 0;
   for (const BodySpec *body = spec->bodies; body < spec->bodies + spec->body_count; body++) {
-    Waveform *x = body->motion[COORDINATE_X].path, *y = body->motion[COORDINATE_Y].path;
-    const Vec2 travel = {waveform_value(x, spec->time.end) - waveform_value(x, 0),
-                         waveform_value(y, spec->time.end) - waveform_value(y, 0)};
-    const double way = vec2_length(vec2_add_scaled(stream, -1 / spec->time.end, travel));
+    double shift[MAX_DIMENSION] = {0};
+    for (Coordinate c = 0; c < COORDINATE_ANGLE; c++)
+      shift[c] = waveform_value(body->motion[c].path, spec->time.end) - waveform_value(body->motion[c].path, 0);
+    const Vector travel = vector_load(shift, MAX_DIMENSION, 0);
+    const double way = vector_length(vector_add_scaled(stream, -1 / spec->time.end, travel));
     const bool is_loose_solid = body->kind == BODY_SOLID && body->solid.density != 1;
     if (is_free_to_travel(body) || is_loose_solid) speed = fmax(speed, settling_speed(spec, body));
     /* A body that ends within a tenth of its size of where it began has only swung. */

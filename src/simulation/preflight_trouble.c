@@ -1,78 +1,117 @@
 #include "preflight_trouble.h"
 
+#include <stdio.h>
+
 #include "base/memory.h"
 
 /* In cells: half the widest kernel. */
 enum { WALL_MARGIN = 2 };
 
-static Box shifted(Box box, Vec2 travel)
+/* For messages: "(1, 2)", or "[0, 1] by [0, 2]". */
+typedef struct {
+  char text[96];
+} PlaceText;
+
+static PlaceText describe_point(const Case *spec, Vector point)
 {
-  return (Box){vec2_add(box.low, travel), vec2_add(box.high, travel)};
+  PlaceText place;
+  size_t length = 0;
+  for (int axis = 0; axis < spec->grid.dimension; axis++)
+    length += (size_t)snprintf(place.text + length, sizeof place.text - length, "%s%.4g%s", axis == 0 ? "(" : ", ",
+                               vector_component(point, axis), axis + 1 == spec->grid.dimension ? ")" : "");
+  return place;
 }
 
-/* The marker that is farthest outside the box, or NULL if none is outside. */
-static const Vec2 *farthest_outside(const Structure *structure, const Body *body, Box box)
+static PlaceText describe_bounds(const Case *spec, Bounds bounds)
 {
-  const Vec2 *position = structure_markers(structure)->position + body->first_marker, *farthest = NULL;
+  PlaceText place;
+  size_t length = 0;
+  for (int axis = 0; axis < spec->grid.dimension; axis++)
+    length +=
+        (size_t)snprintf(place.text + length, sizeof place.text - length, "%s[%.4g, %.4g]", axis == 0 ? "" : " by ",
+                         vector_component(bounds.low, axis), vector_component(bounds.high, axis));
+  return place;
+}
+
+static Bounds shifted(Bounds bounds, Vector travel)
+{
+  return (Bounds){vector_add(bounds.low, travel), vector_add(bounds.high, travel)};
+}
+
+/* How far a point lies outside the bounds along each axis; negative where it is inside. */
+static Vector excess_over(Bounds bounds, Vector point)
+{
+  return vector_max(vector_sub(bounds.low, point), vector_sub(point, bounds.high));
+}
+
+/* Whether any marker is outside the bounds. If so, `place` is the one that is farthest outside. */
+static bool find_outside(const Structure *structure, const Body *body, Bounds bounds, Vector *place)
+{
+  const Markers *markers = structure_markers(structure);
+  bool found = false;
   double most = 0;
-  for (const Vec2 *p = position; p < position + body->marker_count; p++) {
-    if (box_contains(box, *p)) continue;
-    const double excess = fmax(fmax(box.low.x - p->x, p->x - box.high.x), fmax(box.low.y - p->y, p->y - box.high.y));
-    if (farthest && excess <= most) continue;
-    farthest = p;
-    most = excess;
+  for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++) {
+    const Vector position = marker_position(markers, m);
+    if (bounds_contain(bounds, position)) continue;
+    const Vector excess = excess_over(bounds, position);
+    const double largest = fmax(fmax(excess.x, excess.y), excess.z);
+    if (found && largest <= most) continue;
+    found = true;
+    most = largest;
+    *place = position;
   }
-  return farthest;
+  return found;
 }
 
-static char axis_exceeded(Box box, Vec2 place)
+/* The name of the first axis along which a point is outside. */
+static char axis_exceeded(const Case *spec, Bounds bounds, Vector point)
 {
-  return place.x < box.low.x || place.x > box.high.x ? 'x' : 'y';
+  int axis = 0;
+  while (axis + 1 < spec->grid.dimension && !(vector_component(excess_over(bounds, point), axis) > 0)) axis++;
+  return "xyz"[axis];
 }
 
 static const char *other_remedy(const Case *spec, const Body *body)
 {
-  if (outline_looks_like_percent(&body->spec->outline))
-    return ", or, if its outline is in percent of chord, set shape.chord";
+  if (body_looks_like_percent(body->spec)) return ", or, if its outline is in percent of chord, set shape.chord";
   const bool could_follow = body->moves && spec->follow < 0 && grid_has_side(&spec->grid, SIDE_UNBOUNDED);
   return could_follow ? ", or set grid.follow if it travels" : ", or move the body";
 }
 
-static char *trouble_with_edge(const Case *spec, const Structure *structure, const Body *body, Vec2 travel,
+static char *trouble_with_edge(const Case *spec, const Structure *structure, const Body *body, Vector travel,
                                bool has_moved)
 {
   const Grid *grid = &spec->grid;
   if (grid_has_side(grid, SIDE_PERIODIC)) return NULL;
   const bool has_walls = grid_has_side(grid, SIDE_WALL);
   const int margin = has_walls ? WALL_MARGIN : GRID_MARKER_MARGIN;
-  const Box level = shifted(box_of(grid_bounds(grid, 0)), travel), allowed = box_grow(level, -margin * grid->spacing);
-  const Vec2 *place = farthest_outside(structure, body, allowed);
-  if (!place) return NULL;
+  const Bounds level = shifted(grid_bounds(grid, 0), travel);
+  const Bounds allowed = bounds_grow(level, grid->dimension, -margin * grid->spacing);
+  Vector place;
+  if (!find_outside(structure, body, allowed, &place)) return NULL;
   if (has_walls && has_moved)
-    return string_format(
-        "body '%s' comes within %d cells of a wall, at (%.4g, %.4g); bodies do not land on walls, so end "
-        "the run before this with time.end, or refine grid.spacing to follow it closer",
-        body->spec->name, margin, place->x, place->y);
-  return string_format("body '%s' reaches (%.4g, %.4g), but must stay %d cells inside the %s, [%.4g, %.4g] by "
-                       "[%.4g, %.4g]; widen grid.%c%s",
-                       body->spec->name, place->x, place->y, margin, has_walls ? "walls" : "finest level", level.low.x,
-                       level.high.x, level.low.y, level.high.y, axis_exceeded(allowed, *place),
+    return string_format("body '%s' comes within %d cells of a wall, at %s; bodies do not land on walls, so end "
+                         "the run before this with time.end, or refine grid.spacing to follow it closer",
+                         body->spec->name, margin, describe_point(spec, place).text);
+  return string_format("body '%s' reaches %s, but must stay %d cells inside the %s, %s; widen grid.%c%s",
+                       body->spec->name, describe_point(spec, place).text, margin, has_walls ? "walls" : "finest level",
+                       describe_bounds(spec, level).text, axis_exceeded(spec, allowed, place),
                        other_remedy(spec, body));
 }
 
-static char *trouble_with_subdomain(const Case *spec, const Structure *structure, const Body *body, Vec2 travel)
+static char *trouble_with_subdomain(const Case *spec, const Structure *structure, const Body *body, Vector travel)
 {
   if (!spec->coupling.has_subdomain || !body->moves || body->advected) return NULL;
-  const Box allowed = shifted(box_of(spec->coupling.subdomain), travel);
-  const Vec2 *place = farthest_outside(structure, body, allowed);
-  if (!place) return NULL;
-  return string_format("body '%s' reaches (%.4g, %.4g), outside the sub-domain, [%.4g, %.4g] by [%.4g, %.4g]; widen "
+  const Bounds allowed = shifted(spec->coupling.subdomain, travel);
+  Vector place;
+  if (!find_outside(structure, body, allowed, &place)) return NULL;
+  return string_format("body '%s' reaches %s, outside the sub-domain, %s; widen "
                        "coupling.subdomain.%c, or leave coupling.subdomain out",
-                       body->spec->name, place->x, place->y, allowed.low.x, allowed.high.x, allowed.low.y,
-                       allowed.high.y, axis_exceeded(allowed, *place));
+                       body->spec->name, describe_point(spec, place).text, describe_bounds(spec, allowed).text,
+                       axis_exceeded(spec, allowed, place));
 }
 
-char *trouble_with_place(const Case *spec, const Structure *structure, int body, Vec2 travel, bool has_moved)
+char *trouble_with_place(const Case *spec, const Structure *structure, int body, Vector travel, bool has_moved)
 {
   char *trouble = trouble_with_edge(spec, structure, structure_body(structure, body), travel, has_moved);
   return trouble ? trouble : trouble_with_subdomain(spec, structure, structure_body(structure, body), travel);
@@ -91,9 +130,9 @@ static char *trouble_at_start(const Case *spec, Contact contact)
 {
   const int first = contact.bodies[0], second = contact.bodies[1];
   const BodySpec *one = &spec->bodies[first], *other = &spec->bodies[second];
-  const Vec2 place = contact.place;
+  const Vector place = contact.place;
   if (contact.kind == CONTACT_ENCLOSED) {
-    const bool first_is_outer = outline_measure(&one->outline).area > outline_measure(&other->outline).area;
+    const bool first_is_outer = body_shape(one).volume > body_shape(other).volume;
     return string_format(
         "body '%s' lies inside '%s', which is solid; move it out or, for a wall with fluid inside, set "
         "bodies.%s.shape.hollow to true",
@@ -108,8 +147,8 @@ static char *trouble_at_start(const Case *spec, Contact contact)
   else if (contact.kind == CONTACT_NEAR && (one->kind == BODY_BEAM || other->kind == BODY_BEAM))
     joined = string_copy(", since a beam can be held by its parent alone");
   char *trouble =
-      string_format("bodies '%s' and '%s' overlap or touch near (%.4g, %.4g); move them more than grid.spacing apart%s",
-                    one->name, other->name, place.x, place.y, joined ? joined : "");
+      string_format("bodies '%s' and '%s' overlap or touch near %s; move them more than grid.spacing apart%s",
+                    one->name, other->name, describe_point(spec, place).text, joined ? joined : "");
   free(joined);
   return trouble;
 }
@@ -122,16 +161,16 @@ char *trouble_with_contact(const Case *spec, Contact contact, bool at_start)
     other = contact.bodies[1];
   }
   const char *child_name = spec->bodies[child].name, *other_name = spec->bodies[other].name;
-  const Vec2 place = contact.place;
+  const Vector place = contact.place;
   if (spec->bodies[child].parent == other && !(at_start && contact.kind == CONTACT_ENCLOSED))
-    return string_format("body '%s' %s its parent '%s' near (%.4g, %.4g); %s", child_name,
-                         at_start ? "overlaps" : "passes into", other_name, place.x, place.y,
+    return string_format("body '%s' %s its parent '%s' near %s; %s", child_name, at_start ? "overlaps" : "passes into",
+                         other_name, describe_point(spec, place).text,
                          at_start ? "change its position or angle"
                                   : "bodies do not push each other away, so limit its motion or stiffen it");
   if (at_start) return trouble_at_start(spec, contact);
-  return string_format("bodies '%s' and '%s' come within a cell of each other near (%.4g, %.4g); bodies do not push "
+  return string_format("bodies '%s' and '%s' come within a cell of each other near %s; bodies do not push "
                        "each other away, so keep them apart, or refine grid.spacing to resolve the gap",
-                       other_name, child_name, place.x, place.y);
+                       other_name, child_name, describe_point(spec, place).text);
 }
 
 char *bodies_find_trouble(const Case *spec, Structure *structure, Vector grid_origin)
@@ -139,10 +178,10 @@ char *bodies_find_trouble(const Case *spec, Structure *structure, Vector grid_or
   for (int b = 0; b < spec->body_count; b++) {
     const Body *body = structure_body(structure, b);
     if (body->is_inverted)
-      return string_format("an element of body '%s' turned inside out near (%.4g, %.4g); raise solid.c1 or "
+      return string_format("an element of body '%s' turned inside out near %s; raise solid.c1 or "
                            "solid.bulk_modulus, or lower time.step",
-                           body->spec->name, body->inversion.x, body->inversion.y);
-    char *trouble = trouble_with_place(spec, structure, b, vec2_of(vector_sub(grid_origin, spec->grid.origin)), true);
+                           body->spec->name, describe_point(spec, body->inversion).text);
+    char *trouble = trouble_with_place(spec, structure, b, vector_sub(grid_origin, spec->grid.origin), true);
     if (trouble) return trouble;
   }
   const Contact contact = structure_find_contact(structure);

@@ -4,6 +4,6 @@
 #include "preflight.h"
 
 /* Why a body cannot be where it is, with the grid moved by `travel` from where it started; NULL if it can. */
-char *trouble_with_place(const Case *spec, const Structure *structure, int body, Vec2 travel, bool has_moved);
+char *trouble_with_place(const Case *spec, const Structure *structure, int body, Vector travel, bool has_moved);
 
 char *trouble_with_contact(const Case *spec, Contact contact, bool at_start);

@@ -17,7 +17,7 @@ void simulation_find_forces(Simulation *sim)
   for (int b = 0; b < structure_body_count(sim->bodies); b++) {
     const Body *body = structure_body(sim->bodies, b);
     const int first = body->first_marker, end = first + body->marker_count;
-    Vector missing = vector_of(body->loads.force);
+    Vector missing = body->loads.force;
     for (int m = first; m < end; m++) {
       vector_store(sim->forces, d, m, vector_scale(-1 / sim->report.dt, vector_load(sim->impulses, d, m)));
       missing = vector_sub(missing, vector_load(sim->forces, d, m));

@@ -3,54 +3,31 @@
 #include "surface.h"
 
 #include "base/memory.h"
-#include "geometry/planar/polyline.h"
 #include "simulation_state.h"
 
-/* In cells from the outline. */
+/* In cells from the surface. */
 enum { DEPTH_COUNT = 2 };
 static const double depths[DEPTH_COUNT] = {1.75, 3};
 
-/* The middles of equal pieces. Their number comes from the outline as it was made, so that it never changes. */
-static void lay_points(const Simulation *sim, int body, Surface *surface)
+/* The places at both depths on one side, +1 or −1, at [depth·count + point]. The caller frees them. */
+static Vector *places_off_surface(const Simulation *sim, const SurfacePoints *points, int side)
 {
-  enum { FEWEST = 8 };
-  Outline outline = structure_outline(sim->bodies, body);
-  const double made = outline_measure(&structure_body(sim->bodies, body)->spec->outline).length;
-  const int count = surface->count = PetscMax(2 * (int)lround(made / sim->spec->grid.spacing / 2), FEWEST);
-  Polyline line = polyline_create(outline.points, outline.count, outline.closed);
-  const double piece = line.length / count;
-  surface->position = ALLOCATE(count, Vec2);
-  surface->normal = ALLOCATE(count, Vec2);
-  surface->arc_length = ALLOCATE(count, double);
-  surface->cp = allocate((size_t)count, sizeof *surface->cp);
-  surface->traction = ALLOCATE(count, Vec2);
-
-  Vec2 before = polyline_at(&line, 0);
-  for (int n = 0; n < count; n++) {
-    surface->position[n] = polyline_at(&line, surface->arc_length[n] = (n + 0.5) * piece);
-    const Vec2 after = polyline_at(&line, (n + 1) * piece), along = vec2_sub(after, before);
-    surface->normal[n] =
-        vec2_scale((outline.closed ? -1 : 1) / fmax(vec2_length(along), 1e-9 * piece), vec2_perpendicular(along));
-    before = after;
-  }
-  polyline_destroy(&line);
-  outline_destroy(&outline);
+  const int d = sim->spec->grid.dimension;
+  Vector *places = ALLOCATE(DEPTH_COUNT * points->count, Vector);
+  for (int depth = 0; depth < DEPTH_COUNT; depth++)
+    for (int n = 0; n < points->count; n++)
+      places[depth * points->count + n] =
+          vector_add_scaled(vector_load(points->position, d, n), side * depths[depth] * sim->spec->grid.spacing,
+                            vector_load(points->normal, d, n));
+  return places;
 }
 
-static Vec2 off_surface(const Simulation *sim, const Surface *surface, int point, double cells)
-{
-  return vec2_add_scaled(surface->position[point], cells * sim->spec->grid.spacing, surface->normal[point]);
-}
-
-/* A field at both depths on one side, +1 or −1: values[depth·count + point]. */
+/* A field at those places. */
 static PetscErrorCode sample_side(Simulation *sim, const Surface *surface, FieldKind kind, int side, double *values)
 {
-  const int count = surface->count;
-  Vector *points = ALLOCATE(DEPTH_COUNT * count, Vector);
-  for (int n = 0; n < DEPTH_COUNT * count; n++)
-    points[n] = vector_of(off_surface(sim, surface, n % count, side * depths[n / count]));
-  const PetscErrorCode code = simulation_sample(sim, kind, points, DEPTH_COUNT * count, values);
-  free(points);
+  Vector *places = places_off_surface(sim, &surface->points, side);
+  const PetscErrorCode code = simulation_sample(sim, kind, places, DEPTH_COUNT * surface->points.count, values);
+  free(places);
   return code;
 }
 
@@ -64,85 +41,114 @@ static PetscErrorCode find_pressure(Simulation *sim, const Surface *surface, int
 {
   PetscFunctionBeginUser;
   PetscCall(sample_side(sim, surface, FIELD_PRESSURE, side, pressure));
-  for (int n = 0; n < surface->count; n++)
-    pressure[n] = extrapolate(pressure[n], pressure[surface->count + n], 0) / sim->spec->flow.density;
+  for (int n = 0; n < surface->points.count; n++)
+    pressure[n] = extrapolate(pressure[n], pressure[surface->points.count + n], 0) / sim->spec->flow.density;
   PetscFunctionReturn(0);
+}
+
+/* The fluid's velocity relative to a rigid body, at the places outside it. */
+static PetscErrorCode sample_relative_velocity(Simulation *sim, const Body *body, const Surface *surface,
+                                               Vector *relative)
+{
+  static const FieldKind components[] = {FIELD_U, FIELD_V};
+  const int count = DEPTH_COUNT * surface->points.count;
+  Vector *places = places_off_surface(sim, &surface->points, 1);
+  double *values = ALLOCATE(MAX_DIMENSION * count, double); /* [axis·count + place] */
+  PetscErrorCode code = 0;
+  for (size_t axis = 0; axis < LENGTH_OF(components) && !code; axis++)
+    code = simulation_sample(sim, components[axis], places, count, values + axis * (size_t)count);
+  for (int n = 0; n < count; n++) {
+    const Vector fluid = {values[n], values[count + n], values[2 * count + n]};
+    const Vector turning = vector_cross(body->angular_velocity, vector_sub(places[n], body->origin));
+    relative[n] = vector_sub(fluid, vector_add(body->linear_velocity, turning));
+  }
+  free(values);
+  free(places);
+  return code;
 }
 
 /* The shear is the slope at the wall of a parabola through the velocity relative to the body. */
 static PetscErrorCode load_closed(Simulation *sim, const Body *body, const double *pressure, Surface *surface)
 {
-  const int count = surface->count;
+  const SurfacePoints *points = &surface->points;
+  const int d = sim->spec->grid.dimension, count = points->count;
   const double wall = kernel_thickness(&sim->spec->coupling) - body->spec->inset;
-  double *u = ALLOCATE(DEPTH_COUNT * count, double), *v = ALLOCATE(DEPTH_COUNT * count, double);
-  PetscErrorCode code = sample_side(sim, surface, FIELD_U, 1, u);
-  if (!code) code = sample_side(sim, surface, FIELD_V, 1, v);
+  Vector *relative = ALLOCATE(DEPTH_COUNT * count, Vector);
+  const PetscErrorCode code = sample_relative_velocity(sim, body, surface, relative);
   for (int n = 0; n < count; n++) {
-    const Vec2 tangent = vec2_perpendicular(surface->normal[n]);
-    double slopes[DEPTH_COUNT];
-    for (int d = 0; d < DEPTH_COUNT; d++) {
-      const Vec2 arm = vec2_sub(off_surface(sim, surface, n, depths[d]), body->frame.origin);
-      const Vec2 rigid = vec2_add_scaled(body->velocity, body->spin, vec2_perpendicular(arm));
-      const Vec2 relative = vec2_sub((Vec2){u[d * count + n], v[d * count + n]}, rigid);
-      slopes[d] = vec2_dot(relative, tangent) / ((depths[d] - wall) * sim->spec->grid.spacing);
+    Vector traction = vector_scale(-pressure[n], vector_load(points->normal, d, n));
+    for (int t = 0; t < d - 1; t++) {
+      const Vector tangent = vector_load(points->tangents[t], d, n);
+      double slopes[DEPTH_COUNT];
+      for (int depth = 0; depth < DEPTH_COUNT; depth++)
+        slopes[depth] =
+            vector_dot(relative[depth * count + n], tangent) / ((depths[depth] - wall) * sim->spec->grid.spacing);
+      const double shear = sim->spec->flow.viscosity * extrapolate(slopes[0], slopes[1], wall);
+      traction = vector_add_scaled(traction, shear, tangent);
     }
-    const double shear = sim->spec->flow.viscosity * extrapolate(slopes[0], slopes[1], wall);
-    surface->traction[n] = vec2_add_scaled(vec2_scale(-pressure[n], surface->normal[n]), shear, tangent);
+    vector_store(surface->traction, d, n, traction);
   }
-  free(u);
-  free(v);
+  free(relative);
   return code;
 }
 
 /* With fluid on both sides the markers' forces are the loads. Share each among the points within a few cells. */
 static void load_open(const Simulation *sim, const Body *body, Surface *surface)
 {
-  const double piece = 2 * surface->arc_length[0], width = 3 * body->spec->marker_spacing * sim->spec->grid.spacing;
-  double *shares = ALLOCATE(surface->count, double);
+  const SurfacePoints *points = &surface->points;
+  const int d = sim->spec->grid.dimension;
+  const double width = 3 * body->spec->marker_spacing * sim->spec->grid.spacing;
+  double *shares = ALLOCATE(points->count, double);
   for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++) {
-    const Vec2 marker = structure_markers(sim->bodies)->position[m];
+    const Vector marker = marker_position(structure_markers(sim->bodies), m), force = vector_load(sim->forces, d, m);
     double total = 0;
-    for (int n = 0; n < surface->count; n++) {
-      const double distance = vec2_distance(surface->position[n], marker);
-      total += shares[n] = distance < width ? 1 + cos(M_PI * distance / width) : 0;
+    for (int n = 0; n < points->count; n++) {
+      const double distance = vector_distance(vector_load(points->position, d, n), marker);
+      shares[n] = distance < width ? 1 + cos(M_PI * distance / width) : 0;
+      total += shares[n];
     }
-    for (int n = 0; n < surface->count && total > 0; n++)
-      surface->traction[n] =
-          vec2_add_scaled(surface->traction[n], shares[n] / (total * piece), ((const Vec2 *)sim->forces)[m]);
+    for (int n = 0; n < points->count && total > 0; n++) {
+      const Vector traction = vector_load(surface->traction, d, n);
+      vector_store(surface->traction, d, n,
+                   vector_add_scaled(traction, shares[n] / (total * points->piece_area), force));
+    }
   }
   free(shares);
 }
 
 static bool is_wall(const Body *body)
 {
-  return outline_is_solid(&body->spec->outline) && body->spec->kind == BODY_RIGID;
+  return body->spec->kind == BODY_RIGID && body_shape(body->spec).has_interior;
 }
 
 /* Where a flap lies against its parent, the samples on that side would be of the fluid inside the parent. */
 static void blank_inside_parent(const Simulation *sim, const Body *body, Surface *surface)
 {
-  const int parent = body->spec->parent;
+  const int parent = body->spec->parent, count = surface->points.count;
   if (parent < 0 || is_wall(body) || !is_wall(structure_body(sim->bodies, parent))) return;
-  Outline outline = structure_outline(sim->bodies, parent);
-  for (int n = 0; n < surface->count; n++)
-    for (int side = 0; side < 2; side++)
-      for (int d = 0; d < DEPTH_COUNT; d++)
-        if (outline_contains(&outline, off_surface(sim, surface, n, (1 - 2 * side) * depths[d])))
-          surface->cp[n][side] = NAN;
-  outline_destroy(&outline);
+  bool *is_inside = ALLOCATE(DEPTH_COUNT * count, bool);
+  for (int column = 0; column < 2; column++) {
+    Vector *places = places_off_surface(sim, &surface->points, column == 0 ? 1 : -1);
+    structure_contains(sim->bodies, parent, places, DEPTH_COUNT * count, is_inside);
+    for (int n = 0; n < DEPTH_COUNT * count; n++)
+      if (is_inside[n]) surface->cp[n % count][column] = NAN;
+    free(places);
+  }
+  free(is_inside);
 }
 
 static PetscErrorCode find_loads(Simulation *sim, const Body *body, double *pressure, Surface *surface)
 {
   const double dynamic = sim->spec->reference_velocity * sim->spec->reference_velocity / 2;
+  const bool one_sided = is_wall(body);
 
   PetscFunctionBeginUser;
-  if (!is_wall(body)) PetscCall(find_pressure(sim, surface, -1, pressure));
-  for (int n = 0; n < surface->count; n++) surface->cp[n][1] = is_wall(body) ? NAN : pressure[n] / dynamic;
+  if (!one_sided) PetscCall(find_pressure(sim, surface, -1, pressure));
+  for (int n = 0; n < surface->points.count; n++) surface->cp[n][1] = one_sided ? NAN : pressure[n] / dynamic;
   PetscCall(find_pressure(sim, surface, 1, pressure));
-  for (int n = 0; n < surface->count; n++) surface->cp[n][0] = pressure[n] / dynamic;
+  for (int n = 0; n < surface->points.count; n++) surface->cp[n][0] = pressure[n] / dynamic;
   blank_inside_parent(sim, body, surface);
-  if (is_wall(body))
+  if (one_sided)
     PetscCall(load_closed(sim, body, pressure, surface));
   else if (!body->advected)
     load_open(sim, body, surface);
@@ -151,8 +157,10 @@ static PetscErrorCode find_loads(Simulation *sim, const Body *body, double *pres
 
 PetscErrorCode simulation_surface(Simulation *sim, int body, Surface *surface)
 {
-  lay_points(sim, body, surface);
-  double *pressure = ALLOCATE(DEPTH_COUNT * surface->count, double);
+  surface->points = structure_surface_points(sim->bodies, body);
+  surface->cp = allocate((size_t)surface->points.count, sizeof *surface->cp);
+  surface->traction = ALLOCATE(sim->spec->grid.dimension * surface->points.count, double);
+  double *pressure = ALLOCATE(DEPTH_COUNT * surface->points.count, double);
   const PetscErrorCode code = find_loads(sim, structure_body(sim->bodies, body), pressure, surface);
   free(pressure);
   return code;
@@ -160,9 +168,7 @@ PetscErrorCode simulation_surface(Simulation *sim, int body, Surface *surface)
 
 void surface_destroy(Surface *surface)
 {
-  free(surface->position);
-  free(surface->normal);
-  free(surface->arc_length);
+  surface_points_destroy(&surface->points);
   free(surface->cp);
   free(surface->traction);
   *surface = (Surface){0};

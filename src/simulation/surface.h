@@ -1,15 +1,13 @@
-/* Pressure and traction along a body's true outline. */
+/* Pressure and traction on a body's true surface. */
 #pragma once
 
 #include "simulation.h"
+#include "structure/measures.h"
 
-/* Points about a cell apart. A normal points out of a closed body, and to the left of an open one. */
 typedef struct {
-  int count;
-  Vec2 *position, *normal;
-  double *arc_length; /* from the outline's first point */
-  double (*cp)[2];    /* on the normal's side, and on the other; NaN inside a rigid body or parent */
-  Vec2 *traction;     /* force of the fluid per length, smoothed */
+  SurfacePoints points;
+  double (*cp)[2];  /* on the normal's side, and on the other; NaN inside a rigid body or parent */
+  double *traction; /* force of the fluid per area, smoothed: a vector for each point */
 } Surface;
 
 /* Destroy the surface even if this fails. Collective. */

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "preflight_times.h"
 #include "step_control.h"
+#include "structure/measures.h"
 
 double round_down(double value)
 {
@@ -16,18 +17,16 @@ static double spring_frequency(const BodySpec *body, Coordinate c)
 {
   const Motion *motion = &body->motion[c];
   if (motion->kind != MOTION_SPRUNG || (motion->initial == 0 && motion->initial_rate == 0)) return 0;
-  const OutlineMeasures shape = outline_measure(&body->outline);
-  const Vec2 sides = vec2_sub(shape.bounds.high, shape.bounds.low);
-  const double size = fmax(sides.x, sides.y), carried = M_PI / 4 * size * size + body->beam.mass * shape.length;
-  const double gyration = vec2_dot(shape.centroid, shape.centroid) + size * size / 32;
-  const double inertia = c == COORDINATE_ANGLE ? body->inertia + carried * gyration : body->mass + carried;
+  const ShapeMeasures shape = body_shape(body);
+  const double extra_mass = M_PI / 4 * shape.size * shape.size + body->beam.mass * shape.surface_area;
+  const double gyration = vector_dot(shape.centroid, shape.centroid) + shape.size * shape.size / 32;
+  const double inertia = c == COORDINATE_ANGLE ? body->inertia + extra_mass * gyration : body->mass + extra_mass;
   return sqrt(fmax(motion->stiffness / inertia - pow(motion->damping / (2 * inertia), 2), 0));
 }
 
 /* The fastest of those, and its key for the caller to free. */
 static double fastest_spring(const Case *spec, char **key)
 {
-  static const char *const coordinates[COORDINATE_COUNT] = {"x", "y", "angle"};
   double fastest = 0;
   *key = NULL;
   for (const BodySpec *body = spec->bodies; body < spec->bodies + spec->body_count; body++)
@@ -36,7 +35,7 @@ static double fastest_spring(const Case *spec, char **key)
       if (!(frequency > fastest)) continue;
       fastest = frequency;
       free(*key);
-      *key = string_format("the spring of bodies.%s.motion.%s", body->name, coordinates[c]);
+      *key = string_format("the spring of bodies.%s.motion.%s", body->name, coordinate_name(c));
     }
   return fastest;
 }

@@ -8,7 +8,6 @@
 #include "vibration.h"
 
 #include "base/memory.h"
-#include "geometry/planar/polyline.h"
 
 /* An amplitude is the largest recent size. It fades by 1/e in the steps of one cycle, so as to follow a decay. */
 static const double FADING = 1 - VIBRATION_PHASE_STEP / (2 * M_PI);
@@ -16,22 +15,28 @@ static const double FADING = 1 - VIBRATION_PHASE_STEP / (2 * M_PI);
 /* A vibration this much smaller than the largest size so far carries no energy to speak of. */
 static const double NEGLIGIBLE = 1e-3;
 
-/* The force, and the torque and the power as forces. The power shows a vibration that is symmetric. */
-enum { LOAD_COUNT = 4 };
+/* The loads are the force, and the torque and the power as forces. The power shows a vibration that is symmetric. */
+enum { MOST_LOADS = 2 * MAX_DIMENSION + 1 };
+
+/* In two dimensions a torque has only its last component. */
+static int torque_components(int dimension)
+{
+  return dimension * (dimension - 1) / 2;
+}
 
 /* A vector's amplitude, its largest size, and then its value and its slope in the last step. */
 typedef struct {
   double *numbers; /* part of the meter's state */
   int count;
-} Series;
+} SampledVector;
 
 enum { AMPLITUDE, PEAK, VALUES };
 
 typedef struct {
   int body;
   double size;
-  Series velocities, loads;
-  Vec2 *positions; /* of the markers before the step; part of the meter's state */
+  SampledVector velocities, loads;
+  double *positions; /* of the markers before the step; part of the meter's state */
 } Gauge;
 
 struct VibrationMeter {
@@ -41,33 +46,38 @@ struct VibrationMeter {
   size_t state_size;
 };
 
-enum { STEPS, LAST_DT, OLDER_DT, SERIES };
+enum { STEPS, LAST_DT, OLDER_DT, GAUGES };
 
-static size_t series_size(int count)
+static size_t sampled_size(int count)
 {
   return VALUES + 2 * (size_t)count;
 }
 
 VibrationMeter *vibration_meter_create(const Structure *bodies)
 {
+  const Markers *markers = structure_markers(bodies);
+  const int d = markers->dimension, load_count = d + torque_components(d) + 1;
   VibrationMeter *meter = ALLOCATE(1, VibrationMeter);
-  *meter = (VibrationMeter){.gauges = ALLOCATE(structure_body_count(bodies), Gauge), .state_size = SERIES};
+  *meter = (VibrationMeter){.gauges = ALLOCATE(structure_body_count(bodies), Gauge), .state_size = GAUGES};
   for (int b = 0; b < structure_body_count(bodies); b++) {
     const Body *body = structure_body(bodies, b);
     if (!body->follows_flow || body->marker_count == 0) continue;
-    const Box box = bounding_box(structure_markers(bodies)->position + body->first_marker, body->marker_count);
+    const int components = d * body->marker_count;
+    const Bounds bounds =
+        bounds_of_points(markers->position + (ptrdiff_t)d * body->first_marker, d, body->marker_count);
     meter->gauges[meter->gauge_count++] = (Gauge){.body = b,
-                                                  .size = vec2_distance(box.low, box.high),
-                                                  .velocities.count = 2 * body->marker_count,
-                                                  .loads.count = LOAD_COUNT};
-    meter->state_size += series_size(2 * body->marker_count) + series_size(LOAD_COUNT) + 2 * (size_t)body->marker_count;
+                                                  .size = vector_distance(bounds.low, bounds.high),
+                                                  .velocities.count = components,
+                                                  .loads.count = load_count};
+    meter->state_size += sampled_size(components) + sampled_size(load_count) + (size_t)components;
   }
-  double *next = (meter->state = ALLOCATE(meter->state_size, double)) + SERIES;
+  meter->state = ALLOCATE(meter->state_size, double);
+  double *next = meter->state + GAUGES;
   for (Gauge *gauge = meter->gauges; gauge < meter->gauges + meter->gauge_count; gauge++) {
     gauge->velocities.numbers = next;
-    gauge->loads.numbers = next + series_size(gauge->velocities.count);
-    gauge->positions = (Vec2 *)(gauge->loads.numbers + series_size(LOAD_COUNT));
-    next = (double *)gauge->positions + gauge->velocities.count;
+    gauge->loads.numbers = next + sampled_size(gauge->velocities.count);
+    gauge->positions = gauge->loads.numbers + sampled_size(load_count);
+    next = gauge->positions + gauge->velocities.count;
   }
   return meter;
 }
@@ -87,51 +97,67 @@ PetscErrorCode vibration_meter_archive(VibrationMeter *meter, Archive *archive)
 
 /* Take the next values, which come `gap` after the last, as those came `last_gap` after theirs. Returns ω. Sizes are
  * root mean squares, and `scale` is one that the case suggests. */
-static double series_update(Series series, const double *values, double gap, double last_gap, double scale)
+static double sampled_update(SampledVector sampled, const double *values, double gap, double last_gap, double scale)
 {
-  double *last = series.numbers + VALUES, *last_slope = last + series.count, size = 0, curvature = 0;
-  for (int n = 0; n < series.count; n++) {
+  double *last = sampled.numbers + VALUES, *last_slope = last + sampled.count, size = 0, curvature = 0;
+  for (int n = 0; n < sampled.count; n++) {
     const double slope = (values[n] - last[n]) / gap, second = 2 * (slope - last_slope[n]) / (gap + last_gap);
     size += values[n] * values[n];
     curvature += second * second;
     last[n] = values[n];
     last_slope[n] = slope;
   }
-  const double peak = series.numbers[PEAK] = fmax(series.numbers[PEAK], sqrt(size / series.count));
-  series.numbers[AMPLITUDE] = fmax(FADING * series.numbers[AMPLITUDE], sqrt(size / series.count));
-  const double amplitude = fmax(series.numbers[AMPLITUDE], NEGLIGIBLE * fmax(peak, scale));
-  return amplitude > 0 ? sqrt(sqrt(curvature / series.count) / amplitude) : 0;
+  const double peak = sampled.numbers[PEAK] = fmax(sampled.numbers[PEAK], sqrt(size / sampled.count));
+  sampled.numbers[AMPLITUDE] = fmax(FADING * sampled.numbers[AMPLITUDE], sqrt(size / sampled.count));
+  const double amplitude = fmax(sampled.numbers[AMPLITUDE], NEGLIGIBLE * fmax(peak, scale));
+  return amplitude > 0 ? sqrt(sqrt(curvature / sampled.count) / amplitude) : 0;
 }
 
 /* An inextensible beam has only a stand-in for its stiffness along itself, so that vibration is not worth following. */
-static void leave_out_stretching(const Body *body, const Vec2 *position, Vec2 *velocities)
+static Vector without_stretching(const Markers *markers, const Body *body, int marker, Vector velocity)
 {
-  const int last = body->marker_count - 1;
-  for (int m = 0; m <= last; m++) {
-    const Vec2 along = unit_vector(vec2_sub(position[m < last ? m + 1 : m], position[m > 0 ? m - 1 : m]));
-    velocities[m] = vec2_add_scaled(velocities[m], -vec2_dot(along, vec2_sub(velocities[m], body->velocity)), along);
-  }
+  const int first = body->first_marker, last = first + body->marker_count - 1;
+  const Vector chord = vector_sub(marker_position(markers, marker < last ? marker + 1 : marker),
+                                  marker_position(markers, marker > first ? marker - 1 : marker));
+  const double length = vector_length(chord);
+  const Vector along = length > 0 ? vector_scale(1 / length, chord) : chord;
+  return vector_add_scaled(velocity, -vector_dot(along, vector_sub(velocity, body->linear_velocity)), along);
 }
 
-/* The frequency at which a body vibrates. It leaves the markers' velocities in place of their positions. */
+static void loads_as_forces(Loads loads, int dimension, double size, double flow_speed, double forces[MOST_LOADS])
+{
+  for (int axis = 0; axis < dimension; axis++) *forces++ = vector_component(loads.force, axis);
+  for (int axis = MAX_DIMENSION - torque_components(dimension); axis < MAX_DIMENSION; axis++)
+    *forces++ = size > 0 ? vector_component(loads.torque, axis) / size : 0;
+  *forces = flow_speed > 0 ? loads.power / flow_speed : 0;
+}
+
+/* The frequency at which a body vibrates. */
 static double gauge_update(const Gauge *gauge, const Structure *bodies, const double dt[3], double flow_speed)
 {
   const Body *body = structure_body(bodies, gauge->body);
-  const Vec2 *now = structure_markers(bodies)->position + body->first_marker;
+  const Markers *markers = structure_markers(bodies);
+  const int d = markers->dimension;
+  const bool is_inextensible = body->spec->kind == BODY_BEAM && body->spec->beam.stretching == 0;
+  double loads[MOST_LOADS] = {0}, *velocities = ALLOCATE(gauge->velocities.count, double);
+  loads_as_forces(body->loads, d, gauge->size, flow_speed, loads);
+  for (int m = 0; m < body->marker_count; m++) {
+    const int marker = body->first_marker + m;
+    const Vector travel = vector_sub(marker_position(markers, marker), vector_load(gauge->positions, d, m));
+    const Vector velocity = vector_scale(1 / dt[0], travel);
+    vector_store(velocities, d, m, is_inextensible ? without_stretching(markers, body, marker, velocity) : velocity);
+  }
   const double gap = (dt[0] + dt[1]) / 2, last_gap = (dt[1] + dt[2]) / 2;
-  const double loads[LOAD_COUNT] = {body->loads.force.x, body->loads.force.y,
-                                    gauge->size > 0 ? body->loads.torque / gauge->size : 0,
-                                    flow_speed > 0 ? body->loads.power / flow_speed : 0};
-  Vec2 *velocities = gauge->positions;
-  for (int m = 0; m < body->marker_count; m++)
-    velocities[m] = vec2_scale(1 / dt[0], vec2_sub(now[m], gauge->positions[m]));
-  if (body->spec->kind == BODY_BEAM && body->spec->beam.stretching == 0) leave_out_stretching(body, now, velocities);
-  return fmin(series_update(gauge->velocities, (const double *)velocities, gap, last_gap, flow_speed),
-              series_update(gauge->loads, loads, gap, last_gap, flow_speed * flow_speed * gauge->size));
+  const double frequency =
+      fmin(sampled_update(gauge->velocities, velocities, gap, last_gap, flow_speed),
+           sampled_update(gauge->loads, loads, gap, last_gap, flow_speed * flow_speed * gauge->size));
+  free(velocities);
+  return frequency;
 }
 
 VibrationLimit vibration_meter_update(VibrationMeter *meter, const Structure *bodies, double dt, double flow_speed)
 {
+  const Markers *markers = structure_markers(bodies);
   VibrationLimit limit = {INFINITY, -1};
   const double steps = ++meter->state[STEPS];
   const double lengths[3] = {dt, meter->state[LAST_DT], meter->state[OLDER_DT]};
@@ -140,8 +166,8 @@ VibrationLimit vibration_meter_update(VibrationMeter *meter, const Structure *bo
   for (const Gauge *gauge = meter->gauges; gauge < meter->gauges + meter->gauge_count; gauge++) {
     const Body *body = structure_body(bodies, gauge->body);
     const double frequency = steps > 1 ? gauge_update(gauge, bodies, lengths, flow_speed) : 0;
-    memcpy(gauge->positions, structure_markers(bodies)->position + body->first_marker,
-           sizeof(Vec2) * (size_t)body->marker_count);
+    memcpy(gauge->positions, markers->position + (ptrdiff_t)markers->dimension * body->first_marker,
+           sizeof(double) * (size_t)gauge->velocities.count);
     if (steps >= VIBRATION_FIRST_STEP && frequency * limit.step > VIBRATION_PHASE_STEP)
       limit = (VibrationLimit){VIBRATION_PHASE_STEP / frequency, gauge->body};
   }

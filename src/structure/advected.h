@@ -14,7 +14,7 @@
 
 int advected_unknown_count(const Structure *structure);
 
-/* S and Pᵀ, with marker m's x and y in rows 2m and 2m + 1. Both are overwritten. */
+/* S and Pᵀ, with marker m's rows from dimension·m on. Both are overwritten. */
 void advected_maps(const Structure *structure, Triplets *motion, Triplets *reading);
 
 /* Before the first step: set the velocities at time 0. */

@@ -10,7 +10,7 @@ static const double INEXTENSIBLE_STRAIN = 1e-6;
 static double inextensible_stiffness(const BeamSpec *beam, double length, const StructureParameters *parameters)
 {
   const double dynamic = (parameters->fluid_density * length + beam->mass) * parameters->speed * parameters->speed;
-  const double weight = beam->mass * length * vec2_length(parameters->gravity);
+  const double weight = beam->mass * length * vec2_length(vec2_of(parameters->gravity));
   return (dynamic + weight + vec2_length(beam->tip_load) + beam->bending / (length * length)) / INEXTENSIBLE_STRAIN;
 }
 
@@ -57,7 +57,7 @@ static void *create(const BodySpec *spec, const StructureParameters *parameters,
   Beam *beam = ALLOCATE(1, Beam);
   *beam = (Beam){.material = spec->beam,
                  .mesh = mesh,
-                 .gravity = parameters->gravity,
+                 .gravity = vec2_of(parameters->gravity),
                  .frame = frame,
                  .node_count = nodes,
                  .freedoms = allocate((size_t)nodes, sizeof *beam->freedoms),
@@ -150,7 +150,9 @@ static void measure(const void *self, Body *body)
 {
   const Beam *beam = self;
   const Node *tip = &beam->trial[beam->mesh.element_count];
-  body->tip = (Vec2){tip->q[COORDINATE_X], tip->q[COORDINATE_Y]};
+  body->readings[0] = (Reading){"tip_x", tip->q[COORDINATE_X], READING_POSITION};
+  body->readings[1] = (Reading){"tip_y", tip->q[COORDINATE_Y], READING_POSITION};
+  body->reading_count = 2;
 }
 
 static Wrench inertial_wrench(const void *self, double dt, Vec2 origin)

@@ -7,6 +7,14 @@
 #include "text/waveform.h"
 
 typedef enum { COORDINATE_X, COORDINATE_Y, COORDINATE_ANGLE, COORDINATE_COUNT } Coordinate;
+
+/* As the case and the results spell it. */
+static inline const char *coordinate_name(Coordinate coordinate)
+{
+  static const char *const names[COORDINATE_COUNT] = {"x", "y", "angle"};
+  return names[coordinate];
+}
+
 typedef enum { MOTION_FIXED, MOTION_PRESCRIBED, MOTION_SPRUNG } MotionKind;
 
 /* How one coordinate moves: a displacement from the body's placement, along the parent's axes. */

@@ -11,6 +11,13 @@ enum { MOST_IMAGES = 4 };
 
 typedef enum { SEARCH_START, SEARCH_PREVIEW, SEARCH_STEP } Search;
 
+/* A Contact between two candidates, at a place beside their images. */
+typedef struct {
+  bool found;
+  ContactKind kind;
+  Vec2 place;
+} Encounter;
+
 /* A body in the laboratory, or one of its periodic images. Its outline is placed only once another body comes near. */
 typedef struct {
   Link *link;
@@ -35,7 +42,7 @@ static bool is_mounted_on(const Link *assembly, const Link *other)
 static bool share_hinge(const Link *a, const Link *b, double cell)
 {
   return a->parent == b->parent && !link_slides(a) && !link_slides(b) && (a->body.moves || b->body.moves) &&
-         vec2_distance(a->body.frame.origin, b->body.frame.origin) < cell;
+         vec2_distance(a->trial.frame.pose.origin, b->trial.frame.pose.origin) < cell;
 }
 
 /* A box around the body and the gap that it needs. */
@@ -45,7 +52,7 @@ static Box loose_bounds(const Structure *structure, const Link *link)
   Box bounds = box_empty();
   if (link->kind) {
     for (int m = 0; m < body->marker_count; m++)
-      bounds = box_include(bounds, structure->markers.position[body->first_marker + m]);
+      bounds = box_include(bounds, structure->marker_positions[body->first_marker + m]);
     return box_grow(bounds, (body->spec->marker_spacing + NARROWEST_GAP) * structure->parameters.cell);
   }
   const Box box = link->bounds;
@@ -80,9 +87,9 @@ static bool has_folded(const Candidate *hinged, const Candidate *other, double d
   const Outline *arm = &hinged->outline, *base = &other->outline;
   const Link *hinge = assembly_of(hinged->link);
   if (arm->closed || base->closed || hinged->link->kind || other->link->kind || link_slides(hinge)) return false;
-  const Vec2 joint = vec2_add(hinge->body.frame.origin, hinged->shift);
-  const double turn = hinged->link->body.frame.angle - hinged->link->first_angle -
-                      (other->link->body.frame.angle - other->link->first_angle);
+  const Vec2 joint = vec2_add(hinge->trial.frame.pose.origin, hinged->shift);
+  const double turn = hinged->link->trial.frame.pose.angle - hinged->link->first_angle -
+                      (other->link->trial.frame.pose.angle - other->link->first_angle);
   const double radius = 0.99 * fmin(outline_farthest(arm, joint), outline_farthest(base, joint));
   enum { MOST_CROSSINGS = 4 };
   Vec2 arms[MOST_CROSSINGS], bases[MOST_CROSSINGS];
@@ -102,16 +109,16 @@ static bool has_folded(const Candidate *hinged, const Candidate *other, double d
 
 static bool passes_through(const Candidate *hinged, const Candidate *other, double depth, Vec2 *place)
 {
-  const Vec2 joint = vec2_add(assembly_of(hinged->link)->body.frame.origin, hinged->shift);
+  const Vec2 joint = vec2_add(assembly_of(hinged->link)->trial.frame.pose.origin, hinged->shift);
   return outlines_cross(&hinged->outline, &other->outline, depth, joint, place) ||
          has_folded(hinged, other, depth, place);
 }
 
-static Contact meet(Candidate *first, Candidate *second, Search search, double cell)
+static Encounter meet(Candidate *first, Candidate *second, Search search, double cell)
 {
   const Link *a = assembly_of(first->link), *b = assembly_of(second->link);
   const bool move_together = a == b || (!a->body.moves && !b->body.moves);
-  Contact contact = {.kind = CONTACT_OVERLAP};
+  Encounter contact = {.kind = CONTACT_OVERLAP};
   if (move_together && search != SEARCH_START) return contact;
 
   const Outline *one = outline_of(first, cell), *other = outline_of(second, cell);
@@ -137,7 +144,7 @@ static bool has_marker_inside(const Structure *structure, const Candidate *body,
 {
   const double cell = structure->parameters.cell;
   const Body *guest = &body->link->body, *owner = &host->link->body;
-  const Vec2 *position = structure->markers.position;
+  const Vec2 *position = structure->marker_positions;
   if (owner->advected && !owner->fills_area) return false;
   const Outline *outline = outline_of(host, cell);
   for (int m = guest->first_marker; outline->closed && m < guest->first_marker + guest->marker_count; m++) {
@@ -151,9 +158,9 @@ static bool has_marker_inside(const Structure *structure, const Candidate *body,
 }
 
 /* The flow keeps advected bodies apart from all others, provided that they start so. */
-static Contact meet_advected(const Structure *structure, Candidate *first, Candidate *second)
+static Encounter meet_advected(const Structure *structure, Candidate *first, Candidate *second)
 {
-  Contact contact = {.kind = CONTACT_OVERLAP};
+  Encounter contact = {.kind = CONTACT_OVERLAP};
   const bool first_is_fibers = first->link->body.advected && !first->link->body.fills_area;
   const bool second_is_fibers = second->link->body.advected && !second->link->body.fills_area;
   if ((first_is_fibers && second->link->body.advected) || (second_is_fibers && first->link->body.advected))
@@ -178,14 +185,14 @@ static Contact sweep(const Structure *structure, Candidate *candidates, int coun
     for (Candidate *b = a + 1; b < candidates + count && b->bounds.low.x <= a->bounds.high.x; b++) {
       if (a->link == b->link || a->bounds.low.y > b->bounds.high.y || b->bounds.low.y > a->bounds.high.y) continue;
       const bool is_advected = a->link->body.advected || b->link->body.advected;
-      const Contact contact =
+      const Encounter contact =
           is_advected ? meet_advected(structure, a, b) : meet(a, b, search, structure->parameters.cell);
       if (!contact.found) continue;
       const int one = (int)(a->link - structure->links), other = (int)(b->link - structure->links);
       return (Contact){true,
                        contact.kind,
                        {one < other ? one : other, one < other ? other : one},
-                       vec2_sub(contact.place, a->shift)};
+                       vector_of(vec2_sub(contact.place, a->shift))};
     }
   return (Contact){.found = false};
 }
@@ -193,7 +200,7 @@ static Contact sweep(const Structure *structure, Candidate *candidates, int coun
 /* List the body or, in a periodic box, its images that reach into the period next to the origin. Returns how many. */
 static int list_images(const Structure *structure, Link *link, Candidate images[MOST_IMAGES])
 {
-  const Vec2 period = structure->parameters.period;
+  const Vec2 period = vec2_of(structure->parameters.period);
   const Box bounds = loose_bounds(structure, link);
   if (period.x == 0) {
     images[0] = (Candidate){.link = link, .bounds = bounds};

@@ -7,7 +7,7 @@
 
 #include "balance.h"
 #include "frame.h"
-#include "structure.h"
+#include "measures.h"
 
 typedef struct {
   double time, dt;    /* it runs from time to time + dt */
@@ -59,16 +59,20 @@ typedef struct {
   /* In the laboratory, with a count that never changes. The caller destroys it. */
   Outline (*outline)(const void *self);
 
-  /* Fill in the body's `tip` or `readings`. Called on every accepted state. */
+  /* Fill in the body's `readings`. Called on every accepted state. */
   void (*measure)(const void *self, Body *body);
 
   /* The mean rate of change of its momentum over the step, less its weight, buoyancy and applied loads. The torque is
    * about `origin`, with the body as it is in the middle of the step. */
   Wrench (*inertial_wrench)(const void *self, double dt, Vec2 origin);
 
-  /* For kinds that fill an area, else NULL: the loads that accelerate the displaced fluid, and the mesh. */
-  Loads (*displaced_loads)(const void *self, double dt);
-  StressedMesh (*mesh)(const void *self);
+  /* Correct the measures of its outline, as a body with holes must; and add what it has to show besides that outline.
+   * Either may be NULL. */
+  void (*correct_shape)(const void *self, ShapeMeasures *shape);
+  void (*add_arrays)(const void *self, BodyArrays *arrays);
+
+  /* For kinds that fill an area, else NULL: the loads that accelerate the displaced fluid. */
+  PlanarLoads (*displaced_loads)(const void *self, double dt);
 
   /* The accepted state. Loading sets the trial one too; the frame has been loaded by then. */
   void (*save)(const void *self, double *state);

@@ -61,7 +61,7 @@ static void *create(const BodySpec *spec, const StructureParameters *parameters,
   Fibers *fibers = ALLOCATE(1, Fibers);
   *fibers = (Fibers){.model = model,
                      .frame = frame,
-                     .gravity = parameters->gravity,
+                     .gravity = vec2_of(parameters->gravity),
                      .accepted = state_create(model),
                      .trial = state_create(model),
                      .last_position = ALLOCATE(count, Vec2)};
@@ -160,9 +160,9 @@ static void measure(const void *self, Body *body)
   double kinetic = 0;
   for (int p = 0; p < fibers->model->point_count; p++)
     kinetic += fibers->model->mass[p] * vec2_dot(velocity[p], velocity[p]) / 2;
-  body->readings[0] = (Reading){"elastic_energy", fiber_energy(fibers->model, trial_shape(fibers)), true};
-  body->readings[1] = (Reading){"kinetic_energy", kinetic, true};
-  body->readings[2] = (Reading){"area", fiber_model_area(fibers->model, fibers->trial.position), false};
+  body->readings[0] = (Reading){"elastic_energy", fiber_energy(fibers->model, trial_shape(fibers)), READING_ENERGY};
+  body->readings[1] = (Reading){"kinetic_energy", kinetic, READING_ENERGY};
+  body->readings[2] = (Reading){"area", fiber_model_area(fibers->model, fibers->trial.position), READING_SIZE};
   body->reading_count = 3;
 }
 

@@ -17,6 +17,12 @@ typedef struct {
   double torque;
 } Wrench;
 
+/* The Loads of structure.h, in the plane. */
+typedef struct {
+  Vec2 force;
+  double torque, power;
+} PlanarLoads;
+
 /* Add a force that acts at `arm` from that point. */
 static inline void wrench_add_force(Wrench *wrench, Vec2 arm, Vec2 force)
 {

@@ -36,7 +36,7 @@ static Twist twist_of(const Link *link, const Twist *parent, double dt)
   const Twist own = {vec2_turn((Vec2){rate[COORDINATE_X], rate[COORDINATE_Y]}, link->trial.axis),
                      rate[COORDINATE_ANGLE]};
   if (!parent) return own;
-  const Vec2 arm = vec2_sub(link->body.frame.origin, link->parent->body.frame.origin);
+  const Vec2 arm = vec2_sub(link->trial.frame.pose.origin, link->parent->trial.frame.pose.origin);
   return (Twist){vec2_add_scaled(vec2_add(own.velocity, parent->velocity), parent->spin, vec2_perpendicular(arm)),
                  own.spin + parent->spin};
 }
@@ -45,10 +45,9 @@ static Twist twist_of(const Link *link, const Twist *parent, double dt)
  * The outer fluid never felt that part, so it is given back. */
 static StepWrench find_fluid_loads(const Structure *structure, Link *link, Twist twist, const Vec2 *impulse)
 {
-  Body *body = &link->body;
-  const Markers *markers = &structure->markers;
+  const Body *body = &link->body;
   const Step *step = &structure->step;
-  const Loads inside =
+  const PlanarLoads inside =
       body->fills_area ? link->kind->displaced_loads(link->deformable, step->dt) : rigid_enclosed_loads(link, step->dt);
   const double end_weight = body->advected ? 0.5 + step->lean : 0.5;
   StepWrench fluid = {.middle = {inside.force, inside.torque}};
@@ -56,17 +55,18 @@ static StepWrench find_fluid_loads(const Structure *structure, Link *link, Twist
 
   for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++) {
     const Vec2 force = vec2_scale(-1 / step->dt, impulse[m]);
-    const Vec2 velocity = point_between(structure->accepted_marker_velocity[m], markers->velocity[m], end_weight);
-    const Vec2 middle = vec2_add_scaled(markers->position[m], -step->dt / 2, velocity);
+    const Vec2 velocity =
+        point_between(structure->accepted_marker_velocities[m], structure->marker_velocities[m], end_weight);
+    const Vec2 middle = vec2_add_scaled(structure->marker_positions[m], -step->dt / 2, velocity);
     if (body->advected)
       wrench_add_force(&fluid.middle, vec2_sub(middle, middle_origin(link)), force);
     else
-      wrench_add_force(&fluid.end, vec2_sub(markers->position[m], body->frame.origin), force);
+      wrench_add_force(&fluid.end, vec2_sub(structure->marker_positions[m], link->trial.frame.pose.origin), force);
     power += vec2_dot(force, velocity);
   }
   if (!link->kind) power = vec2_dot(fluid.end.force, twist.velocity) + fluid.end.torque * twist.spin;
-  body->loads = (Loads){vec2_add(fluid.middle.force, fluid.end.force), fluid.middle.torque + fluid.end.torque,
-                        inside.power + power};
+  link_set_loads(link, (PlanarLoads){vec2_add(fluid.middle.force, fluid.end.force),
+                                     fluid.middle.torque + fluid.end.torque, inside.power + power});
   return fluid;
 }
 
@@ -83,7 +83,7 @@ static void add_support(const Structure *structure, const Link *link, StepWrench
 {
   const Vec2 here = {0, 0};
   const double dt = structure->step.dt;
-  wrench_add(&support->middle, 1, rigid_inertial_wrench(link, structure->parameters.gravity, dt), here);
+  wrench_add(&support->middle, 1, rigid_inertial_wrench(link, vec2_of(structure->parameters.gravity), dt), here);
   if (link->kind)
     wrench_add(&support->middle, 1, link->kind->inertial_wrench(link->deformable, dt, middle_origin(link)), here);
   wrench_add(&support->middle, -1, fluid.middle, here);
@@ -120,7 +120,8 @@ void structure_find_loads(Structure *structure, const Vec2 *impulse)
     if (!link->parent) continue;
     StepWrench *parent = &supports[link->body.spec->parent];
     wrench_add(&parent->middle, 1, supports[b].middle, vec2_sub(middle_origin(link), middle_origin(link->parent)));
-    wrench_add(&parent->end, 1, supports[b].end, vec2_sub(link->body.frame.origin, link->parent->body.frame.origin));
+    wrench_add(&parent->end, 1, supports[b].end,
+               vec2_sub(link->trial.frame.pose.origin, link->parent->trial.frame.pose.origin));
   }
   free(twists);
   free(supports);

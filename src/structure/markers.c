@@ -29,7 +29,7 @@ static double marker_spacing(const Structure *structure, const Link *link)
 static const Link *carrier(const Link *link, Vec2 position, double spacing)
 {
   for (; link; link = link->parent) {
-    const bool on_hinge = vec2_distance(position, link->body.frame.origin) < ON_HINGE * spacing;
+    const bool on_hinge = vec2_distance(position, link->trial.frame.pose.origin) < ON_HINGE * spacing;
     if (link_slides(link) || (link_turns(link) && !on_hinge)) break;
   }
   return link;
@@ -96,16 +96,19 @@ void markers_create(Structure *structure)
   number_markers(structure, false);
   markers->constrained = markers->count;
   number_markers(structure, true);
-  markers->position = ALLOCATE(markers->count, Vec2);
-  markers->velocity = ALLOCATE(markers->count, Vec2);
-  structure->accepted_marker_velocity = ALLOCATE(markers->count, Vec2);
+  structure->marker_positions = ALLOCATE(markers->count, Vec2);
+  structure->marker_velocities = ALLOCATE(markers->count, Vec2);
+  markers->dimension = 2;
+  markers->position = (const double *)structure->marker_positions;
+  markers->velocity = (const double *)structure->marker_velocities;
+  structure->accepted_marker_velocities = ALLOCATE(markers->count, Vec2);
   for (int b = 0; b < count; b++) markers_move(structure, &structure->links[b]);
 }
 
 double markers_move(Structure *structure, const Link *link)
 {
-  Vec2 *position = structure->markers.position + link->body.first_marker;
-  Vec2 *velocity = structure->markers.velocity + link->body.first_marker;
+  Vec2 *position = structure->marker_positions + link->body.first_marker;
+  Vec2 *velocity = structure->marker_velocities + link->body.first_marker;
   double farthest = 0;
   bool finite = true;
   for (int m = 0; m < link->body.marker_count; m++) {

@@ -68,7 +68,7 @@ void rigid_add_balance(const Link *link, Vec2 gravity, const Step *step, const B
     if (spec->motion[c].kind == MOTION_SPRUNG) add_spring(link, c, step, balance);
 }
 
-Loads rigid_enclosed_loads(const Link *link, double dt)
+PlanarLoads rigid_enclosed_loads(const Link *link, double dt)
 {
   const Frame *before = &link->accepted.frame, *after = &link->trial.frame;
   const Vec2 change = velocity_change(link, link->centroid);
@@ -77,7 +77,7 @@ Loads rigid_enclosed_loads(const Link *link, double dt)
   const double couple = enclosed_spin_change(link) / dt;
   const double mean_spin = (after->pose.angle - before->pose.angle) / dt;
   const double torque = couple + vec2_cross(middle_arm(link, link->centroid), force);
-  return (Loads){force, torque, vec2_dot(force, mean_velocity) + torque * mean_spin};
+  return (PlanarLoads){force, torque, vec2_dot(force, mean_velocity) + torque * mean_spin};
 }
 
 Wrench rigid_inertial_wrench(const Link *link, Vec2 gravity, double dt)

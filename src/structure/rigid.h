@@ -7,7 +7,7 @@
 void rigid_add_balance(const Link *link, Vec2 gravity, const Step *step, const Balance *balance);
 
 /* What the markers spent on the enclosed fluid over the step, as loads: the outer fluid never felt it. */
-Loads rigid_enclosed_loads(const Link *link, double dt);
+PlanarLoads rigid_enclosed_loads(const Link *link, double dt);
 
 /* The mean rate of change of the real body's momentum over the step, less its weight and buoyancy. Both torques are
  * about the frame's origin in the middle of the step. */

@@ -3,7 +3,7 @@
 
 #include "structure_state.h"
 
-enum { PAST_NUMBERS = PAST_LEVELS, LINK_NUMBERS = 2 * COORDINATE_COUNT + sizeof(Loads) / sizeof(double) };
+enum { PAST_NUMBERS = PAST_LEVELS, LINK_NUMBERS = 2 * COORDINATE_COUNT + sizeof(PlanarLoads) / sizeof(double) };
 
 static double *put(double *state, const void *values, size_t bytes)
 {
@@ -35,7 +35,8 @@ void structure_save(const Structure *structure, double *state)
     const Link *link = &structure->links[structure->order[i]];
     state = put(state, link->accepted.coordinates, sizeof link->accepted.coordinates);
     state = put(state, link->accepted.rates, sizeof link->accepted.rates);
-    state = put(state, &link->body.loads, sizeof(Loads));
+    const Loads *loads = &link->body.loads;
+    state = put(state, &(PlanarLoads){vec2_of(loads->force), loads->torque.z, loads->power}, sizeof(PlanarLoads));
     if (link->kind) link->kind->save(link->deformable, state);
     state += link->sizes.state;
   }
@@ -52,7 +53,9 @@ void structure_load(Structure *structure, const double *state)
     Link *link = &structure->links[structure->order[i]];
     state = take(state, link->trial.coordinates, sizeof link->trial.coordinates);
     state = take(state, link->trial.rates, sizeof link->trial.rates);
-    state = take(state, &link->body.loads, sizeof(Loads));
+    PlanarLoads loads;
+    state = take(state, &loads, sizeof loads);
+    link_set_loads(link, loads);
     link_place(link);
     if (link->kind) link->kind->load(link->deformable, state);
     state += link->sizes.state;

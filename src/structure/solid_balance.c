@@ -27,7 +27,8 @@ static void add_element(const Solid *solid, int index, const Step *step, const B
     for (int b = 0; b < ELEMENT_NODES; b++) {
       const double mass = excess * element->gram[a][b];
       impulse = vec2_add_scaled(
-          impulse, mass, vec2_add_scaled(velocity_change(solid, element->node[b]), -dt, solid->parameters.gravity));
+          impulse, mass,
+          vec2_add_scaled(velocity_change(solid, element->node[b]), -dt, vec2_of(solid->parameters.gravity)));
       for (int axis = 0; axis < 2; axis++) {
         const Freedom column = own_freedom(2 * element->node[b] + axis);
         const Vec2 slope = vec2_scale(dt, elastic.slope[b][axis][a]);
@@ -60,9 +61,9 @@ void solid_add_balance(const void *self, const Step *step, Balance *balance)
 
 /* The mean rate of change of momentum over the step, less the weight, of a material with this density.
  * The torque is about `origin`, in the middle of the step. */
-static Loads accelerate(const Solid *solid, double density, Vec2 gravity, double dt, Vec2 origin)
+static PlanarLoads accelerate(const Solid *solid, double density, Vec2 gravity, double dt, Vec2 origin)
 {
-  Loads loads = {0};
+  PlanarLoads loads = {0};
   for (int e = 0; e < solid->element_count; e++)
     for (int a = 0; a < ELEMENT_NODES; a++) {
       const int *node = solid->elements[e].node;
@@ -79,7 +80,7 @@ static Loads accelerate(const Solid *solid, double density, Vec2 gravity, double
 }
 
 /* What the fluid outside spends on the fluid that stands in for the solid. */
-Loads solid_displaced_loads(const void *self, double dt)
+PlanarLoads solid_displaced_loads(const void *self, double dt)
 {
   const Solid *solid = self;
   const Vec2 origin = point_between(solid->accepted_frame.origin, solid->frame->pose.origin, 0.5);
@@ -91,7 +92,8 @@ Wrench solid_inertial_wrench(const void *self, double dt, Vec2 origin)
 {
   const Solid *solid = self;
   const double fluid = solid->parameters.fluid_density;
-  const Loads excess = accelerate(solid, solid->spec->density - fluid, solid->parameters.gravity, dt, origin);
-  const Loads rest = accelerate(solid, fluid, (Vec2){0, 0}, dt, origin);
+  const PlanarLoads excess =
+      accelerate(solid, solid->spec->density - fluid, vec2_of(solid->parameters.gravity), dt, origin);
+  const PlanarLoads rest = accelerate(solid, fluid, (Vec2){0, 0}, dt, origin);
   return (Wrench){vec2_add(excess.force, rest.force), excess.torque + rest.torque};
 }

@@ -25,7 +25,8 @@ typedef struct {
 
 /* The functions of solid_kind that are in solid_balance.c and solid_measure.c. */
 void solid_add_balance(const void *self, const Step *step, Balance *balance);
-Loads solid_displaced_loads(const void *self, double dt);
+PlanarLoads solid_displaced_loads(const void *self, double dt);
 void solid_measure(const void *self, Body *body);
-StressedMesh solid_mesh(const void *self);
+void solid_correct_shape(const void *self, ShapeMeasures *shape);
+void solid_add_arrays(const void *self, BodyArrays *arrays);
 Wrench solid_inertial_wrench(const void *self, double dt, Vec2 origin);

@@ -73,7 +73,7 @@ void structure_linearize(Structure *structure, double *residual, Triplets *tange
     const Link *link = &structure->links[b];
     if (link->body.advected) continue;
     Balance balance = {link, step->dt, step->dt / 2, residual, tangent};
-    rigid_add_balance(link, structure->parameters.gravity, step, &balance);
+    rigid_add_balance(link, vec2_of(structure->parameters.gravity), step, &balance);
     if (link->kind) link->kind->add_balance(link->deformable, step, &balance);
   }
 }
@@ -104,7 +104,7 @@ static void remember_step(Structure *structure)
 
 void structure_settle(Structure *structure)
 {
-  memcpy(structure->accepted_marker_velocity, structure->markers.velocity, structure->markers.count * sizeof(Vec2));
+  memcpy(structure->accepted_marker_velocities, structure->marker_velocities, structure->markers.count * sizeof(Vec2));
   for (int b = 0; b < structure->body_count; b++) {
     Link *link = &structure->links[b];
     link->accepted = link->trial;

@@ -97,9 +97,9 @@ void structure_destroy(Structure *structure)
   }
   for (int level = 0; level < PAST_LEVELS; level++) free(structure->past.velocities[level]);
   free(structure->velocities);
-  free(structure->accepted_marker_velocity);
-  free(structure->markers.position);
-  free(structure->markers.velocity);
+  free(structure->accepted_marker_velocities);
+  free(structure->marker_positions);
+  free(structure->marker_velocities);
   free(structure->order);
   free(structure->links);
   free(structure);
@@ -123,19 +123,6 @@ const Markers *structure_markers(const Structure *structure)
 int structure_unknown_count(const Structure *structure)
 {
   return structure->coupled_count;
-}
-
-StressedMesh structure_mesh(const Structure *structure, int body)
-{
-  const Link *link = &structure->links[body];
-  return link->kind && link->kind->mesh ? link->kind->mesh(link->deformable) : (StressedMesh){0};
-}
-
-Outline structure_outline(const Structure *structure, int body)
-{
-  const Link *link = &structure->links[body];
-  if (link->kind) return link->kind->outline(link->deformable);
-  return frame_outline(&link->trial.frame, &link->body.spec->outline);
 }
 
 VolumeRule structure_volume_rule(const Structure *structure, int body)

@@ -7,51 +7,60 @@
  *
  * where λ holds the impulse that each marker gives the fluid, and S = ∂(marker velocities)/∂v⁺. The residual R, its
  * tangent J and S are all that the coupler knows of any body. R counts buoyancy, and takes out the momentum of the
- * fluid that a closed outline encloses, which the markers also drive. */
+ * fluid that a closed body encloses, which the markers also drive.
+ *
+ * This interface serves any dimension: an array of vectors has `Markers.dimension` numbers for each. */
 #pragma once
 
 #include "base/triplets.h"
+#include "base/vector.h"
 #include "body.h"
 
 typedef struct Structure Structure;
 
 typedef struct {
-  Vec2 gravity;
+  Vector gravity;
   double fluid_density; /* 1, or 0 for a vacuum */
   double cell;          /* the length that marker_spacing and inset are measured in */
   double speed;         /* typical of the flow; it sets how stiff an inextensible beam must be */
-  Vec2 period;          /* of a periodic box, across whose sides bodies can meet; else 0 */
+  Vector period;        /* of a periodic box, across whose sides bodies can meet; else 0 */
 } StructureParameters;
 
 /* Every marker, body after body, in the laboratory. A child has none on its joint with a parent that has one there,
  * and of two bodies that are fixed together only one has a marker in any place. */
 typedef struct {
-  int count;
+  int dimension, count;
   int constrained; /* how many come before those of advected bodies, which are last */
-  Vec2 *position, *velocity;
+  const double *position, *velocity;
 } Markers;
 
 static inline Vector marker_position(const Markers *markers, int marker)
 {
-  return vector_of(markers->position[marker]);
+  return vector_load(markers->position, markers->dimension, marker);
 }
 
 static inline Vector marker_velocity(const Markers *markers, int marker)
 {
-  return vector_of(markers->velocity[marker]);
+  return vector_load(markers->velocity, markers->dimension, marker);
 }
 
 /* Fluid on body, as means over the last step, with buoyancy left out. Torque is about the frame's origin. */
 typedef struct {
-  Vec2 force;
-  double torque, power;
+  Vector force, torque;
+  double power;
 } Loads;
+
+typedef enum {
+  READING_POSITION, /* a coordinate of some point of the body, in the laboratory */
+  READING_SIZE,
+  READING_ENERGY /* for a fluid of density 1 */
+} ReadingKind;
 
 /* A quantity that only some kinds of body have. The history lists it as BODY.NAME. */
 typedef struct {
   const char *name;
   double value;
-  bool holds_mass; /* as an energy does, so that it scales with the fluid's density */
+  ReadingKind kind;
 } Reading;
 
 enum { BODY_MAX_READINGS = 8 };
@@ -63,17 +72,13 @@ typedef struct {
   bool follows_flow;  /* whether any unknown moves it; if not, its path is known beforehand */
   bool advected;      /* by the flow: its unknowns are apart from R, J and S, and it meets no other body */
   bool fills_area;    /* an advected body with fluid inside it, which starts as a rigid one does */
-  bool encloses_spin; /* a closed rigid outline that can turn, by its own motion or an ancestor's */
+  bool encloses_spin; /* a closed rigid body that can turn, by its own motion or an ancestor's */
   double coordinates[COORDINATE_COUNT], rates[COORDINATE_COUNT];
   double drives[COORDINATE_COUNT]; /* the mean force or torque along each prescribed coordinate over the last step */
   Vector origin, rotation, angular_velocity; /* of its frame, in the laboratory; the rotation is a rotation vector */
   Vector linear_velocity;
-  Pose frame;       /* in the laboratory */
-  Vec2 velocity;    /* of the frame's origin */
-  double spin;      /* the frame's angular velocity */
-  Vec2 tip;         /* a beam's last point, in the laboratory */
   bool is_inverted; /* whether a solid has turned inside out, */
-  Vec2 inversion;   /* and where */
+  Vector inversion; /* and where */
   Loads loads;
   Reading readings[BODY_MAX_READINGS]; /* their names and count never change */
   int reading_count;
@@ -89,18 +94,6 @@ int structure_body_count(const Structure *structure);
 const Body *structure_body(const Structure *structure, int body);
 const Markers *structure_markers(const Structure *structure);
 int structure_unknown_count(const Structure *structure);
-
-/* A body's true outline now, in the laboratory, with a count that never changes. The caller destroys it. */
-Outline structure_outline(const Structure *structure, int body);
-
-/* A solid's mesh now, which is borrowed, and the elastic stress at its points, which the caller frees. Other bodies
- * give an empty one. */
-typedef struct {
-  Mesh mesh;
-  double (*stress)[3]; /* xx, yy, xy */
-} StressedMesh;
-
-StressedMesh structure_mesh(const Structure *structure, int body);
 
 /* A rule for integrating over a closed rigid body's volume, in its frame, with points about a cell apart. The caller
  * frees both arrays. */
@@ -122,7 +115,7 @@ void structure_set_enclosed_spin(Structure *structure, int body, Vector offset, 
 /* R and J = ∂R/∂v⁺ at the trial state. Both are overwritten. */
 void structure_linearize(Structure *structure, double *residual, Triplets *tangent);
 
-/* S at the current state, with marker m's x and y in rows 2m and 2m + 1. It is overwritten. */
+/* S at the current state, with marker m's rows from dimension·m on. It is overwritten. */
 void structure_velocity_map(const Structure *structure, Triplets *map);
 
 typedef struct {
@@ -156,7 +149,7 @@ typedef struct {
   bool found;
   ContactKind kind;
   int bodies[2];
-  Vec2 place;
+  Vector place;
 } Contact;
 
 Contact structure_find_contact(Structure *structure);

@@ -19,7 +19,8 @@ struct Structure {
   Link *links;                                   /* in the case's order */
   int *order;                                    /* of the links, with parents first */
   Markers markers;
-  Vec2 *accepted_marker_velocity;
+  Vec2 *marker_positions, *marker_velocities; /* the arrays that `markers` shows */
+  Vec2 *accepted_marker_velocities;
   double *velocities; /* the trial v⁺ */
   Past past;
   Step step;

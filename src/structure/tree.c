@@ -58,7 +58,7 @@ void link_start(Link *link)
   link_drive(link, 0);
   link_place(link);
   link->accepted = link->trial;
-  link->first_angle = link->body.frame.angle;
+  link->first_angle = link->trial.frame.pose.angle;
 }
 
 void link_drive(Link *link, double time)
@@ -92,19 +92,31 @@ void link_place(Link *link)
   const Vec2 origin = vec2_add(placement.origin, (Vec2){q[COORDINATE_X], q[COORDINATE_Y]});
   const Vec2 sliding = vec2_turn((Vec2){v[COORDINATE_X], v[COORDINATE_Y]}, parent->direction);
 
-  body->frame = (Pose){frame_position(parent, origin), parent->pose.angle + placement.angle + q[COORDINATE_ANGLE]};
-  body->velocity = vec2_add(frame_velocity(parent, origin), sliding);
-  body->spin = parent->spin + v[COORDINATE_ANGLE];
+  const Pose pose = {frame_position(parent, origin), parent->pose.angle + placement.angle + q[COORDINATE_ANGLE]};
+  const Frame frame = {pose, vec2_direction(pose.angle), vec2_add(frame_velocity(parent, origin), sliding),
+                       parent->spin + v[COORDINATE_ANGLE]};
+  link->trial.frame = frame;
+  link->trial.axis = parent->direction;
+
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
     body->coordinates[c] = q[c];
     body->rates[c] = v[c];
   }
-  body->origin = vector_of(body->frame.origin);
-  body->linear_velocity = vector_of(body->velocity);
-  body->rotation = (Vector){0, 0, body->frame.angle};
-  body->angular_velocity = (Vector){0, 0, body->spin};
-  link->trial.frame = (Frame){body->frame, vec2_direction(body->frame.angle), body->velocity, body->spin};
-  link->trial.axis = parent->direction;
+  body->origin = vector_of(pose.origin);
+  body->linear_velocity = vector_of(frame.velocity);
+  body->rotation = (Vector){0, 0, pose.angle};
+  body->angular_velocity = (Vector){0, 0, frame.spin};
+}
+
+Outline link_outline(const Link *link)
+{
+  if (link->kind) return link->kind->outline(link->deformable);
+  return frame_outline(&link->trial.frame, &link->body.spec->outline);
+}
+
+void link_set_loads(Link *link, PlanarLoads loads)
+{
+  link->body.loads = (Loads){vector_of(loads.force), {0, 0, loads.torque}, loads.power};
 }
 
 Vec2 joint_lever(const Joint *joint, const LinkState *state, Vec2 position)

@@ -55,6 +55,13 @@ void link_drive(Link *link, double time);
 void link_advance(Link *link, double dt, const double *velocities);
 void link_place(Link *link);
 
+/* The body's true outline in the trial state, in the laboratory, with a count that never changes. The caller destroys
+ * it. */
+Outline link_outline(const Link *link);
+
+/* Show these as the body's loads. */
+void link_set_loads(Link *link, PlanarLoads loads);
+
 /* ∂x/∂q: how a point that is now at `position`, beyond the joint, moves with it. */
 Vec2 joint_lever(const Joint *joint, const LinkState *state, Vec2 position);
 

@@ -9,7 +9,7 @@
 
 static char directory[] = "files-XXXXXX";
 static char *table_path;
-static Columns columns;
+static CsvColumns columns;
 
 static void assert_text(char *text, const char *expected)
 {

@@ -1,5 +1,7 @@
 #include "mechanics.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 #include "support/check.h"
 
@@ -53,6 +55,35 @@ Outline arc_outline(double angle)
   const Outline arc = {ALLOCATE(POINTS, Vec2), ALLOCATE(POINTS, bool), POINTS, false, false};
   for (int i = 0; i < POINTS; i++) arc.points[i] = vec2_direction(angle * i / (POINTS - 1));
   return arc;
+}
+
+Pose body_pose(const Body *body)
+{
+  return (Pose){vec2_of(body->origin), body->rotation.z};
+}
+
+Vec2 beam_tip(const Structure *structure, int body)
+{
+  const Reading *readings = structure_body(structure, body)->readings;
+  assert_string_equal(readings[0].name, "tip_x");
+  assert_string_equal(readings[1].name, "tip_y");
+  return (Vec2){readings[0].value, readings[1].value};
+}
+
+double *body_array(const Structure *structure, int body, const char *name, int *rows)
+{
+  BodyArrays arrays = structure_arrays(structure, body);
+  double *numbers = NULL;
+  *rows = 0;
+  for (BodyArray *array = arrays.items; array < arrays.items + arrays.count && !numbers; array++) {
+    if (strcmp(array->name, name) != 0) continue;
+    numbers = array->numbers;
+    array->numbers = NULL;
+    *rows = array->rows;
+  }
+  body_arrays_destroy(&arrays);
+  assert_non_null(numbers);
+  return numbers;
 }
 
 double *dense_tangent(Structure *structure, double *residual)

@@ -1,7 +1,7 @@
 /* Bodies for tests, and stepping them in a vacuum. */
 #pragma once
 
-#include "structure/structure.h"
+#include "structure/measures.h"
 
 /* Fixed, massless and at the origin, with markers 2 cells apart. A spec owns its outline and waveforms. */
 BodySpec rigid_spec(Outline outline, int parent);
@@ -16,6 +16,13 @@ void give_mass(BodySpec *spec, double mass);
 
 /* An open arc of unit radius about the origin, anticlockwise from (1, 0). */
 Outline arc_outline(double angle);
+
+/* A body's state in the plane's own types. */
+Pose body_pose(const Body *body);
+Vec2 beam_tip(const Structure *structure, int body);
+
+/* The numbers of one of a body's arrays, for the caller to free. */
+double *body_array(const Structure *structure, int body, const char *name, int *rows);
 
 /* J as a dense matrix, row after row, for the caller to free. */
 double *dense_tangent(Structure *structure, double *residual);

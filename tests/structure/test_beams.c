@@ -14,7 +14,7 @@ static Vec2 settled_tip(Outline outline, Vec2 load)
       beam_spec(outline, -1, (BeamSpec){.bending = 1, .damping = 1, .ends = {END_CLAMPED}, .tip_load = load});
   Structure *structure = structure_create(&spec, 1, vacuum);
   for (int step = 0; step < 200; step++) vacuum_step(structure, 0, 1e-7 * pow(1.08, step));
-  const Vec2 tip = structure_body(structure, 0)->tip;
+  const Vec2 tip = beam_tip(structure, 0);
   structure_destroy(structure);
   specs_destroy(&spec, 1);
   return tip;
@@ -111,12 +111,11 @@ TEST(a_beam_loads_what_it_is_mounted_on)
     specs[b].motion[COORDINATE_ANGLE] = sprung(0, 0, 0, 0);
     specs[b + 1].placement = (Pose){{0.5, 0}, 0.4};
   }
-  Structure *structure = structure_create(specs, 4, (StructureParameters){.gravity = {0, -1}, .cell = 0.05});
+  Structure *structure = structure_create(specs, 4, (StructureParameters){.gravity = {0, -1, 0}, .cell = 0.05});
   for (int step = 0; step < 200; step++) vacuum_step(structure, step * 0.01, 0.01);
-  assert_below(structure_body(structure, 0)->frame.angle, -1);
-  assert_below(
-      vec2_distance(structure_body(structure, 3)->tip, pose_apply(structure_body(structure, 1)->frame, (Vec2){1, 0})),
-      1e-3);
+  assert_below(body_pose(structure_body(structure, 0)).angle, -1);
+  assert_below(vec2_distance(beam_tip(structure, 3), pose_apply(body_pose(structure_body(structure, 1)), (Vec2){1, 0})),
+               1e-3);
   structure_destroy(structure);
   specs_destroy(specs, 4);
 }
@@ -129,8 +128,8 @@ TEST(modes_too_fast_for_the_step_die_away)
   Structure *structure = structure_create(&spec, 1, vacuum);
   for (int step = 0; step < 30; step++) vacuum_step(structure, step * 100, 100);
   const Markers *markers = structure_markers(structure);
-  assert_near(structure_body(structure, 0)->tip.y, 1e-3, 1e-8);
-  assert_below(100 * vec2_length(markers->velocity[markers->count - 1]), 1e-10);
+  assert_near(beam_tip(structure, 0).y, 1e-3, 1e-8);
+  assert_below(100 * vec2_length(vec2_of(marker_velocity(markers, markers->count - 1))), 1e-10);
   structure_destroy(structure);
   specs_destroy(&spec, 1);
 }
@@ -138,14 +137,12 @@ TEST(modes_too_fast_for_the_step_die_away)
 TEST(a_whipping_rope_keeps_its_length_in_few_iterations)
 {
   BodySpec spec = beam_spec(outline_plate(1), -1, (BeamSpec){.bending = 2e-3, .mass = 1, .ends = {END_PINNED}});
-  Structure *structure = structure_create(&spec, 1, (StructureParameters){.gravity = {0, -1}, .cell = 0.02});
+  Structure *structure = structure_create(&spec, 1, (StructureParameters){.gravity = {0, -1, 0}, .cell = 0.02});
   for (int step = 0; step < 600; step++) {
     assert_below(vacuum_step(structure, step * 0.005, 0.005), 3);
-    Outline outline = structure_outline(structure, 0);
-    assert_near(outline_measure(&outline).length, 1, 1e-3);
-    outline_destroy(&outline);
+    assert_near(structure_shape(structure, 0).surface_area, 1, 1e-3);
   }
-  assert_below(structure_body(structure, 0)->tip.x, -0.5);
+  assert_below(beam_tip(structure, 0).x, -0.5);
   structure_destroy(structure);
   specs_destroy(&spec, 1);
 }

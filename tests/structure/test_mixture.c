@@ -8,7 +8,7 @@
 
 enum { BODIES = 6 };
 static const double DT = 0.05;
-static const StructureParameters parameters = {.gravity = {0.3, -1}, .fluid_density = 1, .cell = 0.1, .speed = 1};
+static const StructureParameters parameters = {.gravity = {0.3, -1, 0}, .fluid_density = 1, .cell = 0.1, .speed = 1};
 
 static double sway(double t)
 {
@@ -103,7 +103,8 @@ TEST(the_velocity_map_is_the_derivative_of_the_markers_velocities)
   memcpy(expected, markers->velocity, markers->count * sizeof *expected);
   triplets_multiply_add(&map, 1, change, (double *)expected);
   structure_update(structure, change);
-  for (int m = 0; m < markers->count; m++) assert_below(vec2_distance(markers->velocity[m], expected[m]), 1e-9);
+  for (int m = 0; m < markers->count; m++)
+    assert_below(vec2_distance(vec2_of(marker_velocity(markers, m)), expected[m]), 1e-9);
 
   change[n - 1] = NAN;
   const Movement movement = structure_update(structure, change);
@@ -135,7 +136,8 @@ static Vec2 final_center(int steps)
   }
   const Markers *markers = structure_markers(structure);
   Vec2 center = {0, 0};
-  for (int m = 0; m < markers->count; m++) center = vec2_add_scaled(center, 1.0 / markers->count, markers->position[m]);
+  for (int m = 0; m < markers->count; m++)
+    center = vec2_add_scaled(center, 1.0 / markers->count, vec2_of(marker_position(markers, m)));
   structure_destroy(structure);
   specs_destroy(specs, BODIES);
   return center;
@@ -155,7 +157,7 @@ TEST(a_loaded_structure_carries_on_bit_for_bit)
   double *saved = ALLOCATE(size, double), *resaved = ALLOCATE(size, double);
   structure_save(original, saved);
   structure_load(copy, saved);
-  assert_memory_equal(&structure_body(copy, 0)->tip, &structure_body(original, 0)->tip, sizeof(Vec2));
+  assert_near(vec2_distance(beam_tip(copy, 0), beam_tip(original, 0)), 0, 0);
   for (int step = 6; step < 9; step++) {
     const Markers *markers = structure_markers(original);
     assert_memory_equal(structure_markers(copy)->position, markers->position, markers->count * sizeof(Vec2));

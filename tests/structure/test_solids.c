@@ -28,7 +28,8 @@ static Rig *rig_create(Outline outline, double element_size, double density, dou
                          .parent = -1,
                          .solid = {mesh, {2 * (C1 + C2), 50}, density, ALLOCATE(mesh.point_count, double)}};
   rig->spec.solid.tethers[3] = tether;
-  rig->structure = structure_create(&rig->spec, 1, (StructureParameters){.gravity = {0, -1}, .cell = element_size / 3});
+  rig->structure =
+      structure_create(&rig->spec, 1, (StructureParameters){.gravity = {0, -1, 0}, .cell = element_size / 3});
   rig->size = advected_unknown_count(rig->structure);
   rig->velocities = ALLOCATE(rig->size, double);
   rig->residual = ALLOCATE(rig->size, double);
@@ -65,14 +66,28 @@ static void deform(Rig *rig, Vec2 first, Vec2 second)
   linearize(rig, 1);
 }
 
+typedef struct {
+  int count;
+  Vec2 *points;
+  double (*stress)[3];
+} NodalStress;
+
+static NodalStress nodal_stress(const Rig *rig)
+{
+  NodalStress solid;
+  solid.points = (Vec2 *)body_array(rig->structure, 0, "mesh_position", &solid.count);
+  solid.stress = (double(*)[3])body_array(rig->structure, 0, "stress", &solid.count);
+  return solid;
+}
+
 /* The stress is known but for a pressure, so check σxx − σyy and σxy: at every node, and as Σ x ⊗ force. */
 static void assert_stress(const Rig *rig, double difference, double shear)
 {
-  const StressedMesh solid = structure_mesh(rig->structure, 0);
+  const NodalStress solid = nodal_stress(rig);
   const double area = structure_body(rig->structure, 0)->readings[2].value;
   double mean_difference = 0, mean_shear = 0;
-  for (int n = 0; n < solid.mesh.point_count; n++) {
-    const Vec2 at = solid.mesh.points[n], force = {rig->residual[2 * n] / DT, rig->residual[2 * n + 1] / DT};
+  for (int n = 0; n < solid.count; n++) {
+    const Vec2 at = solid.points[n], force = {rig->residual[2 * n] / DT, rig->residual[2 * n + 1] / DT};
     assert_near(solid.stress[n][0] - solid.stress[n][1], difference, 1e-11);
     assert_near(solid.stress[n][2], shear, 1e-11);
     mean_difference += (at.x * force.x - at.y * force.y) / area;
@@ -81,6 +96,7 @@ static void assert_stress(const Rig *rig, double difference, double shear)
   assert_near(mean_difference, difference, 1e-11);
   assert_near(mean_shear, shear, 1e-11);
   free(solid.stress);
+  free(solid.points);
 }
 
 TEST(uniaxial_stretch_gives_the_exact_stress)
@@ -151,10 +167,11 @@ TEST(swelling_on_one_side_meets_a_linear_pressure)
   for (int n = 0; n < rig->size / 2; n++)
     rig->velocities[2 * n] = curvature * rig->spec.solid.mesh.points[n].x * rig->spec.solid.mesh.points[n].y / DT;
   linearize(rig, 1);
-  const StressedMesh solid = structure_mesh(rig->structure, 0);
-  for (int n = 0; n < solid.mesh.point_count; n++)
-    assert_near(solid.stress[n][0] / (modulus * curvature), solid.mesh.points[n].y, 1e-5);
+  const NodalStress solid = nodal_stress(rig);
+  for (int n = 0; n < solid.count; n++)
+    assert_near(solid.stress[n][0] / (modulus * curvature), solid.points[n].y, 1e-5);
   free(solid.stress);
+  free(solid.points);
   rig_destroy(rig);
 }
 
@@ -190,13 +207,14 @@ TEST(a_state_from_the_element_with_one_pressure_has_its_swelling_undone)
   }
   structure_load(rig->structure, saved);
   structure_upgrade(rig->structure);
-  const StressedMesh solid = structure_mesh(rig->structure, 0);
+  const NodalStress solid = nodal_stress(rig);
   for (int n = 0; n < mesh->point_count; n++) {
     /* The swelling would give a pressure of 20 shear moduli. */
     assert_near((solid.stress[n][0] + solid.stress[n][1]) / 2, 0, 2 * (C1 + C2));
-    assert_below(vec2_distance(solid.mesh.points[n], (Vec2){positions[2 * n], positions[2 * n + 1]}), 0.01);
+    assert_below(vec2_distance(solid.points[n], (Vec2){positions[2 * n], positions[2 * n + 1]}), 0.01);
   }
   free(solid.stress);
+  free(solid.points);
   free(saved);
   rig_destroy(rig);
 }
@@ -253,7 +271,7 @@ TEST(an_element_that_turns_inside_out_is_found)
   linearize(rig, 1);
   structure_end_step(rig->structure, (const double *)none);
   assert_true(body->is_inverted);
-  assert_below(vec2_distance(body->inversion, corner), 0.4);
+  assert_below(vec2_distance(vec2_of(body->inversion), corner), 0.4);
   free(none);
   rig_destroy(rig);
 }

@@ -3,16 +3,17 @@
 #include "mechanics.h"
 #include "support/check.h"
 
-static const StructureParameters vacuum = {.cell = 0.05}, falling = {.gravity = {0, -1}, .cell = 0.05};
+static const StructureParameters vacuum = {.cell = 0.05}, falling = {.gravity = {0, -1, 0}, .cell = 0.05};
 
 static Vec2 arm_to_center(const Body *body)
 {
-  return vec2_turn(body->spec->center_of_mass, vec2_direction(body->frame.angle));
+  return vec2_turn(body->spec->center_of_mass, vec2_direction(body_pose(body).angle));
 }
 
 static Vec2 center_velocity(const Body *body)
 {
-  return vec2_add_scaled(body->velocity, body->spin, vec2_perpendicular(arm_to_center(body)));
+  return vec2_add_scaled(vec2_of(body->linear_velocity), body->angular_velocity.z,
+                         vec2_perpendicular(arm_to_center(body)));
 }
 
 static double central_inertia(const BodySpec *spec)
@@ -26,8 +27,8 @@ static double energy_under_gravity(const Structure *structure)
   for (int b = 0; b < structure_body_count(structure); b++) {
     const Body *body = structure_body(structure, b);
     const Vec2 velocity = center_velocity(body);
-    energy += body->spec->mass * (vec2_dot(velocity, velocity) / 2 + body->frame.origin.y + arm_to_center(body).y) +
-              central_inertia(body->spec) * body->spin * body->spin / 2;
+    energy += body->spec->mass * (vec2_dot(velocity, velocity) / 2 + body_pose(body).origin.y + arm_to_center(body).y) +
+              central_inertia(body->spec) * body->angular_velocity.z * body->angular_velocity.z / 2;
   }
   return energy;
 }
@@ -54,7 +55,7 @@ static double pendulum_energy_error(double dt, int *most_iterations)
     const int iterations = vacuum_step(structure, step * dt, dt);
     if (step > 2 && iterations > *most_iterations) *most_iterations = iterations;
     error = fmax(error, fabs(energy_under_gravity(structure)));
-    lowest = fmin(lowest, structure_body(structure, 1)->frame.origin.y);
+    lowest = fmin(lowest, body_pose(structure_body(structure, 1)).origin.y);
   }
   assert_below(lowest, -0.99);
   structure_destroy(structure);
@@ -133,10 +134,10 @@ TEST(a_free_chain_with_a_driven_joint_keeps_its_momenta)
   for (int b = 0; b < 3; b++) {
     const Body *body = structure_body(structure, b);
     momentum = vec2_add(momentum, center_velocity(body));
-    angular_momentum += vec2_cross(vec2_add(body->frame.origin, arm_to_center(body)), center_velocity(body)) +
-                        central_inertia(body->spec) * body->spin;
+    angular_momentum += vec2_cross(vec2_add(body_pose(body).origin, arm_to_center(body)), center_velocity(body)) +
+                        central_inertia(body->spec) * body->angular_velocity.z;
   }
-  assert_above(fabs(structure_body(structure, 0)->frame.angle), 0.1);
+  assert_above(fabs(body_pose(structure_body(structure, 0)).angle), 0.1);
   assert_below(vec2_length(momentum), 1e-9);
   assert_near(angular_momentum, 0, 1e-5);
   structure_destroy(structure);
@@ -152,7 +153,7 @@ TEST(the_enclosed_fluid_is_left_out_of_motion_and_loads)
   const double area = outline_measure(&spec.outline).area, dt = 1e-3, enclosed_inertia = 0.01;
   give_mass(&spec, 0.25 * area);
   Structure *structure =
-      structure_create(&spec, 1, (StructureParameters){.gravity = {0, -1}, .fluid_density = 1, .cell = 0.05});
+      structure_create(&spec, 1, (StructureParameters){.gravity = {0, -1, 0}, .fluid_density = 1, .cell = 0.05});
   const double velocities[] = {3 * dt, 0.3 * dt / spec.inertia}; /* (1/ρ − 1)·g and T/I */
   structure_begin_step(structure, 0, dt);
   structure_set_enclosed_spin(structure, 0, (Vector){0, 0, 2e-4},
@@ -160,10 +161,10 @@ TEST(the_enclosed_fluid_is_left_out_of_motion_and_loads)
   structure_update(structure, velocities);
 
   const Markers *markers = structure_markers(structure);
-  const Vec2 center = structure_body(structure, 0)->frame.origin;
+  const Vec2 center = body_pose(structure_body(structure, 0)).origin;
   const double lift = area * velocities[0], twist = 2e-4 + enclosed_inertia * velocities[1];
-  const Vec2 first = vec2_sub(markers->position[0], center),
-             second = vec2_sub(markers->position[markers->count / 2], center);
+  const Vec2 first = vec2_sub(vec2_of(marker_position(markers, 0)), center),
+             second = vec2_sub(vec2_of(marker_position(markers, markers->count / 2)), center);
   const double upward = (twist - lift * second.x) / (first.x - second.x);
   Vec2 *impulse = ALLOCATE(markers->count, Vec2);
   impulse[0].y = upward;
@@ -177,7 +178,7 @@ TEST(the_enclosed_fluid_is_left_out_of_motion_and_loads)
   assert_below(hypot(residual[0], residual[1]), 1e-12);
   structure_end_step(structure, (const double *)impulse);
   const Loads loads = structure_body(structure, 0)->loads;
-  assert_below(vec2_length(loads.force) + fabs(loads.torque) + fabs(loads.power), 1e-3 * lift / dt);
+  assert_below(vector_length(loads.force) + vector_length(loads.torque) + fabs(loads.power), 1e-3 * lift / dt);
 
   triplets_destroy(&map);
   free(impulse);

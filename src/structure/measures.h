@@ -1,0 +1,70 @@
+/* The bodies' shapes as the layers above see them, in any dimension. In two, an area is a length and a volume is an
+ * area. */
+#pragma once
+
+#include "structure.h"
+
+typedef struct {
+  Bounds bounds;
+  double size;   /* the longest side of the bounds */
+  double radius; /* from the origin to the farthest point */
+  double surface_area, volume;
+  Vector centroid; /* of the volume, or of the surface if there is none */
+  bool closed;
+  bool has_interior; /* closed, and not a thin wall */
+  bool is_round;     /* whether turning it about the origin leaves it as it was */
+} ShapeMeasures;
+
+/* The shape that the case gives, in the body's frame. */
+ShapeMeasures body_shape(const BodySpec *spec);
+
+/* The shape now, in the laboratory. A solid's area, volume and centroid are those at rest, with its holes left out. */
+ShapeMeasures structure_shape(const Structure *structure, int body);
+
+/* Whether the shape seems to be an airfoil in percent of its chord. */
+bool body_looks_like_percent(const BodySpec *spec);
+
+/* The constant force that the case applies to the body's material, such as a beam's tip load. */
+Vector body_dead_load(const BodySpec *spec);
+
+/* Whether a sprung coordinate meets no mass, stiffness or damping, because no end of its beam follows it. */
+bool body_coordinate_is_idle(const BodySpec *spec, Coordinate coordinate);
+
+/* For each of `count` points in the laboratory, whether it is now inside a closed body. */
+void structure_contains(const Structure *structure, int body, const Vector *points, int count, bool *is_inside);
+
+/* The middles of equal pieces of a body's true surface, about a cell wide, in the laboratory. Their count never
+ * changes.
+ */
+typedef struct {
+  int count;
+  double piece_area;
+  double *position;
+  double *normal;                      /* out of a closed body, and to the left of an open one */
+  double *tangents[MAX_DIMENSION - 1]; /* one fewer than the dimension */
+  double *arc_length;                  /* from the outline's first point */
+  int *cells, cell_count;              /* which points are joined: `dimension` of them for each cell */
+} SurfacePoints;
+
+SurfacePoints structure_surface_points(const Structure *structure, int body);
+void surface_points_destroy(SurfacePoints *points);
+
+/* Something that a body has to show, such as its outline or its stress. A snapshot stores it under its name. */
+typedef struct {
+  const char *name;
+  int rows, columns;
+  double *numbers; /* either these, */
+  int *indices;    /* or these */
+  bool holds_mass; /* as a stress does, so that it scales with the fluid's density */
+} BodyArray;
+
+enum { BODY_MAX_ARRAYS = 8 };
+
+typedef struct {
+  BodyArray items[BODY_MAX_ARRAYS];
+  int count;
+} BodyArrays;
+
+/* All of a body's, as it is now. Their names and sizes never change. */
+BodyArrays structure_arrays(const Structure *structure, int body);
+void body_arrays_destroy(BodyArrays *arrays);
