@@ -33,8 +33,8 @@ static void divide_fibers(FiberModel *model, double density)
 static void divide_solid(SolidSpec *solid, double density)
 {
   solid->density /= density;
-  solid->rubber.shear_modulus /= density;
-  solid->rubber.bulk_modulus /= density;
+  solid->material.shear_modulus /= density;
+  solid->material.bulk_modulus /= density;
   for (int n = 0; solid->tethers && n < solid->mesh.point_count; n++) solid->tethers[n] /= density;
 }
 

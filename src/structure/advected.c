@@ -9,23 +9,15 @@ int advected_unknown_count(const Structure *structure)
   return structure->unknown_count - structure->coupled_count;
 }
 
-/* A link whose unknowns are counted from the first advected one. */
-static Link renumbered(const Structure *structure, int body)
-{
-  Link link = structure->links[body];
-  link.first_unknown -= structure->coupled_count;
-  return link;
-}
-
 void advected_maps(const Structure *structure, Triplets *motion, Triplets *reading)
 {
   motion->count = reading->count = 0;
   for (int b = 0; b < structure->body_count; b++) {
-    const Link link = renumbered(structure, b);
-    for (int m = 0; link.body.advected && m < link.body.marker_count; m++) {
-      const int marker = link.body.first_marker - structure->markers.constrained + m;
-      link.kind->map_marker(link.deformable, m, &(MarkerRows){&link, marker, motion});
-      link.kind->read_marker(link.deformable, m, &(MarkerRows){&link, marker, reading});
+    const Link *link = &structure->links[b];
+    for (int m = 0; link->body.advected && m < link->body.marker_count; m++) {
+      const int marker = link->body.first_marker - structure->markers.constrained + m;
+      link->kind->map_marker(link->deformable, m, &(MarkerRows){marker, structure->coupled_count, motion});
+      link->kind->read_marker(link->deformable, m, &(MarkerRows){marker, structure->coupled_count, reading});
     }
   }
 }
@@ -49,13 +41,13 @@ const double *advected_velocities(const Structure *structure)
   return structure->past.velocities[0] + structure->coupled_count;
 }
 
-void advected_move(Structure *structure, const double *mean_velocities, double end_weight, bool is_prediction)
+void advected_move(Structure *structure, const double *mean_velocities, double theta, bool is_prediction)
 {
   const double *before = advected_velocities(structure);
   double *after = structure->velocities + structure->coupled_count;
-  structure->step.lean = end_weight - 0.5;
+  structure->step.theta = theta;
   for (int i = 0; i < advected_unknown_count(structure); i++)
-    after[i] = before[i] + (mean_velocities[i] - before[i]) / end_weight;
+    after[i] = before[i] + (mean_velocities[i] - before[i]) / theta;
   for (int b = 0; b < structure->body_count; b++)
     if (structure->links[b].body.advected) structure_move_body(structure, &structure->links[b], is_prediction);
 }
@@ -65,10 +57,10 @@ void advected_linearize(const Structure *structure, double *residual, Triplets *
   const Step *step = &structure->step;
   for (int i = 0; i < advected_unknown_count(structure); i++) residual[i] = 0;
   tangent->count = 0;
+  const ResidualAssembly assembly = {step, structure->coupled_count, residual, tangent};
   for (int b = 0; b < structure->body_count; b++) {
-    const Link link = renumbered(structure, b);
-    if (!link.body.advected) continue;
-    link.kind->add_balance(link.deformable, step,
-                           &(Balance){&link, step->dt, step->dt * (0.5 + step->lean), residual, tangent});
+    const Link *link = &structure->links[b];
+    if (!link->body.advected) continue;
+    link->kind->assemble(link->deformable, step, &assembly);
   }
 }

@@ -1,4 +1,4 @@
-/* The bodies that the flow carries, such as fibres, as one system beside that of structure.h. Their markers are the
+/* The advected bodies, such as fibres, as one system beside that of structure.h. Their markers are the
  * structure's last ones, and are counted from 0 here, as their unknowns are.
  *
  * No force is solved for to hold them to the flow. Instead their unknowns' means over a step, U = (v + v⁺)/2, are read
@@ -23,9 +23,9 @@ void advected_start(Structure *structure, const double *velocities);
 /* The velocities v of the accepted state. */
 const double *advected_velocities(const Structure *structure);
 
-/* Make the trial state from the mean velocities U = (1 − θ)·v + θ·v⁺, where θ is `end_weight`: ½, or up to 1 to damp
+/* Make the trial state from the mean velocities U = (1 − θ)·v + θ·v⁺, where θ is ½, or up to 1 to damp
  * ringing. `is_prediction` marks the first of Newton's iterates. */
-void advected_move(Structure *structure, const double *mean_velocities, double end_weight, bool is_prediction);
+void advected_move(Structure *structure, const double *mean_velocities, double theta, bool is_prediction);
 
 /* R and J = ∂R/∂v⁺ at the trial state. Both are overwritten. */
 void advected_linearize(const Structure *structure, double *residual, Triplets *tangent);

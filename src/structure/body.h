@@ -46,7 +46,7 @@ typedef struct {
 
 typedef struct {
   Mesh mesh; /* in the body's frame. Its points are the nodes, and each four cells in turn make one nine-node element */
-  Hyperelastic rubber;
+  Hyperelastic material;
   double density;
   double *tethers; /* for each node, the stiffness of a spring to its place in the frame */
 } SolidSpec;

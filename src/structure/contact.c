@@ -9,7 +9,7 @@ static const double NARROWEST_GAP = 1, DEEPEST_REST = 1, TOUCHING = 0.01;
 
 enum { MOST_IMAGES = 4 };
 
-typedef enum { SEARCH_START, SEARCH_PREVIEW, SEARCH_STEP } Search;
+typedef enum { SEARCH_START, SEARCH_PREVIEW, SEARCH_STEP } ContactSearch;
 
 /* A Contact between two candidates, at a place beside their images. */
 typedef struct {
@@ -27,15 +27,15 @@ typedef struct {
 } Candidate;
 
 /* The body nearest the root that this one is fixed to, itself perhaps. */
-static const Link *assembly_of(const Link *link)
+static const Link *rigid_root(const Link *link)
 {
   while (link->parent && !link->kind && !link_slides(link) && !link_turns(link)) link = link->parent;
   return link;
 }
 
-static bool is_mounted_on(const Link *assembly, const Link *other)
+static bool is_mounted_on(const Link *root, const Link *other)
 {
-  return assembly->parent && assembly_of(assembly->parent) == other;
+  return root->parent && rigid_root(root->parent) == other;
 }
 
 /* Siblings on one hinge, such as a pair of wings. */
@@ -85,7 +85,7 @@ static bool is_wholly_inside(const Outline *inner, const Outline *outer)
 static bool has_folded(const Candidate *hinged, const Candidate *other, double depth, Vec2 *place)
 {
   const Outline *arm = &hinged->outline, *base = &other->outline;
-  const Link *hinge = assembly_of(hinged->link);
+  const Link *hinge = rigid_root(hinged->link);
   if (arm->closed || base->closed || hinged->link->kind || other->link->kind || link_slides(hinge)) return false;
   const Vec2 joint = vec2_add(hinge->trial.frame.pose.origin, hinged->shift);
   const double turn = hinged->link->trial.frame.pose.angle - hinged->link->first_angle -
@@ -109,14 +109,14 @@ static bool has_folded(const Candidate *hinged, const Candidate *other, double d
 
 static bool passes_through(const Candidate *hinged, const Candidate *other, double depth, Vec2 *place)
 {
-  const Vec2 joint = vec2_add(assembly_of(hinged->link)->trial.frame.pose.origin, hinged->shift);
+  const Vec2 joint = vec2_add(rigid_root(hinged->link)->trial.frame.pose.origin, hinged->shift);
   return outlines_cross(&hinged->outline, &other->outline, depth, joint, place) ||
          has_folded(hinged, other, depth, place);
 }
 
-static Encounter meet(Candidate *first, Candidate *second, Search search, double cell)
+static Encounter meet(Candidate *first, Candidate *second, ContactSearch search, double cell)
 {
-  const Link *a = assembly_of(first->link), *b = assembly_of(second->link);
+  const Link *a = rigid_root(first->link), *b = rigid_root(second->link);
   const bool move_together = a == b || (!a->body.moves && !b->body.moves);
   Encounter contact = {.kind = CONTACT_OVERLAP};
   if (move_together && search != SEARCH_START) return contact;
@@ -177,8 +177,8 @@ static int compare_left_edges(const void *a, const void *b)
   return (first->link > second->link) - (first->link < second->link);
 }
 
-/* Sweep along x, so that only bodies whose boxes overlap are compared. */
-static Contact sweep(const Structure *structure, Candidate *candidates, int count, Search search)
+/* Sort by the left edges, so that only bodies whose boxes overlap are compared. */
+static Contact compare_candidates(const Structure *structure, Candidate *candidates, int count, ContactSearch search)
 {
   qsort(candidates, count, sizeof *candidates, compare_left_edges);
   for (Candidate *a = candidates; a < candidates + count; a++)
@@ -197,7 +197,7 @@ static Contact sweep(const Structure *structure, Candidate *candidates, int coun
   return (Contact){.found = false};
 }
 
-/* List the body or, in a periodic box, its images that reach into the period next to the origin. Returns how many. */
+/* List the body or, in a periodic box, its images that extend into the period next to the origin. Returns how many. */
 static int list_images(const Structure *structure, Link *link, Candidate images[MOST_IMAGES])
 {
   const Vec2 period = vec2_of(structure->parameters.period);
@@ -218,7 +218,7 @@ static int list_images(const Structure *structure, Link *link, Candidate images[
   return count;
 }
 
-static Contact find(Structure *structure, Search search)
+static Contact find(Structure *structure, ContactSearch search)
 {
   if (structure->body_count < 2) return (Contact){.found = false};
   Candidate *candidates = ALLOCATE(MOST_IMAGES * structure->body_count, Candidate);
@@ -229,7 +229,7 @@ static Contact find(Structure *structure, Search search)
       continue;
     count += list_images(structure, link, candidates + count);
   }
-  const Contact contact = sweep(structure, candidates, count, search);
+  const Contact contact = compare_candidates(structure, candidates, count, search);
   for (int i = 0; i < count; i++) outline_destroy(&candidates[i].outline);
   free(candidates);
   return contact;

@@ -1,25 +1,14 @@
-/* What a kind of deformable body provides. To add one, write its table and list it in structure.c.
+/* What a kind of deformable body provides. To add one, write its table in a folder of its own, and list it in
+ * structure.c.
  *
  * The body rides on a frame, which moves and carries mass as a rigid body does. The kind adds unknowns of its own, all
  * velocities, and keeps two states: the accepted one, and a trial one that equals it between steps. Its const functions
  * read the trial one. It accounts for its own weight and buoyancy, and for any fluid that it encloses. */
 #pragma once
 
-#include "balance.h"
+#include "assembly.h"
 #include "frame.h"
 #include "measures.h"
-
-typedef struct {
-  double time, dt;    /* it runs from time to time + dt */
-  double previous_dt; /* equal to dt on the first step */
-  double lean;        /* for advected bodies: the step's end weighs ½ + lean in their travel and their strains */
-} Step;
-
-/* How far an advected body's unknown moves in a step, from its velocities at both ends. */
-static inline double step_travel(const Step *step, double before, double after)
-{
-  return step->dt * ((0.5 - step->lean) * before + (0.5 + step->lean) * after);
-}
 
 typedef struct {
   int unknowns, markers;
@@ -28,11 +17,11 @@ typedef struct {
 
 typedef struct {
   int predictor_degree; /* of the polynomial in time that gives a step's first trial velocities: 0, 1 or 2 */
+  double end_weight;    /* the weight of v⁺ in an unknown's travel over a step; an advected body's is θ instead */
   bool advected;        /* see Body; its frame has no sprung coordinate */
 
-  /* The body at time 0. `frame` outlives it, and always holds the trial state. */
-  void *(*create)(const BodySpec *spec, const StructureParameters *parameters, const Frame *frame,
-                  DeformableSizes *sizes);
+  /* The body at time 0. `link` outlives it, and holds its spec and its frame. */
+  void *(*create)(const Link *link, const StructureParameters *parameters, DeformableSizes *sizes);
   void (*destroy)(void *self);
 
   /* Write the unknowns' values at time 0. */
@@ -41,7 +30,10 @@ typedef struct {
   /* Make the trial state, from the accepted one, the frame and the unknowns v⁺. `is_prediction` marks
    * a step's first. */
   void (*move)(void *self, const Step *step, const double *velocities, bool is_prediction);
-  void (*add_balance)(const void *self, const Step *step, Balance *balance);
+
+  /* Add its terms of R and J at the trial state. */
+  void (*assemble)(const void *self, const Step *step, const ResidualAssembly *assembly);
+
   void (*accept)(void *self);
 
   /* A marker in the laboratory, and its rows of S. */
@@ -51,8 +43,8 @@ typedef struct {
   /* Whether a marker is held to the frame, and so may be dropped at a joint. NULL if none is. */
   bool (*holds_marker)(const void *self, int marker);
 
-  /* For advected kinds alone (see advected.h), whose unknowns move by step_travel: a marker's rows of Pᵀ; and
-   * setting the velocities of both states at time 0. */
+  /* For advected kinds alone (see advected.h): a marker's rows of Pᵀ, and setting the velocities of both states at time
+   * 0. */
   void (*read_marker)(const void *self, int marker, const MarkerRows *rows);
   void (*set_velocities)(void *self, const double *velocities);
 

@@ -2,7 +2,7 @@
  *
  * Both are the very terms of the step's equations, so that work adds up to the change in energy. There the constrained
  * markers' impulses act where the step ends, and all other terms where it is half done. The two are kept apart here,
- * since a centripetal force that met the other's lever would seem to do work. */
+ * since a centripetal force that met the other's Jacobian would seem to do work. */
 #include "rigid.h"
 #include "structure_state.h"
 
@@ -11,7 +11,7 @@ typedef struct {
   Wrench middle, end;
 } StepWrench;
 
-/* How a frame moves over the step: the mean rates of its coordinates, through the levers at the step's end. */
+/* How a frame moves over the step: the mean rates of its coordinates, through the Jacobian at the step's end. */
 typedef struct {
   Vec2 velocity;
   double spin;
@@ -49,7 +49,7 @@ static StepWrench find_fluid_loads(const Structure *structure, Link *link, Twist
   const Step *step = &structure->step;
   const PlanarLoads inside =
       body->fills_area ? link->kind->displaced_loads(link->deformable, step->dt) : rigid_enclosed_loads(link, step->dt);
-  const double end_weight = body->advected ? 0.5 + step->lean : 0.5;
+  const double end_weight = body->advected ? step->theta : 0.5;
   StepWrench fluid = {.middle = {inside.force, inside.torque}};
   double power = 0;
 

@@ -40,10 +40,10 @@ typedef struct {
   const Link *link;
   Vec2 *position;
   Box bounds;
-} Placed;
+} KeptMarkers;
 
 /* Whether a held marker would stay on top of one of another body's, which would make their forces indeterminate. */
-static bool crowds(const Structure *structure, const Link *link, Vec2 position, const Placed *other)
+static bool crowds(const Structure *structure, const Link *link, Vec2 position, const KeptMarkers *other)
 {
   const double spacing = fmin(marker_spacing(structure, link), marker_spacing(structure, other->link));
   if (!box_contains(box_grow(other->bounds, spacing), position)) return false;
@@ -55,9 +55,9 @@ static bool crowds(const Structure *structure, const Link *link, Vec2 position, 
   return false;
 }
 
-static Placed choose_markers(const Structure *structure, Link *link, const Placed *earlier, int earlier_count)
+static KeptMarkers choose_markers(const Structure *structure, Link *link, const KeptMarkers *earlier, int earlier_count)
 {
-  Placed placed = {link, ALLOCATE(link->sizes.markers, Vec2), box_empty()};
+  KeptMarkers placed = {link, ALLOCATE(link->sizes.markers, Vec2), box_empty()};
   link->kept = ALLOCATE(link->sizes.markers, int);
   for (int m = 0; m < link->sizes.markers; m++) {
     Vec2 position, velocity;
@@ -86,7 +86,7 @@ static void number_markers(Structure *structure, bool advected)
 void markers_create(Structure *structure)
 {
   const int count = structure->body_count;
-  Placed *placed = ALLOCATE(count, Placed);
+  KeptMarkers *placed = ALLOCATE(count, KeptMarkers);
   for (int i = 0; i < count; i++)
     placed[i] = choose_markers(structure, &structure->links[structure->order[i]], placed, i);
   for (int i = 0; i < count; i++) free(placed[i].position);
@@ -123,8 +123,8 @@ double markers_move(Structure *structure, const Link *link)
 
 static void map_rigid_marker(const Link *link, int marker, const MarkerRows *rows)
 {
-  marker_rows_add(rows, held_freedom(link->rigid_markers[marker], COORDINATE_X), (Vec2){1, 0});
-  marker_rows_add(rows, held_freedom(link->rigid_markers[marker], COORDINATE_Y), (Vec2){0, 1});
+  marker_rows_add(rows, held_dof(link, link->rigid_markers[marker], COORDINATE_X), (Vec2){1, 0});
+  marker_rows_add(rows, held_dof(link, link->rigid_markers[marker], COORDINATE_Y), (Vec2){0, 1});
 }
 
 void structure_velocity_map(const Structure *structure, Triplets *map)
@@ -134,7 +134,7 @@ void structure_velocity_map(const Structure *structure, Triplets *map)
     const Link *link = &structure->links[b];
     if (!link->body.follows_flow || link->body.advected) continue;
     for (int m = 0; m < link->body.marker_count; m++) {
-      const MarkerRows rows = {link, link->body.first_marker + m, map};
+      const MarkerRows rows = {link->body.first_marker + m, 0, map};
       if (link->kind)
         link->kind->map_marker(link->deformable, link->kept[m], &rows);
       else

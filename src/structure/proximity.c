@@ -30,8 +30,8 @@ static bool segment_misses(Segment s, Box box)
 static bool segment_is_near(Segment segment, Vec2 point, double gap)
 {
   const Vec2 along = vec2_sub(segment.to, segment.from), offset = vec2_sub(point, segment.from);
-  const double reach = vec2_dot(offset, along), squared_length = vec2_dot(along, along);
-  const double fraction = reach <= 0 ? 0 : reach >= squared_length ? 1 : reach / squared_length;
+  const double projection = vec2_dot(offset, along), squared_length = vec2_dot(along, along);
+  const double fraction = projection <= 0 ? 0 : projection >= squared_length ? 1 : projection / squared_length;
   const Vec2 miss = vec2_add_scaled(offset, -fraction, along);
   return vec2_dot(miss, miss) <= gap * gap;
 }

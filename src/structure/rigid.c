@@ -23,29 +23,29 @@ static double enclosed_spin_change(const Link *link)
 }
 
 /* m(u⁺ − u − Δt·g) */
-static void add_point_mass(const Link *link, double mass, Vec2 point, Vec2 gravity, const Balance *balance)
+static void add_point_mass(const Link *link, double mass, Vec2 point, Vec2 gravity, const ResidualAssembly *assembly)
 {
   if (mass == 0) return;
-  const Vec2 change = vec2_add_scaled(velocity_change(link, point), -balance->dt, gravity);
-  const Freedom x = held_freedom(point, COORDINATE_X), y = held_freedom(point, COORDINATE_Y);
-  balance_add(balance, x, mass * change.x);
-  balance_add(balance, y, mass * change.y);
-  balance_add_slope(balance, x, x, 0, mass);
-  balance_add_slope(balance, y, y, 0, mass);
+  const Vec2 change = vec2_add_scaled(velocity_change(link, point), -assembly->step->dt, gravity);
+  const DegreeOfFreedom x = held_dof(link, point, COORDINATE_X), y = held_dof(link, point, COORDINATE_Y);
+  assembly_add(assembly, x, mass * change.x);
+  assembly_add(assembly, y, mass * change.y);
+  assembly_add_slope(assembly, x, x, 0, mass);
+  assembly_add_slope(assembly, y, y, 0, mass);
 }
 
-static void add_rotation(const Link *link, const Balance *balance)
+static void add_rotation(const Link *link, const ResidualAssembly *assembly)
 {
   const BodySpec *spec = link->body.spec;
   const double inertia = central_inertia(spec);
   const double spin_change = link->trial.frame.spin - link->accepted.frame.spin;
-  const Freedom angle = held_freedom(spec->center_of_mass, COORDINATE_ANGLE);
-  balance_add(balance, angle, inertia * spin_change - enclosed_spin_change(link));
-  balance_add_slope(balance, angle, angle, 0, inertia - link->enclosed_inertia);
+  const DegreeOfFreedom angle = held_dof(link, spec->center_of_mass, COORDINATE_ANGLE);
+  assembly_add(assembly, angle, inertia * spin_change - enclosed_spin_change(link));
+  assembly_add_slope(assembly, angle, angle, 0, inertia - link->enclosed_inertia);
 }
 
 /* Δt(K·q + C·v − load), at mid-step */
-static void add_spring(const Link *link, Coordinate c, const Step *step, const Balance *balance)
+static void add_spring(const Link *link, Coordinate c, const Step *step, const ResidualAssembly *assembly)
 {
   const Motion *motion = &link->body.spec->motion[c];
   const double dt = step->dt;
@@ -53,19 +53,19 @@ static void add_spring(const Link *link, Coordinate c, const Step *step, const B
   const double v = (link->accepted.rates[c] + link->trial.rates[c]) / 2;
   const double load = waveform_value(motion->load, step->time + dt / 2);
   const int unknown = link->joints[c].unknown;
-  balance->residual[unknown] += dt * (motion->stiffness * q + motion->damping * v - load);
-  triplets_add(balance->tangent, unknown, unknown, dt * (motion->stiffness * dt / 4 + motion->damping / 2));
+  assembly->residual[unknown] += dt * (motion->stiffness * q + motion->damping * v - load);
+  triplets_add(assembly->tangent, unknown, unknown, dt * (motion->stiffness * dt / 4 + motion->damping / 2));
 }
 
-void rigid_add_balance(const Link *link, Vec2 gravity, const Step *step, const Balance *balance)
+void rigid_assemble(const Link *link, Vec2 gravity, const Step *step, const ResidualAssembly *assembly)
 {
   if (!link->innermost) return;
   const BodySpec *spec = link->body.spec;
-  add_point_mass(link, spec->mass, spec->center_of_mass, gravity, balance);
-  add_point_mass(link, -link->displaced_mass, link->centroid, gravity, balance);
-  add_rotation(link, balance);
+  add_point_mass(link, spec->mass, spec->center_of_mass, gravity, assembly);
+  add_point_mass(link, -link->displaced_mass, link->centroid, gravity, assembly);
+  add_rotation(link, assembly);
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
-    if (spec->motion[c].kind == MOTION_SPRUNG) add_spring(link, c, step, balance);
+    if (spec->motion[c].kind == MOTION_SPRUNG) add_spring(link, c, step, assembly);
 }
 
 PlanarLoads rigid_enclosed_loads(const Link *link, double dt)

@@ -4,7 +4,7 @@
 #include "tree.h"
 
 /* Add the body's inertia and weight, less those of the fluid that it encloses, and its joints' springs and loads. */
-void rigid_add_balance(const Link *link, Vec2 gravity, const Step *step, const Balance *balance);
+void rigid_assemble(const Link *link, Vec2 gravity, const Step *step, const ResidualAssembly *assembly);
 
 /* What the markers spent on the enclosed fluid over the step, as loads: the outer fluid never felt it. */
 PlanarLoads rigid_enclosed_loads(const Link *link, double dt);

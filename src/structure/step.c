@@ -35,8 +35,8 @@ double structure_move_body(Structure *structure, Link *link, bool is_prediction)
 
 void structure_begin_step(Structure *structure, double time, double dt)
 {
-  structure->step =
-      (Step){.time = time, .dt = dt, .previous_dt = structure->past.steps > 0 ? structure->past.dt[0] : dt};
+  structure->step = (Step){
+      .time = time, .dt = dt, .previous_dt = structure->past.steps > 0 ? structure->past.dt[0] : dt, .theta = 0.5};
   predict(structure, 0, structure->joint_count, 2);
   for (int i = 0; i < structure->body_count; i++) {
     Link *link = &structure->links[structure->order[i]];
@@ -69,12 +69,12 @@ void structure_linearize(Structure *structure, double *residual, Triplets *tange
   const Step *step = &structure->step;
   for (int i = 0; i < structure->coupled_count; i++) residual[i] = 0;
   tangent->count = 0;
+  const ResidualAssembly assembly = {step, 0, residual, tangent};
   for (int b = 0; b < structure->body_count; b++) {
     const Link *link = &structure->links[b];
     if (link->body.advected) continue;
-    Balance balance = {link, step->dt, step->dt / 2, residual, tangent};
-    rigid_add_balance(link, vec2_of(structure->parameters.gravity), step, &balance);
-    if (link->kind) link->kind->add_balance(link->deformable, step, &balance);
+    rigid_assemble(link, vec2_of(structure->parameters.gravity), step, &assembly);
+    if (link->kind) link->kind->assemble(link->deformable, step, &assembly);
   }
 }
 

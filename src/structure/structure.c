@@ -36,7 +36,7 @@ static void create_rigid(const Structure *structure, Link *link)
 
 static void create_deformable(Structure *structure, Link *link)
 {
-  link->deformable = link->kind->create(link->body.spec, &structure->parameters, &link->trial.frame, &link->sizes);
+  link->deformable = link->kind->create(link, &structure->parameters, &link->sizes);
   link->first_unknown = structure->unknown_count;
   structure->unknown_count += link->sizes.unknowns;
 }

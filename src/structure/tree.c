@@ -37,7 +37,7 @@ void link_connect(Link *link, const Link *parent, int *unknown_count)
   link->innermost = parent ? parent->innermost : NULL;
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
     if (body->spec->motion[c].kind != MOTION_SPRUNG) continue;
-    link->joints[c] = (Joint){(*unknown_count)++, c, link, link->innermost};
+    link->joints[c] = (TreeJoint){(*unknown_count)++, c, link, link->innermost};
     link->innermost = &link->joints[c];
   }
   body->moves = link->kind || link_slides(link) || link_turns(link) || (parent && parent->body.moves);
@@ -119,25 +119,25 @@ void link_set_loads(Link *link, PlanarLoads loads)
   link->body.loads = (Loads){vector_of(loads.force), {0, 0, loads.torque}, loads.power};
 }
 
-Vec2 joint_lever(const Joint *joint, const LinkState *state, Vec2 position)
+Vec2 joint_jacobian(const TreeJoint *joint, const LinkState *state, Vec2 position)
 {
   if (joint->coordinate == COORDINATE_X) return state->axis;
   if (joint->coordinate == COORDINATE_Y) return vec2_perpendicular(state->axis);
   return vec2_perpendicular(vec2_sub(position, state->frame.pose.origin));
 }
 
-Vec2 joint_lever_rate(const Joint *joint, Vec2 velocity)
+Vec2 joint_jacobian_rate(const TreeJoint *joint, Vec2 velocity)
 {
   const LinkState *state = &joint->link->trial;
   if (joint->coordinate == COORDINATE_ANGLE) return vec2_perpendicular(vec2_sub(velocity, state->frame.velocity));
-  return vec2_scale(parent_frame(joint->link)->spin, vec2_perpendicular(joint_lever(joint, state, (Vec2){0, 0})));
+  return vec2_scale(parent_frame(joint->link)->spin, vec2_perpendicular(joint_jacobian(joint, state, (Vec2){0, 0})));
 }
 
-/* The outer joint turns the inner one's lever if it is a hinge, and leaves it alone if it slides. */
-Vec2 joint_curvature(const Joint *first, const Joint *second, Vec2 position)
+/* The outer joint turns the inner one's Jacobian column if it is a hinge, and leaves it alone if it slides. */
+Vec2 joint_curvature(const TreeJoint *first, const TreeJoint *second, Vec2 position)
 {
-  const Joint *outer = first->unknown < second->unknown ? first : second;
-  const Joint *inner = outer == first ? second : first;
+  const TreeJoint *outer = first->unknown < second->unknown ? first : second;
+  const TreeJoint *inner = outer == first ? second : first;
   if (outer->coordinate != COORDINATE_ANGLE) return (Vec2){0, 0};
-  return vec2_perpendicular(joint_lever(inner, &inner->link->trial, position));
+  return vec2_perpendicular(joint_jacobian(inner, &inner->link->trial, position));
 }

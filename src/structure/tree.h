@@ -4,13 +4,13 @@
 
 #include "deformable.h"
 
-typedef struct Joint Joint;
+typedef struct TreeJoint TreeJoint;
 
-struct Joint {
+struct TreeJoint {
   int unknown; /* greater than that of any joint nearer the root */
   Coordinate coordinate;
   const Link *link;
-  const Joint *outer; /* the next one toward the root, or NULL */
+  const TreeJoint *outer; /* the next one toward the root, or NULL */
 };
 
 typedef struct {
@@ -23,9 +23,9 @@ struct Link {
   Body body;
   const Link *parent; /* or NULL */
   LinkState accepted, trial;
-  double first_angle;             /* of the frame, at time 0 */
-  Joint joints[COORDINATE_COUNT]; /* those of sprung coordinates are in use */
-  const Joint *innermost;         /* the first of all the joints that move the frame, or NULL */
+  double first_angle;                 /* of the frame, at time 0 */
+  TreeJoint joints[COORDINATE_COUNT]; /* those of sprung coordinates are in use */
+  const TreeJoint *innermost;         /* the first of all the joints that move the frame, or NULL */
 
   double displaced_mass; /* of the fluid inside a closed rigid outline */
   Vec2 centroid;
@@ -62,11 +62,11 @@ Outline link_outline(const Link *link);
 /* Show these as the body's loads. */
 void link_set_loads(Link *link, PlanarLoads loads);
 
-/* ∂x/∂q: how a point that is now at `position`, beyond the joint, moves with it. */
-Vec2 joint_lever(const Joint *joint, const LinkState *state, Vec2 position);
+/* The joint's Jacobian column ∂x/∂q: how a point that is now at `position`, beyond the joint, moves with it. */
+Vec2 joint_jacobian(const TreeJoint *joint, const LinkState *state, Vec2 position);
 
-/* The lever's rate of change in the trial state, for a point with this velocity. */
-Vec2 joint_lever_rate(const Joint *joint, Vec2 velocity);
+/* That column's rate of change in the trial state, for a point with this velocity. */
+Vec2 joint_jacobian_rate(const TreeJoint *joint, Vec2 velocity);
 
 /* ∂²x/∂q₁∂q₂ in the trial state, for two joints on one path to the root. */
-Vec2 joint_curvature(const Joint *first, const Joint *second, Vec2 position);
+Vec2 joint_curvature(const TreeJoint *first, const TreeJoint *second, Vec2 position);

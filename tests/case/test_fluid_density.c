@@ -46,8 +46,8 @@ TEST(every_mass_and_force_is_divided_by_it)
   assert_true(light->tethers[0].stiffness == heavy->tethers[0].stiffness);
 
   const SolidSpec *solid = &b[3].solid;
-  assert_true(solid->density == 1 && solid->rubber.shear_modulus == 6);
-  assert_true(solid->rubber.bulk_modulus == a[3].solid.rubber.bulk_modulus);
+  assert_true(solid->density == 1 && solid->material.shear_modulus == 6);
+  assert_true(solid->material.bulk_modulus == a[3].solid.material.bulk_modulus);
   assert_memory_equal(a[3].solid.tethers, solid->tethers, sizeof(double) * (size_t)solid->mesh.point_count);
   case_destroy(dense);
   case_destroy(plain);

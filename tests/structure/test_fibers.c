@@ -2,7 +2,7 @@
 #include "base/memory.h"
 #include "geometry/import/fiber_files.h"
 #include "geometry/planar/fiber_family.h"
-#include "structure/fiber_forces.h"
+#include "structure/fibers/forces.h"
 #include "support/check.h"
 
 enum { POINTS = 3, SIZE = 2 * POINTS };
@@ -20,9 +20,9 @@ static FiberModel network(int bend_count, FiberTether *tether)
   return (FiberModel){start, NULL, springs, bends, tether, POINTS, 2, bend_count, 1, 1, false};
 }
 
-static FiberStep step_to(const Vec2 *position, double end_weight)
+static FiberStep step_to(const Vec2 *position, double theta)
 {
-  return (FiberStep){{start, {{0.1, 0}, 0.3}}, {position, {{0.1, 0}, 0.3}}, 0.5, end_weight};
+  return (FiberStep){{start, {{0.1, 0}, 0.3}}, {position, {{0.1, 0}, 0.3}}, 0.5, theta};
 }
 
 /* The caller destroys the tangent. */
@@ -43,9 +43,9 @@ static void only_forces(const FiberModel *model, FiberStep step, double force[SI
 }
 
 /* The work against the forces, less the gain in energy. */
-static double loss(const FiberModel *model, double end_weight)
+static double loss(const FiberModel *model, double theta)
 {
-  const FiberStep step = step_to(end, end_weight);
+  const FiberStep step = step_to(end, theta);
   Vec2 force[POINTS];
   double work = 0;
   only_forces(model, step, (double *)force);
@@ -53,7 +53,7 @@ static double loss(const FiberModel *model, double end_weight)
   return work - (fiber_energy(model, step.end) - fiber_energy(model, step.start));
 }
 
-TEST(a_long_step_conserves_energy_exactly_unless_it_leans_or_is_damped)
+TEST(a_long_step_conserves_energy_exactly_unless_theta_or_a_damper_takes_some)
 {
   FiberTether tether = {1, 6, 0};
   const FiberModel model = network(2, &tether);
@@ -63,18 +63,18 @@ TEST(a_long_step_conserves_energy_exactly_unless_it_leans_or_is_damped)
   assert_near(loss(&model, 0.5), 2 * (0.2 * 0.2 + 0.3 * 0.3) / 0.5, 1e-14);
 }
 
-static void check_column(const FiberModel *model, double end_weight, int column)
+static void check_column(const FiberModel *model, double theta, int column)
 {
   const double epsilon = 1e-6;
   double force[3][SIZE], direction[SIZE] = {0}, product[SIZE] = {0};
-  Triplets tangent = find_forces(model, step_to(end, end_weight), force[2]);
+  Triplets tangent = find_forces(model, step_to(end, theta), force[2]);
   direction[column] = 1;
   triplets_multiply_add(&tangent, 1, direction, product);
   triplets_destroy(&tangent);
   for (int side = 0; side < 2; side++) {
     Vec2 moved[POINTS] = {end[0], end[1], end[2]};
     *(column % 2 ? &moved[column / 2].y : &moved[column / 2].x) += side ? epsilon : -epsilon;
-    only_forces(model, step_to(moved, end_weight), force[side]);
+    only_forces(model, step_to(moved, theta), force[side]);
   }
   for (int row = 0; row < SIZE; row++) assert_near(product[row], (force[1][row] - force[0][row]) / (2 * epsilon), 1e-7);
 }
@@ -84,7 +84,7 @@ TEST(the_tangent_is_the_derivative_of_the_forces)
   FiberTether tether = {1, 6, 2};
   const FiberModel model = network(3, &tether);
   for (int column = 0; column < SIZE; column++)
-    for (int lean = 0; lean < 3; lean++) check_column(&model, 0.5 + lean / 4.0, column);
+    for (int quarters = 0; quarters < 3; quarters++) check_column(&model, 0.5 + quarters / 4.0, column);
 }
 
 /* The forces on three points that one .beam record gives, with IB2d's factor at 1. */
@@ -145,7 +145,7 @@ TEST(a_family_has_the_energy_of_its_continuum)
 int main(void)
 {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(a_long_step_conserves_energy_exactly_unless_it_leans_or_is_damped),
+      cmocka_unit_test(a_long_step_conserves_energy_exactly_unless_theta_or_a_damper_takes_some),
       cmocka_unit_test(the_tangent_is_the_derivative_of_the_forces),
       cmocka_unit_test(beams_push_as_they_do_in_their_own_codes),
       cmocka_unit_test(a_family_has_the_energy_of_its_continuum)};

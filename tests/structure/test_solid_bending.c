@@ -50,7 +50,7 @@ static Model clamped(Mesh mesh, const Outline *outline, Vec2 root, Vec2 axis)
   const BodySpec spec = {.kind = BODY_SOLID,
                          .marker_spacing = 1000,
                          .parent = -1,
-                         .solid = {.mesh = mesh, .rubber = {1, 20}, .tethers = ALLOCATE(mesh.point_count, double)}};
+                         .solid = {.mesh = mesh, .material = {1, 20}, .tethers = ALLOCATE(mesh.point_count, double)}};
   for (int n = 0; n < mesh.point_count; n++)
     if (vec2_dot(vec2_sub(mesh.points[n], root), axis) < 1e-6) spec.solid.tethers[n] = 1000;
   Model model = {mesh, 2 * mesh.point_count, tangent_with_density(spec, 0), tangent_with_density(spec, 1)};

@@ -147,7 +147,7 @@ TEST(bending_does_not_lock)
   const double curvature = 1e-5;
   Rig *rig = rig_create(outline_rectangle(1, 0.25), 0.25, 0, 0);
   double work = 0;
-  rig->spec.solid.rubber.bulk_modulus = 1e5;
+  rig->spec.solid.material.bulk_modulus = 1e5;
   for (int n = 0; n < rig->size / 2; n++) {
     const Vec2 p = rig->spec.solid.mesh.points[n];
     rig->velocities[2 * n] = curvature * p.x * p.y / DT;

@@ -87,7 +87,7 @@ static void read_clamp(Reader *reader, Node *clamp, SolidSpec *solid)
   int held = 0;
   for (int n = 0; condition && n < solid->mesh.point_count; n++) {
     if (!(expression_at(condition, solid->mesh.points[n].x, solid->mesh.points[n].y) > 0)) continue;
-    solid->tethers[n] = CLAMP_STIFFNESS * solid->rubber.shear_modulus;
+    solid->tethers[n] = CLAMP_STIFFNESS * solid->material.shear_modulus;
     held++;
   }
   if (condition && held == 0)
@@ -121,10 +121,10 @@ void read_solid(Reader *reader, Node *node, BodySpec *body)
     refuse(reader, node_find(shape, "marker_spacing"), "must be 1 or less, or the solid would leak");
   fill_number(reader, section, "density", reader->spec->flow.density);
   solid->density = number_of(section, "density");
-  solid->rubber.shear_modulus = 2 * (number_of(section, "c1") + number_of(section, "c2"));
-  if (solid->rubber.shear_modulus > 0)
-    fill_number(reader, section, "bulk_modulus", BULK_STIFFNESS * solid->rubber.shear_modulus);
-  solid->rubber.bulk_modulus = number_of(section, "bulk_modulus");
+  solid->material.shear_modulus = 2 * (number_of(section, "c1") + number_of(section, "c2"));
+  if (solid->material.shear_modulus > 0)
+    fill_number(reader, section, "bulk_modulus", BULK_STIFFNESS * solid->material.shear_modulus);
+  solid->material.bulk_modulus = number_of(section, "bulk_modulus");
   if (!make_mesh(reader, section, body)) return;
 
   int *boundary = mesh_outer_boundary(&solid->mesh, &count);

@@ -1,4 +1,4 @@
-#include "solid_markers.h"
+#include "markers.h"
 
 #include "base/memory.h"
 
@@ -26,14 +26,14 @@ static void invert(double a[ELEMENT_NODES][ELEMENT_NODES])
   }
 }
 
-static double share_of_area(const Element *element, int node)
+static double share_of_area(const SolidElement *element, int node)
 {
   double share = 0;
   for (int other = 0; other < ELEMENT_NODES; other++) share += element->gram[node][other];
   return share;
 }
 
-static void fit(const Element *element, const double *node_area, SolidMarker *markers, int count)
+static void fit(const SolidElement *element, const double *node_area, SolidMarker *markers, int count)
 {
   double normal[ELEMENT_NODES][ELEMENT_NODES] = {0};
   for (const SolidMarker *m = markers; m < markers + count; m++)
@@ -63,25 +63,26 @@ static void place(const Vec2 *rest, Box part, int columns, int rows, SolidMarker
   for (int row = 0; row < rows; row++)
     for (int column = 0; column < columns; column++, markers++) {
       const Vec2 local = {part.low.x + size.x * (column + 0.5) / columns, part.low.y + size.y * (row + 0.5) / rows};
-      const Shapes shapes = element_shapes(rest, local);
+      const ShapeFunctions shapes = element_shapes(rest, local);
       markers->area = shapes.area;
       for (int a = 0; a < ELEMENT_NODES; a++) markers->motion[a] = shapes.value[a];
     }
 }
 
-SolidMarker *solid_markers_create(const Mesh *mesh, const Element *elements, double spacing, double inset, int *count)
+SolidMarker *solid_markers_create(const Mesh *mesh, const SolidElement *elements, double spacing, double inset,
+                                  int *count)
 {
-  const Element *end = elements + mesh->cell_count / 4;
+  const SolidElement *end = elements + mesh->cell_count / 4;
   double *node_area = ALLOCATE(mesh->point_count, double);
   Vec2 rest[ELEMENT_NODES];
   *count = 0;
-  for (const Element *element = elements; element < end; element++) {
+  for (const SolidElement *element = elements; element < end; element++) {
     element_gather(element, mesh->points, rest);
     *count += count_along(rest, 0, spacing) * count_along(rest, 1, spacing);
     for (int a = 0; a < ELEMENT_NODES; a++) node_area[element->node[a]] += share_of_area(element, a);
   }
   SolidMarker *markers = ALLOCATE(*count, SolidMarker), *next = markers;
-  for (const Element *element = elements; element < end; element++) {
+  for (const SolidElement *element = elements; element < end; element++) {
     element_gather(element, mesh->points, rest);
     const int columns = count_along(rest, 0, spacing), rows = count_along(rest, 1, spacing);
     place(rest, covered_part(rest, element->is_outer, inset), columns, rows, next);

@@ -1,4 +1,4 @@
-/* A nine-node quadrilateral of Mooney–Rivlin rubber in plane strain, with a linear discontinuous pressure (Q2/P1).
+/* A nine-node quadrilateral of Mooney–Rivlin material in plane strain, with a linear discontinuous pressure (Q2/P1).
  *
  * Where area is kept, the two invariants are equal, so only the shear modulus μ = 2(C1 + C2) counts. The energy is
  *
@@ -9,7 +9,7 @@
  * bending. Holding only these three moments of J keeps a large κ from locking it. */
 #pragma once
 
-#include "body.h"
+#include "structure/body.h"
 
 /* Corners 0–3, then the middles of the sides that follow them, then the centre. */
 enum { ELEMENT_NODES = 9, GAUSS_POINTS = 9, PRESSURE_MODES = 3 };
@@ -25,38 +25,39 @@ typedef struct {
   Vec2 gradient[ELEMENT_NODES];
   double area; /* for each unit of the square's */
   Vec2 offset; /* from the centre node */
-} Shapes;
+} ShapeFunctions;
 
-Shapes element_shapes(const Vec2 rest[ELEMENT_NODES], Vec2 local);
+ShapeFunctions element_shapes(const Vec2 rest[ELEMENT_NODES], Vec2 local);
 Vec2 element_node_place(int node);
 
 typedef struct {
   int node[ELEMENT_NODES];
-  Shapes gauss[GAUSS_POINTS]; /* each `area` includes the point's weight */
+  ShapeFunctions gauss[GAUSS_POINTS]; /* each `area` includes the point's weight */
   double area;
   double gram[ELEMENT_NODES][ELEMENT_NODES]; /* the mass matrix at unit density */
   Vec2 centroid;                             /* from the centre node */
   Vec2 mode_gradient[PRESSURE_MODES - 1];    /* of the linear modes, which vanish at the centroid */
   bool is_outer[4];                          /* whether each side is on the boundary */
-  double penalty; /* each κₖ in shear moduli; the rubber's bulk modulus adds to the first */
-} Element;
+  double penalty; /* each κₖ in shear moduli; the material's bulk modulus adds to the first */
+} SolidElement;
 
 /* One from each four consecutive cells of a subdivided mesh, for a grid of this spacing. The caller frees them. */
-Element *elements_create(const Mesh *mesh, double cell);
-void element_gather(const Element *element, const Vec2 *all, Vec2 own[ELEMENT_NODES]);
+SolidElement *elements_create(const Mesh *mesh, double cell);
+void element_gather(const SolidElement *element, const Vec2 *all, Vec2 own[ELEMENT_NODES]);
 
 /* The rest take the positions of the element's own nodes. */
-Tensor deformation_at(const Shapes *shapes, const Vec2 *position);
+Tensor deformation_at(const ShapeFunctions *shapes, const Vec2 *position);
 double determinant(Tensor t);
-double element_area(const Element *element, const Vec2 *position);
-double element_energy(const Element *element, const Hyperelastic *rubber, const Vec2 *position);
+double element_area(const SolidElement *element, const Vec2 *position);
+double element_energy(const SolidElement *element, const Hyperelastic *material, const Vec2 *position);
 
 /* The elastic Cauchy stress at a point, which the fluid's pressure adds to. */
-Tensor element_stress(const Element *element, const Hyperelastic *rubber, const Vec2 *position, const Shapes *at);
+Tensor element_stress(const SolidElement *element, const Hyperelastic *material, const Vec2 *position,
+                      const ShapeFunctions *at);
 
-/* Move the nodes that are not held by the least that undoes each moment of J − 1 in turn: a sweep of Kaczmarz's method.
+/* Move the nodes that are not held by the least that undoes each moment of J − 1 in turn: a pass of Kaczmarz's method.
  */
-void element_restore_area(const Element *element, const bool is_held[ELEMENT_NODES], Vec2 *position);
+void element_restore_area(const SolidElement *element, const bool is_held[ELEMENT_NODES], Vec2 *position);
 
 /* The internal forces over a step, and their derivatives by the positions at its end. The second Piola stress and the
  * deformation are each averaged over both ends, so that a turn without strain costs nothing however large it is. */
@@ -65,5 +66,5 @@ typedef struct {
   Vec2 slope[ELEMENT_NODES][2][ELEMENT_NODES]; /* [moved node][its axis][node] */
 } ElementForces;
 
-void element_forces(const Element *element, const Hyperelastic *rubber, const Vec2 *start, const Vec2 *end,
-                    double end_weight, ElementForces *forces);
+void element_forces(const SolidElement *element, const Hyperelastic *material, const Vec2 *start, const Vec2 *end,
+                    double theta, ElementForces *forces);

@@ -1,27 +1,27 @@
-/* One corotational Euler–Bernoulli element, in the laboratory (Crisfield 1991, chapter 7). Its freedoms are the x, y
- * and angle of each of its two nodes, and then those of the beam's frame, which its damping pushes against. */
+/* One corotational Euler–Bernoulli element, in the laboratory (Crisfield 1991, chapter 7). Its degrees of freedom are
+ * the x, y and angle of each of its two nodes, and then those of the beam's frame, which its damping pushes against. */
 #pragma once
 
-#include "beam_mesh.h"
-#include "body.h"
+#include "mesh.h"
+#include "structure/body.h"
 
-enum { NODE_FREEDOMS = 2 * COORDINATE_COUNT, ELEMENT_FREEDOMS = 3 * COORDINATE_COUNT };
+enum { NODE_DOFS = 2 * COORDINATE_COUNT, ELEMENT_DOFS = 3 * COORDINATE_COUNT };
 
 /* A node's angle is how far its material has turned from the shape as given. */
 typedef struct {
-  double q[ELEMENT_FREEDOMS], v[ELEMENT_FREEDOMS];
+  double q[ELEMENT_DOFS], v[ELEMENT_DOFS];
   Vec2 direction[2]; /* of the nodes' angles */
 } ElementState;
 
-/* A term for each freedom, and its derivatives. Start one as {0}. */
+/* A term for each degree of freedom, and its derivatives. Start one as {0}. */
 typedef struct {
-  double value[ELEMENT_FREEDOMS];
-  double per_position[ELEMENT_FREEDOMS][ELEMENT_FREEDOMS], per_velocity[ELEMENT_FREEDOMS][ELEMENT_FREEDOMS];
+  double value[ELEMENT_DOFS];
+  double per_position[ELEMENT_DOFS][ELEMENT_DOFS], per_velocity[ELEMENT_DOFS][ELEMENT_DOFS];
 } ElementTerms;
 
 typedef struct {
   Vec2 position, velocity;
-  Vec2 lever[ELEMENT_FREEDOMS]; /* ∂position/∂q */
+  Vec2 jacobian[ELEMENT_DOFS]; /* the columns ∂position/∂q */
 } PointMotion;
 
 PointMotion element_point(const MaterialPoint *point, const ElementState *state);
@@ -30,8 +30,8 @@ typedef struct {
   double chord;            /* its length */
   double stretch, bend[2]; /* the growth in length along the curve, and each end's turn relative to the chord */
   double bowing[2];        /* ∂stretch/∂bend */
-  double along[NODE_FREEDOMS], across[NODE_FREEDOMS]; /* ∂(chord's length)/∂q, and ∂(chord's angle)/∂q */
-  double stretch_slope[NODE_FREEDOMS], bend_slope[2][NODE_FREEDOMS];
+  double along[NODE_DOFS], across[NODE_DOFS]; /* ∂(chord's length)/∂q, and ∂(chord's angle)/∂q */
+  double stretch_slope[NODE_DOFS], bend_slope[2][NODE_DOFS];
 } ElementStrain;
 
 ElementStrain element_strain(const ElementShape *shape, const ElementState *state);

@@ -4,7 +4,7 @@
  * weighted by its share of their areas. Any motion of the nodes is thus read back exactly. */
 #pragma once
 
-#include "solid_element.h"
+#include "element.h"
 
 typedef struct {
   int element;
@@ -14,4 +14,5 @@ typedef struct {
 
 /* No more than `spacing` apart, and up to `inset` clear of the boundary; element after element. The
  * caller frees them. */
-SolidMarker *solid_markers_create(const Mesh *mesh, const Element *elements, double spacing, double inset, int *count);
+SolidMarker *solid_markers_create(const Mesh *mesh, const SolidElement *elements, double spacing, double inset,
+                                  int *count);

@@ -1,4 +1,4 @@
-#include "solid_element.h"
+#include "element.h"
 
 #include "base/memory.h"
 
@@ -67,7 +67,7 @@ static Vec2 parabola(double node, double x)
 }
 
 /* Positions are taken from the centre, which keeps rounding small far from the origin. */
-Tensor deformation_at(const Shapes *shapes, const Vec2 *position)
+Tensor deformation_at(const ShapeFunctions *shapes, const Vec2 *position)
 {
   Tensor f = {0};
   for (int n = 0; n < ELEMENT_NODES - 1; n++)
@@ -75,9 +75,9 @@ Tensor deformation_at(const Shapes *shapes, const Vec2 *position)
   return f;
 }
 
-Shapes element_shapes(const Vec2 rest[ELEMENT_NODES], Vec2 local)
+ShapeFunctions element_shapes(const Vec2 rest[ELEMENT_NODES], Vec2 local)
 {
-  Shapes shapes = {0};
+  ShapeFunctions shapes = {0};
   for (int n = 0; n < ELEMENT_NODES; n++) {
     const Vec2 across = parabola(element_node_place(n).x, local.x), up = parabola(element_node_place(n).y, local.y);
     shapes.value[n] = across.x * up.x;
@@ -90,20 +90,20 @@ Shapes element_shapes(const Vec2 rest[ELEMENT_NODES], Vec2 local)
   return shapes;
 }
 
-void element_gather(const Element *element, const Vec2 *all, Vec2 own[ELEMENT_NODES])
+void element_gather(const SolidElement *element, const Vec2 *all, Vec2 own[ELEMENT_NODES])
 {
   for (int n = 0; n < ELEMENT_NODES; n++) own[n] = all[element->node[n]];
 }
 
 /* Gram–Schmidt on 1, X and Y. Modes that are linear in the place at rest, and not in the square's coordinates, keep
  * their accuracy on a distorted element. */
-static void find_pressure_modes(Element *element)
+static void find_pressure_modes(SolidElement *element)
 {
-  const Shapes *end = element->gauss + GAUSS_POINTS;
+  const ShapeFunctions *end = element->gauss + GAUSS_POINTS;
   Tensor moments = {0};
-  for (const Shapes *g = element->gauss; g < end; g++)
+  for (const ShapeFunctions *g = element->gauss; g < end; g++)
     element->centroid = vec2_add_scaled(element->centroid, g->area / element->area, g->offset);
-  for (const Shapes *g = element->gauss; g < end; g++) {
+  for (const ShapeFunctions *g = element->gauss; g < end; g++) {
     const Vec2 arm = vec2_sub(g->offset, element->centroid);
     moments = combine(1, moments, g->area, outer(arm, arm));
   }
@@ -112,9 +112,9 @@ static void find_pressure_modes(Element *element)
   element->mode_gradient[1] = vec2_scale(1 / sqrt(xx * determinant(moments)), (Vec2){-xy, xx});
 }
 
-static Element element_create(const Mesh *mesh, int index)
+static SolidElement element_create(const Mesh *mesh, int index)
 {
-  Element element = {0};
+  SolidElement element = {0};
   Vec2 rest[ELEMENT_NODES];
   for (int n = 0; n < ELEMENT_NODES; n++) element.node[n] = mesh->cells[4 * index + n % 4][n / 4];
   element_gather(&element, mesh->points, rest);
@@ -135,7 +135,7 @@ static Element element_create(const Mesh *mesh, int index)
  * needs the penalty. Small elements have more pressure modes than the grid has unknowns, and the penalty would lock
  * them; there the flow keeps the area by itself. The error of a quadratic fit goes as the square of the area, and its
  * energy as the fourth power. An element that spans the solid has the flow on both sides to itself. */
-static double find_penalty(const Element *element, const Vec2 *points, double cell)
+static double find_penalty(const SolidElement *element, const Vec2 *points, double cell)
 {
   double area = element->area;
   for (int side = 0; side < 2; side++) {
@@ -145,16 +145,16 @@ static double find_penalty(const Element *element, const Vec2 *points, double ce
   return FULL_PENALTY * pow(fmin(area / (FULL_AREA * cell * cell), 1), 4);
 }
 
-Element *elements_create(const Mesh *mesh, double cell)
+SolidElement *elements_create(const Mesh *mesh, double cell)
 {
   const int count = mesh->cell_count / 4;
-  Element *elements = ALLOCATE(count, Element);
+  SolidElement *elements = ALLOCATE(count, SolidElement);
   int *sharers = ALLOCATE(mesh->point_count, int);
   for (int e = 0; e < count; e++) {
     elements[e] = element_create(mesh, e);
     for (int side = 0; side < 4; side++) sharers[elements[e].node[4 + side]]++;
   }
-  for (Element *element = elements; element < elements + count; element++) {
+  for (SolidElement *element = elements; element < elements + count; element++) {
     for (int side = 0; side < 4; side++) element->is_outer[side] = sharers[element->node[4 + side]] == 1;
     element->penalty = find_penalty(element, mesh->points, cell);
   }
@@ -162,23 +162,23 @@ Element *elements_create(const Mesh *mesh, double cell)
   return elements;
 }
 
-double element_area(const Element *element, const Vec2 *position)
+double element_area(const SolidElement *element, const Vec2 *position)
 {
   double area = 0;
-  for (const Shapes *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++)
+  for (const ShapeFunctions *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++)
     area += g->area * determinant(deformation_at(g, position));
   return area;
 }
 
-static double pressure_mode(const Element *element, int mode, const Shapes *at)
+static double pressure_mode(const SolidElement *element, int mode, const ShapeFunctions *at)
 {
   if (mode == 0) return 1 / sqrt(element->area);
   return vec2_dot(element->mode_gradient[mode - 1], vec2_sub(at->offset, element->centroid));
 }
 
-static double mode_modulus(const Element *element, const Hyperelastic *rubber, int mode)
+static double mode_modulus(const SolidElement *element, const Hyperelastic *material, int mode)
 {
-  return element->penalty * rubber->shear_modulus + (mode == 0 ? rubber->bulk_modulus : 0);
+  return element->penalty * material->shear_modulus + (mode == 0 ? material->bulk_modulus : 0);
 }
 
 /* ∫ φₖ (J − 1) for each mode, or its change as a node moves. */
@@ -186,10 +186,10 @@ typedef struct {
   double moment[PRESSURE_MODES];
 } Dilatation;
 
-static Dilatation find_dilatation(const Element *element, const Vec2 *position)
+static Dilatation find_dilatation(const SolidElement *element, const Vec2 *position)
 {
   Dilatation dilatation = {0};
-  for (const Shapes *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++) {
+  for (const ShapeFunctions *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++) {
     const double growth = g->area * (determinant(deformation_at(g, position)) - 1);
     for (int k = 0; k < PRESSURE_MODES; k++) dilatation.moment[k] += pressure_mode(element, k, g) * growth;
   }
@@ -197,11 +197,11 @@ static Dilatation find_dilatation(const Element *element, const Vec2 *position)
 }
 
 /* Minus the pressure at a point is the sum of these weights times the dilatation's moments. */
-static Dilatation tension_weights(const Element *element, const Hyperelastic *rubber, const Shapes *at)
+static Dilatation tension_weights(const SolidElement *element, const Hyperelastic *material, const ShapeFunctions *at)
 {
   Dilatation weights;
   for (int k = 0; k < PRESSURE_MODES; k++)
-    weights.moment[k] = mode_modulus(element, rubber, k) * pressure_mode(element, k, at);
+    weights.moment[k] = mode_modulus(element, material, k) * pressure_mode(element, k, at);
   return weights;
 }
 
@@ -212,43 +212,45 @@ static double tension_of(Dilatation weights, Dilatation dilatation)
   return tension;
 }
 
-double element_energy(const Element *element, const Hyperelastic *rubber, const Vec2 *position)
+double element_energy(const SolidElement *element, const Hyperelastic *material, const Vec2 *position)
 {
   const Dilatation dilatation = find_dilatation(element, position);
   double energy = 0;
   for (int k = 0; k < PRESSURE_MODES; k++)
-    energy += mode_modulus(element, rubber, k) * dilatation.moment[k] * dilatation.moment[k] / 2;
-  for (const Shapes *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++) {
+    energy += mode_modulus(element, material, k) * dilatation.moment[k] * dilatation.moment[k] / 2;
+  for (const ShapeFunctions *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++) {
     const Tensor f = deformation_at(g, position);
-    energy += g->area * rubber->shear_modulus * (trace(product(transpose(f), f)) / 2 - 1 - log(determinant(f)));
+    energy += g->area * material->shear_modulus * (trace(product(transpose(f), f)) / 2 - 1 - log(determinant(f)));
   }
   return energy;
 }
 
 /* S = μ I + (tension·J − μ) C⁻¹ */
-static Tensor second_piola(const Hyperelastic *rubber, double tension, Tensor f)
+static Tensor second_piola(const Hyperelastic *material, double tension, Tensor f)
 {
-  return combine(rubber->shear_modulus, identity, tension * determinant(f) - rubber->shear_modulus,
+  return combine(material->shear_modulus, identity, tension * determinant(f) - material->shear_modulus,
                  inverse(product(transpose(f), f)));
 }
 
-Tensor element_stress(const Element *element, const Hyperelastic *rubber, const Vec2 *position, const Shapes *at)
+Tensor element_stress(const SolidElement *element, const Hyperelastic *material, const Vec2 *position,
+                      const ShapeFunctions *at)
 {
-  const double tension = tension_of(tension_weights(element, rubber, at), find_dilatation(element, position));
-  const Tensor f = deformation_at(at, position), s = second_piola(rubber, tension, f);
+  const double tension = tension_of(tension_weights(element, material, at), find_dilatation(element, position));
+  const Tensor f = deformation_at(at, position), s = second_piola(material, tension, f);
   return combine(1 / determinant(f), product(product(f, s), transpose(f)), 0, identity);
 }
 
-static void add_divergence(const Shapes *at, Tensor first_piola, Vec2 *force)
+static void add_divergence(const ShapeFunctions *at, Tensor first_piola, Vec2 *force)
 {
   for (int n = 0; n < ELEMENT_NODES; n++)
     force[n] = vec2_add_scaled(force[n], at->area, apply(first_piola, at->gradient[n]));
 }
 
 /* How the dilatation grows as each node moves along each axis: ∂J/∂F = J F⁻ᵀ. */
-static void find_dilatation_slopes(const Element *element, const Vec2 *position, Dilatation slopes[2 * ELEMENT_NODES])
+static void find_dilatation_slopes(const SolidElement *element, const Vec2 *position,
+                                   Dilatation slopes[2 * ELEMENT_NODES])
 {
-  for (const Shapes *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++) {
+  for (const ShapeFunctions *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++) {
     const Tensor f = deformation_at(g, position), cofactor = {{{f.m[1][1], -f.m[1][0]}, {-f.m[0][1], f.m[0][0]}}};
     for (int k = 0; k < PRESSURE_MODES; k++) {
       const double weight = g->area * pressure_mode(element, k, g);
@@ -261,7 +263,7 @@ static void find_dilatation_slopes(const Element *element, const Vec2 *position,
   }
 }
 
-void element_restore_area(const Element *element, const bool is_held[ELEMENT_NODES], Vec2 *position)
+void element_restore_area(const SolidElement *element, const bool is_held[ELEMENT_NODES], Vec2 *position)
 {
   for (int k = 0; k < PRESSURE_MODES; k++) {
     Dilatation slopes[2 * ELEMENT_NODES] = {0};
@@ -278,20 +280,20 @@ void element_restore_area(const Element *element, const bool is_held[ELEMENT_NOD
   }
 }
 
-void element_forces(const Element *element, const Hyperelastic *rubber, const Vec2 *start, const Vec2 *end,
-                    double end_weight, ElementForces *forces)
+void element_forces(const SolidElement *element, const Hyperelastic *material, const Vec2 *start, const Vec2 *end,
+                    double theta, ElementForces *forces)
 {
   const Dilatation first_dilatation = find_dilatation(element, start), dilatation = find_dilatation(element, end);
   Dilatation dilatation_slopes[2 * ELEMENT_NODES] = {0};
   find_dilatation_slopes(element, end, dilatation_slopes);
   *forces = (ElementForces){0};
-  for (const Shapes *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++) {
-    const Dilatation weights = tension_weights(element, rubber, g);
+  for (const ShapeFunctions *g = element->gauss; g < element->gauss + GAUSS_POINTS; g++) {
+    const Dilatation weights = tension_weights(element, material, g);
     const double first_tension = tension_of(weights, first_dilatation), tension = tension_of(weights, dilatation);
     const Tensor first = deformation_at(g, start), f = deformation_at(g, end),
-                 mean_f = combine(1 - end_weight, first, end_weight, f);
-    const Tensor mean_s = combine(1 - end_weight, second_piola(rubber, first_tension, first), end_weight,
-                                  second_piola(rubber, tension, f));
+                 mean_f = combine(1 - theta, first, theta, f);
+    const Tensor mean_s =
+        combine(1 - theta, second_piola(material, first_tension, first), theta, second_piola(material, tension, f));
     const Tensor f_inverse = inverse(f), c_inverse = product(f_inverse, transpose(f_inverse));
     const double j = determinant(f);
     add_divergence(g, product(mean_f, mean_s), forces->force);
@@ -302,8 +304,8 @@ void element_forces(const Element *element, const Hyperelastic *rubber, const Ve
                    half = product(rate, c_inverse);
       const double swelling = j * (tension_of(weights, dilatation_slopes[moved]) + tension * trace(rate));
       const Tensor ds =
-          combine(swelling, c_inverse, rubber->shear_modulus - tension * j, combine(1, half, 1, transpose(half)));
-      add_divergence(g, combine(end_weight, product(df, mean_s), end_weight, product(mean_f, ds)),
+          combine(swelling, c_inverse, material->shear_modulus - tension * j, combine(1, half, 1, transpose(half)));
+      add_divergence(g, combine(theta, product(df, mean_s), theta, product(mean_f, ds)),
                      forces->slope[moved / 2][moved % 2]);
     }
   }

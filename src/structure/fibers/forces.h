@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
   FiberShape start, end;
   double dt;
-  double end_weight; /* ½; up to 1 leans the strains towards the step's end, which takes energy away */
+  double theta; /* θ, the weight of the step's end in the strains: ½, or up to 1 to take energy away */
 } FiberStep;
 
 /* A spring that Newton's method turns also stretches, at second order, and a stiff one would then put a huge false

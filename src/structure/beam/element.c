@@ -1,6 +1,6 @@
-#include "beam_element.h"
+#include "element.h"
 
-enum { FRAME_X = NODE_FREEDOMS, FRAME_Y, FRAME_ANGLE };
+enum { FRAME_X = NODE_DOFS, FRAME_Y, FRAME_ANGLE };
 
 static Vec2 node_position(const ElementState *state, int node)
 {
@@ -18,14 +18,14 @@ PointMotion element_point(const MaterialPoint *point, const ElementState *state)
   for (int node = 0; node < 2; node++) {
     const double weight = point->weight[node];
     const Vec2 arm = vec2_turn(point->arm[node], state->direction[node]);
-    Vec2 *lever = motion.lever + COORDINATE_COUNT * node;
+    Vec2 *jacobian = motion.jacobian + COORDINATE_COUNT * node;
     motion.position = vec2_add(motion.position, vec2_add_scaled(arm, weight, node_position(state, node)));
-    lever[COORDINATE_X] = (Vec2){weight, 0};
-    lever[COORDINATE_Y] = (Vec2){0, weight};
-    lever[COORDINATE_ANGLE] = vec2_perpendicular(arm);
+    jacobian[COORDINATE_X] = (Vec2){weight, 0};
+    jacobian[COORDINATE_Y] = (Vec2){0, weight};
+    jacobian[COORDINATE_ANGLE] = vec2_perpendicular(arm);
   }
-  for (int i = 0; i < NODE_FREEDOMS; i++)
-    motion.velocity = vec2_add_scaled(motion.velocity, state->v[i], motion.lever[i]);
+  for (int i = 0; i < NODE_DOFS; i++)
+    motion.velocity = vec2_add_scaled(motion.velocity, state->v[i], motion.jacobian[i]);
   return motion;
 }
 
@@ -50,7 +50,7 @@ ElementStrain element_strain(const ElementShape *shape, const ElementState *stat
   strain.stretch = length - vec2_length(shape->chord) +
                    shape->length * (excess_length(slope[0], slope[1]) - excess_length(camber[0], camber[1]));
   for (int end = 0; end < 2; end++) strain.bowing[end] = shape->length * (4 * slope[end] - slope[1 - end]) / 30;
-  for (int i = 0; i < NODE_FREEDOMS; i++) {
+  for (int i = 0; i < NODE_DOFS; i++) {
     strain.stretch_slope[i] = strain.along[i];
     for (int end = 0; end < 2; end++) {
       strain.bend_slope[end][i] = (i == angle_of(end)) - strain.across[i];
@@ -72,9 +72,9 @@ void element_add_elasticity(const ElementShape *shape, const ElementStrain *stra
   const double same_end = 4 * (flexural + tension * shape->length / 30);
   const double other_end = 2 * flexural - tension * shape->length / 30;
 
-  for (int i = 0; i < NODE_FREEDOMS; i++) {
+  for (int i = 0; i < NODE_DOFS; i++) {
     forces->value[i] += axial * strain->stretch * pull[i] + moment[0] * first[i] + moment[1] * second[i];
-    for (int j = 0; j < NODE_FREEDOMS; j++)
+    for (int j = 0; j < NODE_DOFS; j++)
       forces->per_position[i][j] +=
           axial * pull[i] * pull[j] + same_end * (first[i] * first[j] + second[i] * second[j]) +
           other_end * (first[i] * second[j] + second[i] * first[j]) + tension * strain->chord * across[i] * across[j] +
@@ -82,33 +82,33 @@ void element_add_elasticity(const ElementShape *shape, const ElementStrain *stra
   }
 }
 
-/* ∂(lever i)/∂qⱼ for the velocity relative to the frame. */
-static Vec2 relative_lever_slope(const Vec2 *lever, int i, int j)
+/* ∂(Jacobian column i)/∂qⱼ for the velocity relative to the frame. */
+static Vec2 relative_jacobian_slope(const Vec2 *jacobian, int i, int j)
 {
-  if (i == FRAME_ANGLE && j != FRAME_ANGLE) return vec2_scale(-1, vec2_perpendicular(lever[j]));
-  if (i == j && (i == angle_of(0) || i == angle_of(1))) return vec2_perpendicular(lever[i]);
+  if (i == FRAME_ANGLE && j != FRAME_ANGLE) return vec2_scale(-1, vec2_perpendicular(jacobian[j]));
+  if (i == j && (i == angle_of(0) || i == angle_of(1))) return vec2_perpendicular(jacobian[i]);
   return (Vec2){0, 0};
 }
 
 void element_add_damping(const MaterialPoint *point, double damping, const ElementState *state, ElementTerms *forces)
 {
   PointMotion relative = element_point(point, state);
-  Vec2 *lever = relative.lever;
-  lever[FRAME_X] = (Vec2){-1, 0};
-  lever[FRAME_Y] = (Vec2){0, -1};
-  lever[FRAME_ANGLE] = vec2_perpendicular(vec2_sub(node_position(state, 2), relative.position));
+  Vec2 *jacobian = relative.jacobian;
+  jacobian[FRAME_X] = (Vec2){-1, 0};
+  jacobian[FRAME_Y] = (Vec2){0, -1};
+  jacobian[FRAME_ANGLE] = vec2_perpendicular(vec2_sub(node_position(state, 2), relative.position));
   for (int i = FRAME_X; i <= FRAME_ANGLE; i++)
-    relative.velocity = vec2_add_scaled(relative.velocity, state->v[i], lever[i]);
+    relative.velocity = vec2_add_scaled(relative.velocity, state->v[i], jacobian[i]);
 
-  for (int j = 0; j < ELEMENT_FREEDOMS; j++) {
+  for (int j = 0; j < ELEMENT_DOFS; j++) {
     Vec2 velocity_slope = {0, 0};
-    for (int i = 0; i < ELEMENT_FREEDOMS; i++)
-      velocity_slope = vec2_add_scaled(velocity_slope, state->v[i], relative_lever_slope(lever, i, j));
-    forces->value[j] += damping * vec2_dot(lever[j], relative.velocity);
-    for (int i = 0; i < ELEMENT_FREEDOMS; i++) {
-      forces->per_velocity[i][j] += damping * vec2_dot(lever[i], lever[j]);
-      forces->per_position[i][j] += damping * (vec2_dot(lever[i], velocity_slope) +
-                                               vec2_dot(relative_lever_slope(lever, i, j), relative.velocity));
+    for (int i = 0; i < ELEMENT_DOFS; i++)
+      velocity_slope = vec2_add_scaled(velocity_slope, state->v[i], relative_jacobian_slope(jacobian, i, j));
+    forces->value[j] += damping * vec2_dot(jacobian[j], relative.velocity);
+    for (int i = 0; i < ELEMENT_DOFS; i++) {
+      forces->per_velocity[i][j] += damping * vec2_dot(jacobian[i], jacobian[j]);
+      forces->per_position[i][j] += damping * (vec2_dot(jacobian[i], velocity_slope) +
+                                               vec2_dot(relative_jacobian_slope(jacobian, i, j), relative.velocity));
     }
   }
 }
@@ -118,15 +118,15 @@ void element_add_inertia(const MaterialPoint *point, double mass, Vec2 fall, con
 {
   const PointMotion start = element_point(point, before), end = element_point(point, after);
   const Vec2 change = vec2_sub(vec2_sub(end.velocity, start.velocity), fall);
-  for (int i = 0; i < NODE_FREEDOMS; i++) {
-    const Vec2 share = vec2_scale(mass / 2, vec2_add(start.lever[i], end.lever[i]));
+  for (int i = 0; i < NODE_DOFS; i++) {
+    const Vec2 share = vec2_scale(mass / 2, vec2_add(start.jacobian[i], end.jacobian[i]));
     impulses->value[i] += vec2_dot(share, change);
-    for (int j = 0; j < NODE_FREEDOMS; j++) impulses->per_velocity[i][j] += vec2_dot(share, end.lever[j]);
+    for (int j = 0; j < NODE_DOFS; j++) impulses->per_velocity[i][j] += vec2_dot(share, end.jacobian[j]);
     for (int node = 0; node < 2; node++) {
       const int j = angle_of(node);
-      const Vec2 lever_slope = vec2_perpendicular(end.lever[j]);
-      impulses->per_position[i][j] += after->v[j] * vec2_dot(share, lever_slope);
-      if (i == j) impulses->per_position[i][j] += mass / 2 * vec2_dot(lever_slope, change);
+      const Vec2 jacobian_slope = vec2_perpendicular(end.jacobian[j]);
+      impulses->per_position[i][j] += after->v[j] * vec2_dot(share, jacobian_slope);
+      if (i == j) impulses->per_position[i][j] += mass / 2 * vec2_dot(jacobian_slope, change);
     }
   }
 }

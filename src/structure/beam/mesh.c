@@ -1,4 +1,4 @@
-#include "beam_mesh.h"
+#include "mesh.h"
 
 #include "base/memory.h"
 #include "geometry/planar/markers.h"
@@ -79,12 +79,12 @@ static ElementShape shape_element(const Centerline *line, int e)
 static MaterialPoint material_point(const BeamMesh *mesh, const Centerline *line, int e, double s)
 {
   const ElementShape *shape = &mesh->elements[e];
-  const double reach[2] = {s * (1 - s) * (1 - s), -s * s * (1 - s)}, far_weight = s * s * (3 - 2 * s);
+  const double tangent_weight[2] = {s * (1 - s) * (1 - s), -s * s * (1 - s)}, far_weight = s * s * (3 - 2 * s);
   MaterialPoint point = {.element = e, .weight = {1 - far_weight, far_weight}};
   Vec2 miss = point_at(line, line->node_arc[e] + s * shape->length);
   for (int i = 0; i < 2; i++) {
     const Vec2 tangent = vec2_turn(shape->chord, vec2_direction(shape->camber[i]));
-    point.arm[i] = vec2_scale(reach[i] * shape->length / vec2_length(tangent), tangent);
+    point.arm[i] = vec2_scale(tangent_weight[i] * shape->length / vec2_length(tangent), tangent);
     miss = vec2_sub(miss, vec2_add_scaled(point.arm[i], point.weight[i], mesh->nodes[e + i]));
   }
   for (int i = 0; i < 2; i++) point.arm[i] = vec2_add_scaled(point.arm[i], point.weight[i], miss);

@@ -1,4 +1,4 @@
-#include "fiber_forces.h"
+#include "forces.h"
 
 static void add_force(const FiberAssembly *into, int point, double factor, Vec2 force)
 {
@@ -10,15 +10,15 @@ static void add_force(const FiberAssembly *into, int point, double factor, Vec2 
 /* A 2 × 2 block of the tangent. */
 typedef struct {
   double entry[2][2];
-} Block;
+} TangentBlock;
 
-static Block identity(double factor)
+static TangentBlock identity(double factor)
 {
-  return (Block){{{factor, 0}, {0, factor}}};
+  return (TangentBlock){{{factor, 0}, {0, factor}}};
 }
 
 /* block + a·bᵀ */
-static Block plus_outer(Block block, Vec2 a, Vec2 b)
+static TangentBlock plus_outer(TangentBlock block, Vec2 a, Vec2 b)
 {
   block.entry[0][0] += a.x * b.x;
   block.entry[0][1] += a.x * b.y;
@@ -27,7 +27,7 @@ static Block plus_outer(Block block, Vec2 a, Vec2 b)
   return block;
 }
 
-static void add_block(const FiberAssembly *into, int row_point, int column_point, double factor, Block block)
+static void add_block(const FiberAssembly *into, int row_point, int column_point, double factor, TangentBlock block)
 {
   for (int i = 0; i < 2; i++)
     for (int j = 0; j < 2; j++)
@@ -51,10 +51,10 @@ typedef struct {
   double value, slope; /* the slope is by the length at the end */
 } Tension;
 
-/* The mean over the extensions from a to b. Leaning towards the end moves a towards b. */
-static Tension mean_tension(const FiberSpring *spring, double start_length, double end_length, double end_weight)
+/* The mean over the extensions from a to b. A θ above ½ moves a towards b. */
+static Tension mean_tension(const FiberSpring *spring, double start_length, double end_length, double theta)
 {
-  const double *k = spring->stiffness, pull = 2 * end_weight - 1;
+  const double *k = spring->stiffness, pull = 2 * theta - 1;
   const double b = end_length - spring->rest_length, a = b - (1 - pull) * (end_length - start_length);
   const double by_a = k[0] / 2 + k[1] * (b + 2 * a) / 3 + k[2] * (b * b + 2 * a * b + 3 * a * a) / 4;
   const double by_b = k[0] / 2 + k[1] * (a + 2 * b) / 3 + k[2] * (a * a + 2 * a * b + 3 * b * b) / 4;
@@ -72,10 +72,10 @@ static void add_spring(const FiberSpring *spring, const FiberStep *step, double 
   const double length = vec2_length(after), lengths = vec2_length(before) + length;
   if (lengths == 0) return;
 
-  const Tension tension = mean_tension(spring, vec2_length(before), length, step->end_weight);
+  const Tension tension = mean_tension(spring, vec2_length(before), length, step->theta);
   const double ratio = tension.value / lengths, expected = spring->rest_length > 0 ? expected_tension / lengths : ratio;
   const double ratio_slope = length > 0 ? (tension.slope - expected) / (lengths * length) : 0;
-  const Block block = plus_outer(identity(expected), sum, vec2_scale(ratio_slope, after));
+  const TangentBlock block = plus_outer(identity(expected), sum, vec2_scale(ratio_slope, after));
   for (int i = 0; i < 2; i++) {
     add_force(into, spring->point[i], i ? ratio : -ratio, sum);
     for (int j = 0; j < 2; j++) add_block(into, spring->point[i], spring->point[j], i == j ? 1 : -1, block);
@@ -105,12 +105,11 @@ static void add_difference_bend(const FiberBend *bend, const FiberStep *step, co
 {
   static const double weight[3] = {1, -2, 1};
   const Vec2 before = excess_difference(bend, step->start), after = excess_difference(bend, step->end);
-  const Vec2 excess = vec2_add_scaled(before, step->end_weight, vec2_sub(after, before));
+  const Vec2 excess = vec2_add_scaled(before, step->theta, vec2_sub(after, before));
   for (int i = 0; i < 3; i++) {
     add_force(into, bend->point[i], weight[i] * bend->stiffness, excess);
     for (int j = 0; j < 3; j++)
-      add_block(into, bend->point[i], bend->point[j], weight[i] * weight[j],
-                identity(step->end_weight * bend->stiffness));
+      add_block(into, bend->point[i], bend->point[j], weight[i] * weight[j], identity(step->theta * bend->stiffness));
   }
 }
 
@@ -123,15 +122,15 @@ static Vec2 cross_gradient(const FiberBend *bend, const Vec2 *position, int corn
 static void add_cross_bend(const FiberBend *bend, const FiberStep *step, const FiberAssembly *into)
 {
   const Vec2 *start = step->start.position, *end = step->end.position;
-  const double excess = (1 - step->end_weight) * excess_cross(bend, start) + step->end_weight * excess_cross(bend, end);
+  const double excess = (1 - step->theta) * excess_cross(bend, start) + step->theta * excess_cross(bend, end);
   for (int i = 0; i < 3; i++) {
     const double stiffness = bend->kind == BEND_IB2D && i != 1 ? -bend->stiffness : bend->stiffness;
     const Vec2 gradient = vec2_scale(0.5, vec2_add(cross_gradient(bend, start, i), cross_gradient(bend, end, i)));
     add_force(into, bend->point[i], stiffness * excess, gradient);
     for (int j = 0; j < 3; j++) {
       const double turn = excess / 2 * ((j == (i + 2) % 3) - (j == (i + 1) % 3));
-      const Block block = plus_outer((Block){{{0, -turn}, {turn, 0}}}, gradient,
-                                     vec2_scale(step->end_weight, cross_gradient(bend, end, j)));
+      const TangentBlock block = plus_outer((TangentBlock){{{0, -turn}, {turn, 0}}}, gradient,
+                                            vec2_scale(step->theta, cross_gradient(bend, end, j)));
       add_block(into, bend->point[i], bend->point[j], stiffness, block);
     }
   }
@@ -145,7 +144,7 @@ static Vec2 tether_stretch(const FiberModel *model, const FiberTether *tether, F
 static void add_tether(const FiberModel *model, const FiberTether *tether, FiberStep step, const FiberAssembly *into)
 {
   const Vec2 before = tether_stretch(model, tether, step.start), after = tether_stretch(model, tether, step.end);
-  const double slope = tether->stiffness * step.end_weight + tether->damping / step.dt;
+  const double slope = tether->stiffness * step.theta + tether->damping / step.dt;
   add_force(into, tether->point, tether->stiffness, before);
   add_force(into, tether->point, slope, vec2_sub(after, before));
   add_block(into, tether->point, tether->point, 1, identity(slope));
@@ -169,8 +168,7 @@ void fiber_expect_tensions(const FiberModel *model, FiberStep step, const Vec2 *
     const FiberSpring *spring = &model->springs[n];
     const Vec2 last = chord(last_end, spring->point), next = chord(step.end.position, spring->point);
     const double after = vec2_length(last) > 0 ? vec2_dot(last, next) / vec2_length(last) : vec2_length(next);
-    tensions[n] =
-        mean_tension(spring, vec2_length(chord(step.start.position, spring->point)), after, step.end_weight).value;
+    tensions[n] = mean_tension(spring, vec2_length(chord(step.start.position, spring->point)), after, step.theta).value;
   }
 }
 

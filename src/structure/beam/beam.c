@@ -1,0 +1,436 @@
+/* A beam as a deformable body. Its unknowns are the velocities and spins of its nodes, in the laboratory.
+ *
+ * Its step is that of Nair & Goza 2022 (Eqs. 11, 12 and 39), with a mean over three times for Newmark's over two:
+ *
+ *     q⁺ = q + Δt·⟨v⟩,    R = M(v⁺ − v) + Δt·⟨f⟩,    ⟨x⟩ = 9/16·x⁺ + 3/8·x + 1/16·x⁻.
+ *
+ * That is second order and A-stable too, but a mode too fast for the step shrinks to a third each step instead of
+ * ringing for ever (the modified Crank–Nicolson rule of Ascher, Ruuth & Wetton 1995). */
+#include <string.h>
+
+#include "element.h"
+#include "structure/tree.h"
+
+/* The weight of x⁺ in ⟨x⟩. */
+#define END_WEIGHT (9.0 / 16)
+
+/* A node at one time, in the laboratory. `force` is the elastic and viscous resistance, found when a
+ * state is accepted. */
+typedef struct {
+  double q[COORDINATE_COUNT], v[COORDINATE_COUNT], force[COORDINATE_COUNT];
+  Vec2 direction; /* of its angle */
+} BeamNode;
+
+enum { NODE_NUMBERS = sizeof(BeamNode) / sizeof(double) };
+
+typedef struct {
+  double stretch, bend[2];
+} StrainRate;
+
+typedef struct {
+  BeamSpec material; /* with its stretching filled in */
+  /* Kelvin–Voigt damping of vibrations that are not physical: each stress follows ε + τ·dε/dt, with these τ. */
+  double stretching_lag, bending_lag;
+  BeamMesh mesh;
+  Vec2 gravity;
+  const Link *link;
+  int node_count; /* the frame counts as a last node, held in every way */
+  DegreeOfFreedom (*dofs)[COORDINATE_COUNT];
+  BeamNode *past, *accepted, *trial;
+  BeamNode *last_trial;               /* scratch for move */
+  double *tension, *accepted_tension; /* of each element */
+  double end_rate;                    /* over the step, a strain's rate is this times its value at the end, */
+  StrainRate *known_rate;             /* less this, for each element */
+} Beam;
+
+/* The node that one of an element's degrees of freedom belongs to. */
+static int beam_node(const Beam *beam, int element, int dof)
+{
+  return dof < NODE_DOFS ? element + dof / COORDINATE_COUNT : beam->node_count - 1;
+}
+
+static DegreeOfFreedom beam_dof(const Beam *beam, int element, int dof)
+{
+  return beam->dofs[beam_node(beam, element, dof)][dof % COORDINATE_COUNT];
+}
+
+static ElementState beam_element_state(const Beam *beam, const BeamNode *nodes, int element)
+{
+  ElementState state = {.direction = {nodes[element].direction, nodes[element + 1].direction}};
+  for (int i = 0; i < ELEMENT_DOFS; i++) {
+    const BeamNode *node = &nodes[beam_node(beam, element, i)];
+    state.q[i] = node->q[i % COORDINATE_COUNT];
+    state.v[i] = node->v[i % COORDINATE_COUNT];
+  }
+  return state;
+}
+
+/* A node that moves rigidly with the frame, from this point of it. */
+static BeamNode node_on_frame(const Frame *frame, Vec2 point)
+{
+  const Vec2 position = frame_position(frame, point), velocity = frame_velocity(frame, point);
+  return (BeamNode){.q = {position.x, position.y, frame->pose.angle},
+                    .v = {velocity.x, velocity.y, frame->spin},
+                    .direction = frame->direction};
+}
+
+/* An inextensible beam stretches by this much under the loads that the case suggests, and so by under 0.1% if the true
+ * ones are a thousand times as large. */
+static const double INEXTENSIBLE_STRAIN = 1e-6;
+
+static double inextensible_stiffness(const BeamSpec *beam, double length, const StructureParameters *parameters)
+{
+  const double dynamic = (parameters->fluid_density * length + beam->mass) * parameters->speed * parameters->speed;
+  const double weight = beam->mass * length * vec2_length(vec2_of(parameters->gravity));
+  return (dynamic + weight + vec2_length(beam->tip_load) + beam->bending / (length * length)) / INEXTENSIBLE_STRAIN;
+}
+
+/* A wave shorter than two markers apart moves no real fluid, but the grid gives it a false added mass, and it would
+ * ring in the forces. This gives a wave of that length an eighth of critical damping. Longer ones get less, as the
+ * square of their length: the first mode of a beam with 20 markers gets 0.01%. */
+static double bending_lag(const BodySpec *spec, const StructureParameters *parameters)
+{
+  if (parameters->fluid_density == 0 || spec->beam.bending == 0) return 0;
+  const double wavenumber = M_PI / (spec->marker_spacing * parameters->cell);
+  const double mass = spec->beam.mass + 2 * parameters->fluid_density / wavenumber;
+  return 0.25 / (wavenumber * wavenumber * sqrt(spec->beam.bending / mass));
+}
+
+static BeamEnd support_of(const Beam *beam, int node)
+{
+  const int last = beam->mesh.element_count;
+  if (node > last) return END_CLAMPED;
+  if (node == last) return beam->material.ends[1];
+  return node == 0 ? beam->material.ends[0] : END_FREE;
+}
+
+/* Returns the number of unknowns. */
+static int place_nodes(Beam *beam)
+{
+  int unknowns = 0;
+  for (int n = 0; n < beam->node_count; n++) {
+    const Vec2 point = n <= beam->mesh.element_count ? beam->mesh.nodes[n] : (Vec2){0, 0};
+    const BeamEnd support = support_of(beam, n);
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+      const bool is_held = support == END_CLAMPED || (support == END_PINNED && c != COORDINATE_ANGLE);
+      beam->dofs[n][c] = is_held ? held_dof(beam->link, point, c) : own_dof(beam->link, unknowns++);
+    }
+    beam->past[n] = beam->accepted[n] = beam->trial[n] = node_on_frame(&beam->link->trial.frame, point);
+  }
+  return unknowns;
+}
+
+static void *create(const Link *link, const StructureParameters *parameters, DeformableSizes *sizes)
+{
+  const BodySpec *spec = link->body.spec;
+  const BeamMesh mesh = beam_mesh_create(&spec->outline, spec->marker_spacing * parameters->cell, spec->beam.elements);
+  const int nodes = mesh.element_count + 2;
+  Beam *beam = ALLOCATE(1, Beam);
+  *beam = (Beam){.material = spec->beam,
+                 .mesh = mesh,
+                 .gravity = vec2_of(parameters->gravity),
+                 .link = link,
+                 .node_count = nodes,
+                 .dofs = allocate((size_t)nodes, sizeof *beam->dofs),
+                 .past = ALLOCATE(nodes, BeamNode),
+                 .accepted = ALLOCATE(nodes, BeamNode),
+                 .trial = ALLOCATE(nodes, BeamNode),
+                 .last_trial = ALLOCATE(nodes, BeamNode),
+                 .known_rate = ALLOCATE(mesh.element_count, StrainRate),
+                 .tension = ALLOCATE(mesh.element_count, double),
+                 .accepted_tension = ALLOCATE(mesh.element_count, double)};
+  if (spec->beam.stretching == 0) {
+    /* That stiffness only stands in for a constraint, so its lowest vibration is damped critically, lest a short step
+     * show it in the forces. Sliding along itself, a beam drags about two cells of fluid. */
+    const double mass = spec->beam.mass + 2 * parameters->fluid_density * parameters->cell;
+    beam->material.stretching = inextensible_stiffness(&spec->beam, mesh.length, parameters);
+    beam->stretching_lag = 4 / M_PI * mesh.length * sqrt(mass / beam->material.stretching);
+  }
+  beam->bending_lag = bending_lag(spec, parameters);
+  *sizes = (DeformableSizes){.unknowns = place_nodes(beam),
+                             .markers = mesh.marker_count,
+                             .state = 2 * nodes * NODE_NUMBERS + mesh.element_count};
+  return beam;
+}
+
+static void destroy(void *self)
+{
+  Beam *beam = self;
+  beam_mesh_destroy(&beam->mesh);
+  free(beam->dofs);
+  free(beam->past);
+  free(beam->accepted);
+  free(beam->trial);
+  free(beam->last_trial);
+  free(beam->tension);
+  free(beam->known_rate);
+  free(beam->accepted_tension);
+  free(beam);
+}
+
+static void initial_velocities(const void *self, double *velocities)
+{
+  const Beam *beam = self;
+  for (int n = 0; n < beam->node_count; n++)
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+      if (beam->dofs[n][c].unknown >= 0) velocities[beam->dofs[n][c].unknown] = beam->trial[n].v[c];
+}
+
+typedef struct {
+  double trial, accepted, past;
+} TimeWeights;
+
+/* They stay centred on mid-step when Δt changes. */
+static TimeWeights weights_of(const Step *step)
+{
+  const double past = step->dt / step->previous_dt / 16;
+  return (TimeWeights){END_WEIGHT, 7.0 / 16 - past, past};
+}
+
+static BeamNode move_node(const Beam *beam, int n, const Step *step, const double *velocities)
+{
+  const TimeWeights w = weights_of(step);
+  const BeamNode *accepted = &beam->accepted[n], *past = &beam->past[n];
+  BeamNode node = node_on_frame(&beam->link->trial.frame, beam->dofs[n][COORDINATE_X].point);
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    const int unknown = beam->dofs[n][c].unknown;
+    if (unknown < 0) continue;
+    node.v[c] = velocities[unknown];
+    node.q[c] = accepted->q[c] + step->dt * (w.trial * node.v[c] + w.accepted * accepted->v[c] + w.past * past->v[c]);
+  }
+  node.direction = vec2_direction(node.q[COORDINATE_ANGLE]);
+  return node;
+}
+
+/* A damped stress follows ε + τ·dε/dt. By the backward difference of second order, dε/dt = end_rate·ε − (a part that is
+ * known when the step begins). So it is the stress of a stiffer material, under a strain less that part. */
+static void begin_damping(Beam *beam, const Step *step)
+{
+  const double ratio = step->dt / step->previous_dt;
+  const double start_rate = (1 + ratio) / step->dt, past_rate = ratio * ratio / (1 + ratio) / step->dt;
+  beam->end_rate = start_rate - past_rate;
+  for (int e = 0; e < beam->mesh.element_count; e++) {
+    const ElementState start_state = beam_element_state(beam, beam->accepted, e),
+                       past_state = beam_element_state(beam, beam->past, e);
+    const ElementStrain start = element_strain(&beam->mesh.elements[e], &start_state),
+                        past = element_strain(&beam->mesh.elements[e], &past_state);
+    beam->known_rate[e].stretch = start_rate * start.stretch - past_rate * past.stretch;
+    for (int end = 0; end < 2; end++)
+      beam->known_rate[e].bend[end] = start_rate * start.bend[end] - past_rate * past.bend[end];
+  }
+}
+
+static BeamSpec damped_material(const Beam *beam)
+{
+  BeamSpec material = beam->material;
+  material.stretching *= 1 + beam->stretching_lag * beam->end_rate;
+  material.bending *= 1 + beam->bending_lag * beam->end_rate;
+  return material;
+}
+
+static ElementStrain damped_strain(const Beam *beam, int e, const ElementState *state)
+{
+  const StrainRate *known = &beam->known_rate[e];
+  ElementStrain strain = element_strain(&beam->mesh.elements[e], state);
+  strain.stretch -= beam->stretching_lag / (1 + beam->stretching_lag * beam->end_rate) * known->stretch;
+  for (int end = 0; end < 2; end++)
+    strain.bend[end] -= beam->bending_lag / (1 + beam->bending_lag * beam->end_rate) * known->bend[end];
+  return strain;
+}
+
+/* The tension is an unknown of Newton's method in its own right, eliminated element by element. Taken from the trial
+ * stretch instead, it would be wildly wrong in a stiff beam until the very end (Magisano, Leonetti & Garcea 2017). */
+static double next_tension(const Beam *beam, int e)
+{
+  const ElementState last = beam_element_state(beam, beam->last_trial, e),
+                     now = beam_element_state(beam, beam->trial, e);
+  const ElementStrain strain = damped_strain(beam, e, &last);
+  double stretch = strain.stretch;
+  for (int i = 0; i < NODE_DOFS; i++) stretch += strain.stretch_slope[i] * (now.q[i] - last.q[i]);
+  return damped_material(beam).stretching * stretch / beam->mesh.elements[e].length;
+}
+
+static void move(void *self, const Step *step, const double *velocities, bool is_prediction)
+{
+  Beam *beam = self;
+  if (is_prediction) begin_damping(beam, step);
+  memcpy(beam->last_trial, beam->trial, beam->node_count * sizeof(BeamNode));
+  for (int n = 0; n < beam->node_count; n++) beam->trial[n] = move_node(beam, n, step, velocities);
+  for (int e = 0; e < beam->mesh.element_count; e++)
+    beam->tension[e] = is_prediction ? beam->accepted_tension[e] : next_tension(beam, e);
+}
+
+static void add_resistance(const Beam *beam, int e, const BeamSpec *material, const ElementState *state,
+                           const ElementStrain *strain, ElementTerms *forces)
+{
+  element_add_elasticity(&beam->mesh.elements[e], strain, material, beam->tension[e], forces);
+  if (beam->material.damping == 0) return;
+  for (const GaussPoint *g = beam->mesh.quadrature[e]; g < beam->mesh.quadrature[e] + GAUSS_POINTS; g++)
+    element_add_damping(&g->point, beam->material.damping * g->length, state, forces);
+}
+
+static void add_element(const Beam *beam, int e, const Step *step, const ResidualAssembly *assembly)
+{
+  const ElementState before = beam_element_state(beam, beam->accepted, e),
+                     after = beam_element_state(beam, beam->trial, e);
+  const ElementStrain strain = damped_strain(beam, e, &after);
+  const BeamSpec material = damped_material(beam);
+  const Vec2 fall = vec2_scale(step->dt, beam->gravity);
+  ElementTerms forces = {0}, impulses = {0};
+  add_resistance(beam, e, &material, &after, &strain, &forces);
+  for (const GaussPoint *g = beam->mesh.quadrature[e]; g < beam->mesh.quadrature[e] + GAUSS_POINTS; g++)
+    element_add_inertia(&g->point, beam->material.mass * g->length, fall, &before, &after, &impulses);
+
+  const double span = step->dt * weights_of(step).trial;
+  const int count = beam->material.damping == 0 ? NODE_DOFS : ELEMENT_DOFS;
+  for (int i = 0; i < count; i++) {
+    const DegreeOfFreedom row = beam_dof(beam, e, i);
+    assembly_add(assembly, row, impulses.value[i] + span * forces.value[i]);
+    for (int j = 0; j < count; j++)
+      assembly_add_slope(assembly, row, beam_dof(beam, e, j),
+                         impulses.per_position[i][j] + span * forces.per_position[i][j],
+                         impulses.per_velocity[i][j] + span * forces.per_velocity[i][j]);
+  }
+}
+
+static void assemble(const void *self, const Step *step, const ResidualAssembly *assembly)
+{
+  const Beam *beam = self;
+  const TimeWeights w = weights_of(step);
+  for (int e = 0; e < beam->mesh.element_count; e++) add_element(beam, e, step, assembly);
+  for (int n = 0; n < beam->node_count; n++)
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+      assembly_add(assembly, beam->dofs[n][c],
+                   step->dt * (w.accepted * beam->accepted[n].force[c] + w.past * beam->past[n].force[c]));
+
+  const DegreeOfFreedom *tip = beam->dofs[beam->mesh.element_count];
+  assembly_add(assembly, tip[COORDINATE_X], -step->dt * beam->material.tip_load.x);
+  assembly_add(assembly, tip[COORDINATE_Y], -step->dt * beam->material.tip_load.y);
+}
+
+static void accept(void *self)
+{
+  Beam *beam = self;
+  const BeamSpec material = damped_material(beam);
+  for (int e = 0; e < beam->mesh.element_count; e++) {
+    const ElementState state = beam_element_state(beam, beam->trial, e);
+    ElementStrain strain = damped_strain(beam, e, &state);
+    /* Newton's tension is the one that balanced the step. The stretch has its last error magnified by EA. */
+    strain.stretch = beam->tension[e] * beam->mesh.elements[e].length / material.stretching;
+    ElementTerms forces = {0};
+    add_resistance(beam, e, &material, &state, &strain, &forces);
+    for (int i = 0; i < ELEMENT_DOFS; i++)
+      beam->trial[beam_node(beam, e, i)].force[i % COORDINATE_COUNT] += forces.value[i];
+    beam->accepted_tension[e] = beam->tension[e];
+  }
+  memcpy(beam->past, beam->accepted, beam->node_count * sizeof(BeamNode));
+  memcpy(beam->accepted, beam->trial, beam->node_count * sizeof(BeamNode));
+}
+
+static PointMotion motion_of(const Beam *beam, const MaterialPoint *point)
+{
+  const ElementState state = beam_element_state(beam, beam->trial, point->element);
+  return element_point(point, &state);
+}
+
+static void locate_marker(const void *self, int marker, Vec2 *position, Vec2 *velocity)
+{
+  const Beam *beam = self;
+  const PointMotion motion = motion_of(beam, &beam->mesh.markers[marker]);
+  *position = motion.position;
+  *velocity = motion.velocity;
+}
+
+static void map_marker(const void *self, int marker, const MarkerRows *rows)
+{
+  const Beam *beam = self;
+  const MaterialPoint *point = &beam->mesh.markers[marker];
+  const PointMotion motion = motion_of(beam, point);
+  for (int i = 0; i < NODE_DOFS; i++) marker_rows_add(rows, beam_dof(beam, point->element, i), motion.jacobian[i]);
+}
+
+static bool holds_marker(const void *self, int marker)
+{
+  const Beam *beam = self;
+  return (marker == 0 && beam->material.ends[0] != END_FREE) ||
+         (marker == beam->mesh.marker_count - 1 && beam->material.ends[1] != END_FREE);
+}
+
+static Outline current_outline(const void *self)
+{
+  const Beam *beam = self;
+  const int count = beam->mesh.outline_count;
+  const Outline outline = {ALLOCATE(count, Vec2), ALLOCATE(count, bool), count, false, false};
+  for (int i = 0; i < count; i++) {
+    outline.points[i] = motion_of(beam, &beam->mesh.outline[i]).position;
+    outline.is_corner[i] = beam->mesh.is_corner[i];
+  }
+  return outline;
+}
+
+static void measure(const void *self, Body *body)
+{
+  const Beam *beam = self;
+  const BeamNode *tip = &beam->trial[beam->mesh.element_count];
+  body->readings[0] = (Reading){"tip_x", tip->q[COORDINATE_X], READING_POSITION};
+  body->readings[1] = (Reading){"tip_y", tip->q[COORDINATE_Y], READING_POSITION};
+  body->reading_count = 2;
+}
+
+static Wrench inertial_wrench(const void *self, double dt, Vec2 origin)
+{
+  const Beam *beam = self;
+  const int tip = beam->mesh.element_count;
+  const double *tip_before = beam->accepted[tip].q, *tip_after = beam->trial[tip].q;
+  const Vec2 tip_middle = point_between((Vec2){tip_before[COORDINATE_X], tip_before[COORDINATE_Y]},
+                                        (Vec2){tip_after[COORDINATE_X], tip_after[COORDINATE_Y]}, 0.5);
+  Wrench wrench = {0};
+  wrench_add_force(&wrench, vec2_sub(tip_middle, origin), vec2_scale(-1, beam->material.tip_load));
+  for (int e = 0; e < beam->mesh.element_count; e++) {
+    const ElementState start = beam_element_state(beam, beam->accepted, e),
+                       end = beam_element_state(beam, beam->trial, e);
+    for (const GaussPoint *g = beam->mesh.quadrature[e]; g < beam->mesh.quadrature[e] + GAUSS_POINTS; g++) {
+      const PointMotion before = element_point(&g->point, &start), after = element_point(&g->point, &end);
+      const Vec2 acceleration = vec2_scale(1 / dt, vec2_sub(after.velocity, before.velocity));
+      wrench_add_force(&wrench, vec2_sub(point_between(before.position, after.position, 0.5), origin),
+                       vec2_scale(beam->material.mass * g->length, vec2_sub(acceleration, beam->gravity)));
+    }
+  }
+  return wrench;
+}
+
+static void save(const void *self, double *state)
+{
+  const Beam *beam = self;
+  const size_t level = (size_t)beam->node_count * NODE_NUMBERS;
+  memcpy(state, beam->past, level * sizeof *state);
+  memcpy(state + level, beam->accepted, level * sizeof *state);
+  memcpy(state + 2 * level, beam->accepted_tension, beam->mesh.element_count * sizeof *state);
+}
+
+static void load(void *self, const double *state)
+{
+  Beam *beam = self;
+  const size_t level = (size_t)beam->node_count * NODE_NUMBERS;
+  memcpy(beam->past, state, level * sizeof *state);
+  memcpy(beam->accepted, state + level, level * sizeof *state);
+  memcpy(beam->trial, state + level, level * sizeof *state);
+  memcpy(beam->accepted_tension, state + 2 * level, beam->mesh.element_count * sizeof *state);
+}
+
+const DeformableKind beam_kind = {.predictor_degree = 2,
+                                  .end_weight = END_WEIGHT,
+                                  .create = create,
+                                  .destroy = destroy,
+                                  .initial_velocities = initial_velocities,
+                                  .move = move,
+                                  .assemble = assemble,
+                                  .accept = accept,
+                                  .marker = locate_marker,
+                                  .map_marker = map_marker,
+                                  .holds_marker = holds_marker,
+                                  .outline = current_outline,
+                                  .measure = measure,
+                                  .inertial_wrench = inertial_wrench,
+                                  .save = save,
+                                  .load = load};
