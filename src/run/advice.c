@@ -1,4 +1,5 @@
 /* Warnings about a case that will run, but may not give what its author wants. */
+#include "base/memory.h"
 #include "estimate.h"
 #include "simulation/preflight.h"
 #include "simulation/time_step.h"
@@ -74,14 +75,20 @@ static void advise_on_scales(const Case *spec, Extent largest, Diagnostics *foun
   const bool length_fits = largest.size <= most * length && most * largest.span >= length;
   const bool speed_fits = speed <= most * velocity && most * speed >= velocity;
   if (length_fits && speed_fits) return;
-  const double size = length_fits ? length : largest.size;
+  const double new_length = length_fits ? length : largest.size, new_velocity = speed_fits ? velocity : speed;
+  char *caution = spec->flow.gives_reynolds
+                      ? string_format(", which changes the viscosity from %.3g to about %.2g; to keep it, give "
+                                      "flow.viscosity in place of flow.reynolds",
+                                      spec->flow.viscosity, new_length * new_velocity / spec->flow.reynolds)
+                      : string_copy("");
   diagnose_warning(found, case_locate(spec, "reference"),
                    "the reference scales, length %g and velocity %g, are far from the case's, so %s; set "
-                   "reference.length to %.3g and reference.velocity to %.3g",
+                   "reference.length to %.3g and reference.velocity to %.3g%s",
                    length, velocity,
                    spec->flow.gives_reynolds ? "flow.reynolds and the coefficients are not its own"
                                              : "the coefficients are not its own",
-                   size, speed_fits ? velocity : speed);
+                   new_length, new_velocity, caution);
+  free(caution);
 }
 
 static void advise_on_clearance(const Case *spec, Extent body, Diagnostics *found)
@@ -89,16 +96,21 @@ static void advise_on_clearance(const Case *spec, Extent body, Diagnostics *foun
   static const char *const keys[MAX_DIMENSION] = {"grid.x", "grid.y", "grid.z"};
   const Bounds box = grid_bounds(&spec->grid, 0);
   const Vector gaps = vector_min(vector_sub(body.bounds.low, box.low), vector_sub(box.high, body.bounds.high));
+  const double least = LEAST_CLEARANCE * body.size;
+  char tight_keys[sizeof "grid.x and grid.y and grid.z"] = "";
   int tightest = 0;
-  for (int axis = 1; axis < spec->grid.dimension; axis++)
+  for (int axis = 0; axis < spec->grid.dimension; axis++) {
+    if (vector_component(gaps, axis) >= least) continue;
     if (vector_component(gaps, axis) < vector_component(gaps, tightest)) tightest = axis;
-  const char *key = keys[tightest];
-  const double gap = vector_component(gaps, tightest);
-  if (gap >= LEAST_CLEARANCE * body.size) return;
-  diagnose_warning(found, case_locate(spec, key),
+    const size_t length = strlen(tight_keys);
+    (void)snprintf(tight_keys + length, sizeof tight_keys - length, "%sgrid.%c", length > 0 ? " and " : "",
+                   "xyz"[axis]);
+  }
+  if (tight_keys[0] == '\0') return;
+  diagnose_warning(found, case_locate(spec, keys[tightest]),
                    "the domain is tight: '%s' starts %.2g from the finest level's edge, so the flow beside it falls on "
                    "coarser cells; widen %s to leave at least %.2g",
-                   body.name, gap, key, LEAST_CLEARANCE * body.size);
+                   body.name, vector_component(gaps, tightest), tight_keys, least);
 }
 
 /* Walls and periodic images are there on purpose, so only an unbounded domain can be too tight. */

@@ -1,4 +1,5 @@
 """Warnings and stops that concern the result. Each piece of advice is read from its message, and followed."""
+import json
 import re
 
 import numpy as np
@@ -25,6 +26,33 @@ def settings_from(message):
 
 def refusal(alula, case, *flags):
     return alula.command("check", alula.write_case(case), *flags, status=2).stderr
+
+
+def checked_warnings(alula, case, phrase):
+    report = json.loads(alula.command("check", alula.write_case(case), "--json").stdout)
+    return [warning for warning in report["warnings"] if phrase in warning]
+
+
+@pytest.mark.parametrize("position, axes", [([1.32, 0], "x"), ([0, -1.32], "y"), ([1.31, 1.32], "xy")])
+def test_every_tight_axis_is_named(alula, position, axes):
+    case = {"flow": {"reynolds": 20, "freestream": [1, 0]}, "grid": {"x": [-2, 2], "y": [-2, 2], "spacing": 1 / 32},
+            "time": {"end": 1}, "bodies": {"c": {"shape": CIRCLE, "position": position}}}
+    [warning] = checked_warnings(alula, case, "finest level's edge")
+    named = re.findall(r"grid\.([xy])\b", warning)
+    assert named == list(axes) and "starts 0.18 from" in warning
+    widened = merged(case, {"grid": {axis: [-2.5, 2.5] for axis in named}})
+    assert checked_warnings(alula, widened, "finest level's edge") == []
+
+
+def test_new_scales_are_said_to_change_the_viscosity_only_if_they_do(alula):
+    case = {"time": {"end": 1}, "grid": {"x": [-0.02, 0.04], "y": [-0.02, 0.02], "spacing": 0.002},
+            "bodies": {"c": {"shape": {"type": "circle", "diameter": 0.02}}}}
+    [warning] = checked_warnings(alula, {**case, "flow": {"reynolds": 40, "freestream": [0.005, 0]}}, "reference scales")
+    before, after = re.search(rf"changes the viscosity from {NUMBER} to about {NUMBER}", warning).groups()
+    assert (float(before), float(after)) == pytest.approx((1 / 40, 0.02 * 0.005 / 40))
+    kept = {**case, "flow": {"viscosity": float(before), "freestream": [0.005, 0]}}
+    [warning] = checked_warnings(alula, kept, "reference scales")
+    assert "changes the viscosity" not in warning
 
 
 def test_creeping_flow_gets_the_levels_that_it_needs(alula):
