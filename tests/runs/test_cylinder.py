@@ -98,7 +98,8 @@ def test_the_automatic_step_is_second_order(alula):
     """The stream speeds up, so the step comes down the ladder on the way."""
     case = cylinder(flow={"freestream": ["4*t^3", 0]}, time={"step": None, "end": 0.9},
                     output={"probes": {"wake": [0.9, 0.4]}})
-    runs = [alula.run(case, "--set", f"time.cfl={cfl}", name=f"cfl{n}") for n, cfl in enumerate([0.08, 0.04, 0.02, 0.01])]
+    runs = [alula.run(case, "--set", f"time.cfl={cfl}", name=f"cfl{n}") for n,
+            cfl in enumerate([0.08, 0.04, 0.02, 0.01])]
     assert np.diff(runs[0].history["time"])[:-2].min() < 0.75 * np.diff(runs[0].history["time"]).max()
     changes = np.abs(np.diff([run.probes["wake.u"][-1] for run in runs]))
     assert np.log2(changes[:-1] / changes[1:]).min() > 1.7

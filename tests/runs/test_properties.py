@@ -41,17 +41,22 @@ def make_bodies(kind, draw, u):
     body = {"shape": ellipse, "position": u.vector(draw(-0.2, 0), draw(-0.1, 0.1)), "angle": u.mirror * draw(15, 40)}
     bodies = {"b": body}
     if kind in ("driven", "hinged"):
-        body["motion"] = {"y": u.wave(u.of(u.mirror * draw(0.05, 0.1), 1), draw(3, 6)), "angle": u.wave(u.mirror * draw(5, 20), draw(3, 6))}
+        body["motion"] = {"y": u.wave(u.of(u.mirror * draw(0.05, 0.1), 1), draw(3, 6)),
+                          "angle": u.wave(u.mirror * draw(5, 20), draw(3, 6))}
     if kind == "hinged":
         bodies["flap"] = {"shape": plate, "parent": "b", "position": u.vector(width / 2, 0), "mass": u.of(0.1, 2, 0, 1),
-                          "inertia": u.of(0.01, 4, 0, 1), "motion": {"angle": {"stiffness": u.of(draw(0.1, 3), 4, -2, 1)}}}
+                          "inertia": u.of(0.01, 4, 0, 1),
+                          "motion": {"angle": {"stiffness": u.of(draw(0.1, 3), 4, -2, 1)}}}
     if kind in ("sprung", "free"):
         spring = {"stiffness": u.of(draw(20, 200), 2, -2, 1), "initial": u.of(u.mirror * 0.03, 1)}
-        body.update(density=u.of(density, density=1), motion={"x": "free", "y": spring if kind == "sprung" else "free", "angle": "free"})
+        body.update(density=u.of(density, density=1),
+                    motion={"x": "free", "y": spring if kind == "sprung" else "free", "angle": "free"})
     if kind == "beam":
-        body.update(shape=plate, beam={"bending": u.of(draw(0.005, 0.1), 5, -2, 1), "mass": u.of(draw(0.2, 1), 1, 0, 1)})
+        body.update(shape=plate,
+                    beam={"bending": u.of(draw(0.005, 0.1), 5, -2, 1), "mass": u.of(draw(0.2, 1), 1, 0, 1)})
     if kind == "fibers":
-        body["fibers"] = {"stiffness": u.of(draw(2, 10), 3, -2, 1), "rest_length": 0.5, "mass": u.of(draw(0.1, 0.4), 1, 0, 1)}
+        body["fibers"] = {"stiffness": u.of(draw(2, 10), 3, -2, 1), "rest_length": 0.5,
+                          "mass": u.of(draw(0.1, 0.4), 1, 0, 1)}
     if kind == "solid":
         body["shape"] = {**ellipse, "type": "rectangle"}  # whose mesh is its own mirror image
         body["solid"] = {"c1": u.of(draw(1, 5), 2, -2, 1), "density": u.of(1 + density, density=1)}
@@ -67,7 +72,8 @@ def make_case(seed, u):
 
     kind, boundary = KINDS[seed % len(KINDS)], BOUNDARIES[seed % len(BOUNDARIES)]
     bodies, mass, inertia = make_bodies(kind, draw, u)
-    flow = {"viscosity": u.of(draw(0.02, 0.06), 2, -1), "density": u.density, "gravity": u.vector(draw(-1, 1), -1, 1, -2)}
+    flow = {"viscosity": u.of(draw(0.02, 0.06), 2, -1), "density": u.density,
+            "gravity": u.vector(draw(-1, 1), -1, 1, -2)}
     if boundary == "walls":
         flow["walls"] = {"top" if u.mirror > 0 else "bottom": u.wave(u.of(draw(0.5, 1), 1, -1), 3)}
     else:
@@ -88,8 +94,10 @@ def base(request, shared_alula):
 
 def in_usual_units(history, u):
     force = u.of(1, 3, -2, 1)
-    return {"time": history["time"] / u.time, "b.fx": history["b.fx"] / force, "b.fy": u.mirror * history["b.fy"] / force,
-            "b.torque": u.mirror * history["b.torque"] / force / u.length, "b.power": history["b.power"] / u.of(1, 4, -3, 1)}
+    return {"time": history["time"] / u.time, "b.fx": history["b.fx"] / force,
+            "b.fy": u.mirror * history["b.fy"] / force,
+            "b.torque": u.mirror * history["b.torque"] / force / u.length,
+            "b.power": history["b.power"] / u.of(1, 4, -3, 1)}
 
 
 def assert_alike(history, reference, tolerance, columns=("b.fx", "b.fy", "b.torque", "b.power")):
@@ -133,14 +141,16 @@ def test_momentum_and_energy_balance(base):
 
     if "density" in body:
         weight = mass * (1 - 1 / body["density"]) * gravity
-        assert mass * (h["b.x_rate"] - h["b.x_rate"][0]) == pytest.approx(integral("b.fx") + weight[0] * since, rel=1e-4, abs=1e-6)
+        assert mass * (h["b.x_rate"] - h["b.x_rate"][0]) == pytest.approx(integral("b.fx") + weight[0] * since,
+                                                                          rel=1e-4, abs=1e-6)
         stiffness = 0 if body["motion"]["y"] == "free" else body["motion"]["y"]["stiffness"]
         energy = (mass * (h["b.x_rate"]**2 + h["b.y_rate"]**2) + inertia * np.radians(h["b.angle_rate"])**2
                   + stiffness * h["b.y"]**2) / 2 - weight[0] * h["b.x"] - weight[1] * h["b.y"]
         assert energy - energy[0] == pytest.approx(integral("b.power"), abs=1e-4 * np.ptp(energy) + 1e-7)
     if "solid" in body:
         weight = (body["solid"]["density"] - 1) * h["b.area"][0] * gravity
-        energy = h["b.kinetic_energy"] + h["b.elastic_energy"] - weight[0] * h["b.center_x"] - weight[1] * h["b.center_y"]
+        potential = -weight[0] * h["b.center_x"] - weight[1] * h["b.center_y"]
+        energy = h["b.kinetic_energy"] + h["b.elastic_energy"] + potential
         assert energy - energy[0] == pytest.approx(integral("b.power"), abs=0.02 * np.abs(integral("b.power")).max())
     if case["grid"]["boundary"] == "periodic" and "motion" not in body and "solid" not in body:
         # All that a body with no inside, or one at rest, feels is taken from the fluid.

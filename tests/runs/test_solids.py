@@ -180,7 +180,9 @@ def test_an_inverted_element_stops_the_run(alula):
 
 
 def test_the_flat_corners_of_an_ellipses_mesh_are_not_taken_for_inverted(alula):
-    body = {"shape": {"type": "ellipse", "width": 0.725, "height": 0.485}, "angle": 37, "solid": {"c1": 1, "density": 4}}
-    case = {"flow": {"viscosity": 0.05, "gravity": [0.5, -1]}, "time": {"end": 0.5, "step": 0.05}, "bodies": {"b": body},
+    body = {"shape": {"type": "ellipse", "width": 0.725, "height": 0.485}, "angle": 37,
+            "solid": {"c1": 1, "density": 4}}
+    case = {"flow": {"viscosity": 0.05, "gravity": [0.5, -1]}, "time": {"end": 0.5, "step": 0.05},
+            "bodies": {"b": body},
             "grid": {"x": [-1.25, 1.25], "y": [-1.25, 1.25], "spacing": 2.5 / 32}}
     assert np.abs(alula.run(case).snapshot()["bodies"]["b"]["stress"]).max() < 3 * 0.725  # its weight over its width

@@ -20,7 +20,8 @@ def band(stiffness):
     curve = {"x": "0.35*cos(s)", "y": "0.18*sin(s)"}
     return {"flow": {"viscosity": 0.1}, "grid": {"x": [0, 1], "y": [0, 1], "spacing": 1 / 32, "boundary": "periodic"},
             "time": {"end": 0.05},
-            "bodies": {"b": {"position": [0.5, 0.5], "fibers": {"curve": curve, "rest_length": 0, "stiffness": stiffness}}}}
+            "bodies": {"b": {"position": [0.5, 0.5],
+                             "fibers": {"curve": curve, "rest_length": 0, "stiffness": stiffness}}}}
 
 
 PLATE = {"type": "plate", "length": 1, "offset": [-0.5, 0]}
@@ -28,14 +29,18 @@ FAST = {
     "ripple": (still({"motion": {"y": "0.2*t^2 + 0.0005*(1 - cos(90*t))"}}), "b.fy"),
     "table": (still({"motion": {"y": {"table": "shake.csv", "periodic": True}}}), "b.fy"),
     "stream": (still({}, flow={"freestream": ["0.01*sin(70*t)", 0]}), "b.fx"),
-    "wall": (still({"shape": {"type": "circle", "diameter": 0.6}, "position": [0, 0.3]}, flow={"walls": {"top": "0.01*sin(60*t)"}},
+    "wall": (still({"shape": {"type": "circle", "diameter": 0.6}, "position": [0, 0.3]},
+                   flow={"walls": {"top": "0.01*sin(60*t)"}},
                    grid={"boundary": "walls", "levels": None}), "b.fx"),
     "load": (still({"density": 2, "motion": {"x": {"load": "sin(80*t)"}}}), "b.fx"),
     "late pulse": (still({"density": 2, "motion": {"x": {"load": "exp(-((t - 0.15)/0.01)^2)"}}}), "b.fx"),
-    "spring struck late": (still({"density": 2, "motion": {"x": {"stiffness": 2e4, "load": "t > 0.05 ? 1 : 0"}}}, end=0.15), "b.fx"),
-    "hinge": (still({"shape": PLATE, "inertia": 0.1, "motion": {"angle": {"stiffness": 1000, "initial": 0.1}}}), "b.torque"),
+    "spring struck late": (still({"density": 2, "motion": {"x": {"stiffness": 2e4, "load": "t > 0.05 ? 1 : 0"}}},
+                                 end=0.15), "b.fx"),
+    "hinge": (still({"shape": PLATE, "inertia": 0.1, "motion": {"angle": {"stiffness": 1000, "initial": 0.1}}}),
+              "b.torque"),
     "beam": (still({"shape": PLATE, "beam": {"bending": 500, "mass": 1}}, flow={"gravity": [0, -1]}), "b.fy"),
-    "solid": (still({"shape": {"type": "rectangle", "width": 1, "height": 0.5}, "solid": {"c1": 500, "density": 3, "clamp": "x < -0.49"}},
+    "solid": (still({"shape": {"type": "rectangle", "width": 1, "height": 0.5},
+                     "solid": {"c1": 500, "density": 3, "clamp": "x < -0.49"}},
                     end=0.1, flow={"gravity": [0, -1]}), "b.fy"),
 }
 
@@ -120,7 +125,8 @@ def test_kinks_cost_few_steps(alula):
 
 def test_a_motion_in_microseconds_is_the_same_motion(alula):
     slow = alula.run(still({"motion": {"y": SHAKE}}), name="slow").history
-    fast = alula.run(still({"motion": {"y": SHAKE.replace("t)", "t*1e6)")}}, end=0.2e-6, flow={"viscosity": 0.4e6})).history
+    fast = alula.run(still({"motion": {"y": SHAKE.replace("t)", "t*1e6)")}}, end=0.2e-6,
+                           flow={"viscosity": 0.4e6})).history
     assert force_error({"time": fast["time"] * 1e6, "b.fy": fast["b.fy"] / 1e12}, slow, "b.fy") < 0.02
 
 
@@ -156,7 +162,8 @@ def test_a_pulse_gives_its_whole_impulse(alula, name):
 
 @pytest.mark.parametrize("name", PULSES)
 def test_a_fixed_step_that_could_miss_a_pulse_gets_a_warning(alula, name):
-    assert "too long to follow bodies.b.motion.x.load" in alula.run(struck(PULSES[name]), "--set", "time.step=0.004").stderr
+    assert "too long to follow bodies.b.motion.x.load" in alula.run(struck(PULSES[name]), "--set",
+                                                                    "time.step=0.004").stderr
 
 
 def test_a_fixed_step_may_cross_a_lone_jump(alula):
