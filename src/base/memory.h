@@ -24,7 +24,7 @@ typedef struct {
 
 ProcessLimit memory_process_limit(void);
 
-#define LENGTH_OF(array) (sizeof(array) / sizeof *(array))
+#define LENGTH_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 char *string_copy(const char *text);
 

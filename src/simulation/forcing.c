@@ -75,8 +75,10 @@ static void find_amplitudes(const Case *spec, Signal *signal)
   double length = spec->time.end / TIME_SAMPLES;
   for (int sample = 0; sample < TIME_SAMPLES; sample++) {
     SignalPiece piece = examine(signal, sample_time(spec, sample), length);
-    for (; piece.step < length && length > SHORTEST * spec->time.end; length /= 2)
-      piece = examine(signal, sample_time(spec, sample), length / 2);
+    while (piece.step < length && length > SHORTEST * spec->time.end) {
+      length /= 2;
+      piece = examine(signal, sample_time(spec, sample), length);
+    }
     for (int f = 0; f < 2 && piece.step >= length; f++)
       signal->amplitude[f] = fmax(signal->amplitude[f], piece.amplitude[f]);
     length = fmin(16 * length, spec->time.end / TIME_SAMPLES);
