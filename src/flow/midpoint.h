@@ -62,6 +62,10 @@ struct Midpoint {
   /* Find CᵀEᵀλ, and keep it for the predictions that follow. */
   void (*spread)(Midpoint *midpoint, const double *impulses);
 
+  /* Add CᵀEᵀλ to the terms of the step's start, so that these impulses stay where the markers now are. Call spread
+   * again before the next prediction. */
+  void (*add_to_start)(Midpoint *midpoint, const double *impulses);
+
   /* In place of the flow's predict, with the packed guess s̄ and the impulses that were last spread. A change, unless it
    * is NULL, is added to those to first order, for this prediction only. `stream` is relative to the grid, in the
    * middle of the step. */

@@ -89,3 +89,13 @@ def test_a_solid_starts_as_a_rigid_body_does(alula, density, ranks):
 def test_a_heavy_solid_flap_is_not_flung_by_the_start(alula):
     flap = {"shape": {"type": "rectangle", "width": 0.25, "height": 1}, "solid": {"c1": 2000, "density": 50, "clamp": "y < -0.4"}}
     assert 0 < alula.run({**HEAVY, "bodies": {"b": flap}}).history["b.center_x"][-1] < 0.02
+
+
+def test_a_solid_starts_alike_on_any_number_of_ranks(alula):
+    """The impulse that starts a solid solves a nearly singular system, which must not magnify rounding."""
+    blob = {"shape": {"type": "circle", "diameter": 0.3}, "position": [0.5, 0.65], "solid": {"c1": 1, "density": 1.5}}
+    case = {"flow": {"reynolds": 20, "walls": {"top": 1}}, "grid": {"x": [0, 1], "y": [0, 1], "spacing": 1 / 32, "boundary": "walls"},
+            "time": {"step": 0.005, "end": 0.01, "tolerance": 1e-12}, "bodies": {"b": blob}}
+    one, two = (alula.run(case, name=f"on{ranks}", ranks=ranks).history for ranks in (1, 2))
+    assert abs(one["b.fx"][0]) > 0.5
+    assert two["b.fx"] == pytest.approx(one["b.fx"], rel=1e-8)

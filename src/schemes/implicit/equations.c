@@ -62,7 +62,7 @@ struct Equations {
   double theta;
   Vector grid_origin; /* in the middle of the step */
   double *start_flow;
-  double *launch; /* μ of equations_add_launch, or NULL */
+  double *launch; /* Pᵀμ of equations_add_launch, or NULL */
 
   /* The last iterate, about which the equations are linearised. */
   bool is_guess;
@@ -209,6 +209,11 @@ int equations_local_size(const Equations *equations)
 double equations_norm_at_cfl(const Equations *equations, double cfl)
 {
   return cfl * equations->flow->grid.spacing / equations->step.dt * equations->midpoint->packed_unit;
+}
+
+double equations_diffusion_number(const Equations *equations)
+{
+  return equations->midpoint->diffusion_number(equations->midpoint);
 }
 
 /* Passing between vectors of unknowns, nodes, markers and flows. */
@@ -397,11 +402,36 @@ PetscErrorCode equations_respond(Equations *equations, double factor, const doub
   PetscFunctionReturn(0);
 }
 
-void equations_add_launch(Equations *equations, const double *node_impulses, double *impulses)
+PetscErrorCode equations_factor_masses(Equations *equations, const double *masses)
 {
-  equations->launch = ALLOCATE(equations->layout.node_size, double);
-  for (int n = 0; n < equations->layout.node_size; n++) equations->launch[n] = node_impulses[n];
-  map_to_markers(equations, 1, &equations->reading, node_impulses, impulses);
+  Triplets diagonal = {0};
+  for (int n = 0; n < equations->layout.node_size; n++) triplets_add(&diagonal, n, n, masses[n]);
+  const BandProblem problem = {.unknowns = equations->layout.node_size,
+                               .motion = &equations->motion,
+                               .reading = &equations->reading,
+                               .tangent = &diagonal,
+                               .impulses = equations->impulses,
+                               .shift_time = 0};
+  const PetscErrorCode code = equations->midpoint->factor_band(equations->midpoint, &problem);
+  triplets_destroy(&diagonal);
+  return code;
+}
+
+PetscErrorCode equations_share_momentum(Equations *equations, double *velocities)
+{
+  double *flow = ALLOCATE(equations->layout.flow_size, double);
+  PetscErrorCode code = equations->midpoint->apply_band(equations->midpoint, velocities, flow);
+  if (!code) code = interpolate_change(equations, flow);
+  for (int n = 0; n < equations->layout.node_size; n++) velocities[n] += equations->work.node_velocities[n];
+  free(flow);
+  return code;
+}
+
+void equations_add_launch(Equations *equations, const double *node_impulses)
+{
+  equations->launch = ALLOCATE(equations->marker_size, double);
+  map_to_markers(equations, 1, &equations->reading, node_impulses, equations->launch);
+  equations->midpoint->add_to_start(equations->midpoint, equations->launch);
 }
 
 /* The residual. */
@@ -415,7 +445,7 @@ static void expect_impulses(Equations *equations, const double *mean_velocities)
   for (ptrdiff_t n = 0; n < equations->marker_size; n++) equations->expected_impulses[n] += equations->impulses[n];
 }
 
-/* Find λ = −Pᵀ(R − μ) and X̄ = X⁺ − ½Δt·S·U, for the mean velocities U. */
+/* Find λ = −PᵀR and X̄ = X⁺ − ½Δt·S·U, for the mean velocities U. */
 static void move_bodies(Equations *equations, const double *mean_velocities)
 {
   double *imbalance = equations->work.imbalance;
@@ -426,8 +456,6 @@ static void move_bodies(Equations *equations, const double *mean_velocities)
   equations->is_guess = false;
 
   advected_linearize(equations->bodies, imbalance, &equations->tangent);
-  if (equations->launch)
-    for (int n = 0; n < equations->layout.node_size; n++) imbalance[n] -= equations->launch[n];
   map_to_markers(equations, -1, &equations->reading, imbalance, equations->impulses);
 
   const double *end_positions = advected_positions(equations);
@@ -513,6 +541,8 @@ PetscErrorCode equations_end_step(Equations *equations, double *mean_velocities,
   if (equations->solved_for_expected) PetscCall(solve_base_flow(equations, false));
   PetscCall(PetscArraycpy(mean_velocities, equations->mean_velocities, equations->layout.node_size));
   PetscCall(PetscArraycpy(impulses, equations->impulses, equations->marker_size));
+  if (equations->launch)
+    for (ptrdiff_t n = 0; n < equations->marker_size; n++) impulses[n] += equations->launch[n];
   PetscFunctionReturn(0);
 }
 
@@ -593,7 +623,7 @@ PetscErrorCode equations_factor_filter(Equations *equations)
                            .unknowns = equations->layout.node_size,
                            .positions = equations->positions,
                            .tangent = &equations->tangent,
-                           .diffusion_number = equations->midpoint->diffusion_number(equations->midpoint)};
+                           .diffusion_number = equations_diffusion_number(equations)};
   problem.grid.origin = equations->grid_origin;
 
   PetscFunctionBeginUser;

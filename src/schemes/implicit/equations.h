@@ -58,6 +58,9 @@ PetscErrorCode equations_precondition(Equations *equations, const double *residu
 /* How the coupler's bodies take part in Φ: by a full solve, which moves them, or linearly about the last such solve. */
 typedef enum { COUPLER_SOLVE, COUPLER_PROBE } CouplerRole;
 
+/* α = ν·Δt/(2h²). */
+double equations_diffusion_number(const Equations *equations);
+
 /* nodes = P·markers. */
 void equations_project_to_nodes(const Equations *equations, const double *markers, double *nodes);
 
@@ -68,5 +71,12 @@ void equations_place_predicted_markers(Equations *equations);
 PetscErrorCode equations_respond(Equations *equations, double factor, const double *node_impulses, CouplerRole role,
                                  double *node_velocities);
 
-/* For this step, add an impulse μ on the fluid that the bodies do not feel. `impulses` becomes Pᵀμ, at the markers. */
-void equations_add_launch(Equations *equations, const double *node_impulses, double *impulses);
+/* Factor the band for nodes that have only these masses M, which may be 0. Then, in place, take from the velocities v
+ * what the fluid on the band gains when the nodes share their momentum with it: v − G (A + GᵀM G)⁻¹ GᵀM v. Here A is
+ * the flow's matrix and G takes a flow to the nodes. */
+PetscErrorCode equations_factor_masses(Equations *equations, const double *masses);
+PetscErrorCode equations_share_momentum(Equations *equations, double *velocities);
+
+/* For this step, give the fluid an impulse μ that the bodies do not feel. It acts at the predicted X̄ and does not move
+ * with Newton's iterates, since it has large parts that cancel only there. equations_end_step includes it in λ. */
+void equations_add_launch(Equations *equations, const double *node_impulses);

@@ -100,7 +100,7 @@ static PetscErrorCode advance(Scheme *scheme, const SchemeStep *step, double *im
   PetscFunctionBeginUser;
   PetscCall(equations_begin_step(equations, step, theta));
   if (step->number == 1 && theta == 1 && launch_has_solids(implicit->bodies))
-    PetscCall(launch_solids(equations, implicit->flow, implicit->bodies, advected_impulses));
+    PetscCall(launch_solids(equations, implicit->flow, implicit->bodies));
   PetscCall(solve(implicit, advected_impulses, iterations));
   PetscCall(equations_end_step(equations, implicit->last_velocities, advected_impulses));
   ringing_update(&implicit->ringing, implicit->bodies, advected_impulses, step);

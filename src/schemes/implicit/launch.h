@@ -6,6 +6,6 @@
 
 bool launch_has_solids(const Structure *bodies);
 
-/* After equations_begin_step, for a first step with θ = 1: find that impulse and add it to the equations. `impulses`
- * becomes its value at each advected marker, which is the guess at λ. Collective. */
-PetscErrorCode launch_solids(Equations *equations, const Flow *flow, const Structure *bodies, double *impulses);
+/* After equations_begin_step, for a first step with θ = 1: find that impulse and add it to the equations.
+ * Collective. */
+PetscErrorCode launch_solids(Equations *equations, const Flow *flow, const Structure *bodies);

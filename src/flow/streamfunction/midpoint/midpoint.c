@@ -223,6 +223,25 @@ static void spread(Midpoint *base, const double *marker_impulses)
   midpoint->spread.total = total;
 }
 
+/* The mean flow at the step's end, after impulses with this sum. */
+static Vec2 driven_mean_flow(const PlanarMidpoint *midpoint, Vec2 total)
+{
+  const Fluid *fluid = midpoint->fluid;
+  const PlanarGrid *grid = &fluid->grid;
+  if (!sides_all_periodic(grid->sides)) return midpoint->start_mean_flow;
+  return vec2_add_scaled(midpoint->start_mean_flow, 1 / (grid->spacing * grid->nx * grid->ny),
+                         slabs_orient(&fluid->solver.slabs, total));
+}
+
+static void add_to_start(Midpoint *base, const double *impulses)
+{
+  PlanarMidpoint *midpoint = (PlanarMidpoint *)base;
+  spread(base, impulses);
+  for (ptrdiff_t n = 0; n < midpoint->level_size; n++)
+    midpoint->start_terms.values[n] += midpoint->spread.circulation.values[n];
+  midpoint->start_mean_flow = driven_mean_flow(midpoint, midpoint->spread.total);
+}
+
 static void spread_change(PlanarMidpoint *midpoint, const ImpulseChange *change)
 {
   const Vec2 *added = (const Vec2 *)change->added, *impulses = (const Vec2 *)change->impulses;
@@ -241,7 +260,6 @@ static PetscErrorCode predict(Midpoint *base, const double *middle, Vector strea
 {
   PlanarMidpoint *midpoint = (PlanarMidpoint *)base;
   Fluid *fluid = midpoint->fluid;
-  const PlanarGrid *grid = &fluid->grid;
   const Slab terms = midpoint->start_terms;
 
   PetscFunctionBeginUser;
@@ -255,9 +273,7 @@ static PetscErrorCode predict(Midpoint *base, const double *middle, Vector strea
     for (int i = 0; i < terms.columns; i++) kept[i] = start[i] + added[i];
   }
   PetscCall(fluid_load_terms(fluid, vec2_of(stream), TERMS_MIDPOINT));
-  if (sides_all_periodic(grid->sides))
-    fluid->flow.mean_flow = vec2_add_scaled(midpoint->start_mean_flow, 1 / (grid->spacing * grid->nx * grid->ny),
-                                            slabs_orient(&fluid->solver.slabs, impulses.total));
+  if (sides_all_periodic(fluid->grid.sides)) fluid->flow.mean_flow = driven_mean_flow(midpoint, impulses.total);
   fluid->predicting = true;
   fluid->predicted = (Rows){0, 0};
   fluid->seconds += MPI_Wtime();
@@ -333,6 +349,7 @@ Midpoint *streamfunction_midpoint_create(Flow *base, int marker_count)
                  .linearize = linearize,
                  .velocity_changes = velocity_changes,
                  .spread = spread,
+                 .add_to_start = add_to_start,
                  .predict = predict,
                  .factor_band = factor_band,
                  .apply_band = apply_band};
