@@ -1,8 +1,8 @@
 /* Complex Fourier transforms of any length, one in each lane of a vector.
  *
- * A resumed run must repeat a straight one bit for bit, which rules out FFTW's measured plans, and its estimated ones
- * are several times slower than this on lengths with a factor 3 or 7. Working across lanes needs no shuffles and no
- * plan. */
+ * A resumed run must repeat a straight one bit for bit, which rules out FFTW's measured plans. Its estimated ones are
+ * about as fast as this on most lengths, but slower on some. Working across lanes needs no shuffles and no plan.
+ * docs/flow-solver.md has the timings. */
 #pragma once
 
 #include "base/simd.h"

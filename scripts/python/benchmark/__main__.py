@@ -9,7 +9,7 @@ from pathlib import Path
 
 from validation.lab import RunFailed
 
-from . import markers, peers, scaling, speed, traffic
+from . import libraries, markers, peers, scaling, speed, traffic
 from .bench import Bench
 
 PARTS = {
@@ -25,6 +25,7 @@ PARTS = {
     "scaling-large": scaling.three_airfoils_model,
     "many-markers": markers.many_markers,
     "small-cylinders": markers.small_cylinders,
+    "libraries": libraries.libraries,
     "peers": peers.peers, }
 
 

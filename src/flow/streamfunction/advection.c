@@ -60,7 +60,7 @@ VECTORIZED static void explicit_span(Terms terms, long first, long end, Explicit
     }
     break;
   case TERMS_KEEP_START:
-    for (long i = first; i < end; i++) kept[i] = diffused_at(&c, &s, i);
+    for (long i = first; i < end; i++) r[i] = diffused_at(&c, &s, i);
     break;
   case TERMS_MIDPOINT:
     for (long i = first; i < end; i++) r[i] = kept[i] + c.dt * advection_at(&c, &s, i);
@@ -109,7 +109,8 @@ PetscErrorCode fluid_load_terms(Fluid *fluid, Vec2 stream, Terms terms)
   if (fluid->last_dt == 0 && terms != TERMS_MIDPOINT) PetscCall(fluid_find_wall_vorticity(fluid));
   if (terms == TERMS_KEEP_START) {
     for (int level = 0; level < fluid->grid.levels; level++)
-      for (int j = rows.first; j < rows.end; j++) explicit_row(&pass, level, j, NULL);
+      for (int j = rows.first; j < rows.end; j++)
+        explicit_row(&pass, level, j, field_row(&fluid->solver.slabs, &fluid->advection[level], j));
   } else {
     PetscCall(hierarchy_set_source(&fluid->flow, explicit_row, &pass));
   }
