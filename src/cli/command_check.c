@@ -2,7 +2,9 @@
 #include <errno.h>
 
 #include "commands.h"
+#include "run/advice.h"
 #include "run/estimate.h"
+#include "run/estimate_memory.h"
 #include "simulation/preflight.h"
 #include "text/json.h"
 #include "text/text.h"

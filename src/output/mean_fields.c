@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "layout.h"
 #include "snapshot.h"
+#include "snapshot_bodies.h"
 #include "statistics.h"
 #include "xdmf.h"
 

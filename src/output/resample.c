@@ -1,6 +1,8 @@
 /* A snapshot's vorticity on another grid. Each new vertex takes the mean of the old cells under a square window, as
  * wide as the larger of the two spacings. Onto a finer grid that is bilinear interpolation, onto a coarser one it keeps
  * the circulation, and onto the same one it is a copy. */
+#include "resample.h"
+
 #include "base/memory.h"
 #include "hdf5_reader.h"
 #include "layout.h"

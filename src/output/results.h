@@ -75,7 +75,3 @@ PetscErrorCode results_summarize(Results *results, Ending ending);
 
 /* (cd, cl) of all the bodies over the last step. */
 Vector force_coefficients(const Case *spec, const Simulation *simulation);
-
-/* A VorticitySource's work: the vorticity of a snapshot, on a level of any grid. A file that is no snapshot is a
- * FAILURE_INPUT placed at `where`. Not collective. */
-PetscErrorCode snapshot_resample(const char *path, Location where, const Grid *grid, int level, Block vorticity);

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "layout.h"
+#include "snapshot_bodies.h"
 #include "xdmf.h"
 
 LevelPath level_path(int level, const char *field)

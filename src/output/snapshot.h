@@ -11,10 +11,7 @@ typedef PetscErrorCode (*FieldSource)(void *context, FieldKind kind, int level, 
 PetscErrorCode snapshot_add_flow(Hdf5Writer *writer, const Case *spec, Simulation *simulation, FieldSource source,
                                  void *context);
 
-/* /bodies. Collective. */
-PetscErrorCode snapshot_add_bodies(Hdf5Writer *writer, const Case *spec, Simulation *simulation);
-
-/* Both, as the file DIRECTORY/NAME. Collective. */
+/* That and /bodies, as the file DIRECTORY/NAME. Collective. */
 PetscErrorCode snapshot_write(MPI_Comm comm, const char *directory, const char *name, const Case *spec,
                               Simulation *simulation);
 

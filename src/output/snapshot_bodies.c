@@ -1,7 +1,7 @@
-/* The /bodies of a snapshot. Each has its markers, the arrays that the structure names, and its surface's loads. */
+#include "snapshot_bodies.h"
+
 #include "base/memory.h"
 #include "simulation/surface.h"
-#include "snapshot.h"
 #include "text_buffer.h"
 #include "xdmf.h"
 

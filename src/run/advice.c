@@ -1,7 +1,8 @@
-/* Warnings about a case that will run, but may not give what its author wants. */
+#include "advice.h"
+
 #include "base/memory.h"
-#include "estimate.h"
 #include "simulation/preflight.h"
+#include "simulation/preflight_speed.h"
 #include "simulation/time_step.h"
 
 static const double MOST_BLOCKAGE = 0.05;  /* a body's size over that of the coarsest level */

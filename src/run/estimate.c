@@ -2,6 +2,7 @@
 #include "estimate.h"
 
 #include "simulation/preflight.h"
+#include "simulation/preflight_speed.h"
 #include "simulation/time_step.h"
 
 /* Measured as docs/clusters.md describes. */

@@ -1,8 +1,9 @@
-/* The memory that a job may use, and the refusal of a run that needs more. */
+#include "estimate_memory.h"
+
 #include <unistd.h>
 
+#include "advice.h"
 #include "base/memory.h"
-#include "estimate.h"
 #include "text/text.h"
 
 /* Infinite if the file is absent, or says "max". */

@@ -1,4 +1,5 @@
 /* The flow that a case starts from. */
+#include "output/resample.h"
 #include "output/results.h"
 #include "run.h"
 

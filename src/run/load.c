@@ -1,6 +1,7 @@
 /* From a command line's case to one that is fit to run, and the ranks that will run it. */
 #include "base/memory.h"
 #include "estimate.h"
+#include "estimate_memory.h"
 #include "run.h"
 #include "simulation/preflight.h"
 

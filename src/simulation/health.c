@@ -2,7 +2,7 @@
 #include "base/memory.h"
 #include "parallel/failure.h"
 #include "parallel/ranks.h"
-#include "preflight.h"
+#include "preflight_trouble.h"
 #include "simulation_state.h"
 #include "time_step.h"
 

@@ -1,4 +1,5 @@
-/* A guess at the fastest flow of a run, from the case alone. */
+#include "preflight_speed.h"
+
 #include "base/memory.h"
 #include "preflight.h"
 #include "preflight_times.h"

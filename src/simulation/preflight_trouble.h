@@ -7,3 +7,7 @@
 char *trouble_with_place(const Case *spec, const Structure *structure, int body, Vector travel, bool has_moved);
 
 char *trouble_with_contact(const Case *spec, Contact contact, bool at_start);
+
+/* If a body has strayed off the finest level, whose origin is now `grid_origin`, or out of the sub-domain, or has
+ * touched another: a message with the bodies, the place and the remedy, for the caller to free. Else NULL. */
+char *bodies_find_trouble(const Case *spec, Structure *structure, Vector grid_origin);

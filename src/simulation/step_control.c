@@ -1,6 +1,6 @@
 #include "step_control.h"
 
-#include "preflight.h"
+#include "preflight_speed.h"
 
 /* Each new step needs a new B′, so automatic ones keep to a ladder. With six rungs to a factor of two, the rung below
  * a limit is on average 0.94 of it. The ladder hangs from h²/ν, which makes it the same in any units. */

@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 #include "simulation/preflight.h"
+#include "simulation/preflight_speed.h"
+#include "simulation/preflight_trouble.h"
 #include "support/check.h"
 
 #define SETTINGS(...) ((const char *const[]){__VA_ARGS__, NULL})

@@ -2,7 +2,9 @@
  * says. The first rank then checks again one run of each kind, to report it. */
 #include "check.h"
 #include "base/memory.h"
+#include "run/advice.h"
 #include "run/estimate.h"
+#include "run/estimate_memory.h"
 #include "simulation/preflight.h"
 #include "text/text.h"
 

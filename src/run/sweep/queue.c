@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "queue.h"
+#include "run/advice.h"
 #include "run/estimate.h"
 #include "run/idle.h"
 #include "simulation/preflight.h"

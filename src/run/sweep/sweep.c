@@ -9,6 +9,7 @@
 #include "parallel/cache.h"
 #include "queue.h"
 #include "run/estimate.h"
+#include "run/estimate_memory.h"
 #include "table.h"
 #include "text/text.h"
 
