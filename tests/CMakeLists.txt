@@ -107,6 +107,8 @@ target_link_libraries(fuzzers PRIVATE alula_case)
 # The same for the clock that scripts/benchmark builds for itself.
 add_library(work_clock OBJECT ${PROJECT_SOURCE_DIR}/scripts/python/benchmark/work_clock.c)
 target_link_libraries(work_clock PRIVATE MPI::MPI_C)
+add_library(library_kernels OBJECT ${PROJECT_SOURCE_DIR}/scripts/python/benchmark/library_kernels.c)
+target_link_libraries(library_kernels PRIVATE alula_numerics Alula::FFTW)
 
 # And for the stand-ins that the tests of whole runs build.
 file(GLOB sources CONFIGURE_DEPENDS runs/mocks/*.c)
