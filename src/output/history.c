@@ -36,7 +36,7 @@ static void put_body(HistoryRow *row, const Body *body, int dimension, double de
 {
   static const char *const force_names[MAX_DIMENSION] = {"fx", "fy", "fz"};
   row->owner = body->spec->name;
-  for (int axis = 0; axis < dimension; axis++)
+  for (int axis = 0; axis < dimension && axis < MAX_DIMENSION; axis++)
     put(row, force_names[axis], density * vector_component(body->loads.force, axis));
   put(row, "torque", density * body->loads.torque.z);
   put(row, "power", density * body->loads.power);

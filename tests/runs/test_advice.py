@@ -47,7 +47,8 @@ def test_every_tight_axis_is_named(alula, position, axes):
 def test_new_scales_are_said_to_change_the_viscosity_only_if_they_do(alula):
     case = {"time": {"end": 1}, "grid": {"x": [-0.02, 0.04], "y": [-0.02, 0.02], "spacing": 0.002},
             "bodies": {"c": {"shape": {"type": "circle", "diameter": 0.02}}}}
-    [warning] = checked_warnings(alula, {**case, "flow": {"reynolds": 40, "freestream": [0.005, 0]}}, "reference scales")
+    by_reynolds = {**case, "flow": {"reynolds": 40, "freestream": [0.005, 0]}}
+    [warning] = checked_warnings(alula, by_reynolds, "reference scales")
     before, after = re.search(rf"changes the viscosity from {NUMBER} to about {NUMBER}", warning).groups()
     assert (float(before), float(after)) == pytest.approx((1 / 40, 0.02 * 0.005 / 40))
     kept = {**case, "flow": {"viscosity": float(before), "freestream": [0.005, 0]}}
@@ -115,22 +116,26 @@ def test_a_blow_up_leaves_the_flow_of_a_step_before_it(alula, ranks):
 
 
 def test_a_disc_that_reaches_the_floor_is_left_to_look_at(alula):
-    disc = {"shape": {"type": "circle", "diameter": 0.25}, "density": 1.25, "position": [0.5, 0.3], "motion": {"y": "free"}}
+    disc = {"shape": {"type": "circle", "diameter": 0.25}, "density": 1.25, "position": [0.5, 0.3],
+            "motion": {"y": "free"}}
     case = {"flow": {"viscosity": 0.1, "gravity": [0, -981]}, "reference": {"length": 0.25, "velocity": 5},
-            "grid": {"x": [0, 1], "y": [0, 1], "spacing": 1 / 32, "boundary": "walls"}, "time": {"end": 1}, "bodies": {"disc": disc}}
+            "grid": {"x": [0, 1], "y": [0, 1], "spacing": 1 / 32, "boundary": "walls"}, "time": {"end": 1},
+            "bodies": {"disc": disc}}
     results = alula.run(case, status=3)
     assert "widen" not in results.stderr and "end the run before this with time.end" in results.stderr
     assert results.snapshot()["time"] == results.summary["time"]
     alula.run(case, "--set", f"time.end={0.97 * results.summary['time']}", name="followed")
 
 
-WING = {"flow": {"reynolds": 50, "freestream": [1, 0]}, "grid": {"x": [-1, 2], "y": [-1, 1], "spacing": 0.05}, "time": {"end": 1}}
+WING = {"flow": {"reynolds": 50, "freestream": [1, 0]}, "grid": {"x": [-1, 2], "y": [-1, 1], "spacing": 0.05},
+        "time": {"end": 1}}
 FLAP = {"shape": {"type": "plate", "length": 0.3}, "parent": "wing", "position": [0.5, 0], "angle": 40}
 
 
 @pytest.mark.parametrize("angle, is_refused", [("-80*t", True), ("170*t", True), ("-38*t", False), ("130*t", False)])
 def test_a_flap_that_folds_through_its_wing_is_refused_beforehand(alula, angle, is_refused):
-    case = {**WING, "bodies": {"wing": {"shape": {"type": "plate", "length": 1}}, "flap": {**FLAP, "motion": {"angle": angle}}}}
+    case = {**WING, "bodies": {"wing": {"shape": {"type": "plate", "length": 1}},
+                               "flap": {**FLAP, "motion": {"angle": angle}}}}
     process = alula.command("check", alula.write_case(case), status=2 if is_refused else 0)
     assert ("'flap' passes into its parent 'wing'" in process.stderr) == is_refused
 
@@ -144,7 +149,8 @@ def test_a_motion_that_jumps_is_refused_beforehand(alula):
 
 def test_a_body_inside_another_is_told_of_hollow_shapes(alula):
     case = {**WING, "flow": {"viscosity": 0.1}, "grid": {"x": [-1.5, 1.5], "y": [-1.5, 1.5], "spacing": 0.1},
-            "bodies": {"outer": {"shape": {"type": "circle", "diameter": 2}}, "inner": {"shape": CIRCLE, "motion": {"angle": "t*180/pi"}}}}
+            "bodies": {"outer": {"shape": {"type": "circle", "diameter": 2}},
+                       "inner": {"shape": CIRCLE, "motion": {"angle": "t*180/pi"}}}}
     history = alula.run(case, *settings_from(refusal(alula, case)), "--set", "time.end=3").history
     assert history["inner.torque"][-1] == pytest.approx(-0.4189, rel=0.05)  # Taylor–Couette
 
@@ -167,5 +173,6 @@ def test_a_parent_is_advised_only_where_it_would_be_accepted(alula):
     ({"shape": {"type": "plate", "length": 1}, "position": [0.5, 0], "fibers": {"stiffness": 1}}, False),
 ])
 def test_a_carried_body_may_not_start_inside_a_rigid_one(alula, other, is_refused):
-    process = alula.command("check", alula.write_case({**WING, "bodies": {"a": {"shape": CIRCLE}, "b": other}}), status=2 if is_refused else 0)
+    process = alula.command("check", alula.write_case({**WING, "bodies": {"a": {"shape": CIRCLE}, "b": other}}),
+                            status=2 if is_refused else 0)
     assert ("overlap" in process.stderr) == is_refused
