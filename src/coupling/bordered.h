@@ -1,4 +1,4 @@
-/* One linear solve of the bordered system of coupling.h. The impulses are eliminated first, which leaves J + Sᵀ K̃⁻¹ S:
+/* One linear solve of the bordered system of coupler.h. The impulses are eliminated first, which leaves J + Sᵀ K̃⁻¹ S:
  * regular even for bodies with no mass. If K̃ is not K, GMRES removes the slip that this leaves. */
 #pragma once
 
