@@ -80,7 +80,7 @@ def test_ranks_with_other_sums_and_other_arithmetic_match_one_rank(alula, librar
 def test_ranks_stay_in_step_when_their_sums_differ_enough_to_sway_every_test_of_convergence(alula, library, kind):
     """Rounding sways a test only once in a long run; this makes it do so at once."""
     case = merged(case_of(kind), {"time": {"end": 0.2}})
-    if kind == "solid":  # whose sudden start is solved for to 1e-3, and so would be swamped
+    if kind == "solid":  # whose sudden start magnifies rounding, and so would be swamped
         case = merged(case, {"flow": {"freestream": ["5*t", "t"]}})
     uneven = run_unevenly(alula, library, case, 2, "UNEVEN_SUMS=1e-3")
     assert_alike(uneven.history, alula.run(case).history, 0.05)
