@@ -47,14 +47,17 @@ def test_a_free_rotor_loses_the_energy_that_its_blades_give_the_fluid(alula, ran
 @pytest.mark.parametrize("child", [
     {"shape": {"type": "plate", "length": 0.5}, "mass": 0.2, "inertia": 0.02, "motion": {"angle": {"stiffness": 3}}},
     {"shape": {"type": "plate", "length": 0.5}, "beam": {"bending": 1, "mass": 0.4}},
-    {"shape": {"type": "plate", "length": 0.5}, "position": [0.6, 0], "fibers": {"stiffness": 100, "bending": 0.1, "mass": 0.4, "tether": 2e3}},
-    {"shape": {"type": "rectangle", "width": 0.5, "height": 0.4, "offset": [0.4, 0]}, "solid": {"c1": 100, "density": 2, "clamp": "x < 0.2"}},
+    {"shape": {"type": "plate", "length": 0.5}, "position": [0.6, 0],
+     "fibers": {"stiffness": 100, "bending": 0.1, "mass": 0.4, "tether": 2e3}},
+    {"shape": {"type": "rectangle", "width": 0.5, "height": 0.4, "offset": [0.4, 0]},
+     "solid": {"c1": 100, "density": 2, "clamp": "x < 0.2"}},
 ], ids=["hinge", "beam", "fibers", "solid"])
 def test_a_drive_bears_the_weight_of_its_children(alula, child):
     """At rest in the end, under gravity, the drive holds the weight less the buoyancy, and its moment."""
     wing = {"shape": ELLIPSE, "density": 3, "motion": {"y": 0, "angle": 0}}
     case = merged(STILL, {"flow": {"viscosity": 0.5, "gravity": [0, -0.01]}, "time": {"step": 0.1, "end": 6}})
-    history = alula.run({**case, "bodies": {"wing": wing, "tail": {"parent": "wing", "position": [0.4, 0], **child}}}).history
+    history = alula.run({**case,
+                         "bodies": {"wing": wing, "tail": {"parent": "wing", "position": [0.4, 0], **child}}}).history
     arm = 0.85 if "fibers" in child else 0.8 if "solid" in child else 0.65
     assert history["wing.y_drive"][-1] == pytest.approx(0.01 * (2 * np.pi * 0.08 + 0.2), rel=0.01)
     assert history["wing.angle_drive"][-1] == pytest.approx(0.01 * 0.2 * arm, rel=0.01)
@@ -65,36 +68,44 @@ def test_the_drives_work_goes_into_the_bodies_and_the_fluid(alula):
     flap = {"shape": {"type": "plate", "length": 0.5, "offset": [0, 0]}, "parent": "wing", "position": [0.4, 0],
             "mass": 0.2, "inertia": 0.02, "center_of_mass": [0, 0], "motion": {"angle": {"stiffness": 0.3}}}
     h = alula.run({**STILL, "bodies": {"wing": wing, "flap": flap}}).history
-    heave, pitch, spin, bend = h["wing.y_rate"], *(np.radians(h[name]) for name in ("wing.angle", "wing.angle_rate", "flap.angle"))
+    heave, pitch, spin, bend = h["wing.y_rate"], *(np.radians(h[name]) for name in ("wing.angle", "wing.angle_rate",
+                                                                                    "flap.angle"))
     hinge_speed_squared = (0.4 * spin * np.sin(pitch))**2 + (heave + 0.4 * spin * np.cos(pitch))**2
     energy = (heave**2 + 0.1 * spin**2 + 0.2 * hinge_speed_squared + 0.02 * (spin + np.radians(h["flap.angle_rate"]))**2
               + 0.3 * bend**2) / 2
-    driven = np.cumsum(h["wing.y_drive"] * changes_of(h, "wing.y") + h["wing.angle_drive"] * changes_of(h, "wing.angle"))
-    assert driven + (impulse_of(h, "wing.power") + impulse_of(h, "flap.power"))[1:] == pytest.approx(energy, abs=1e-3 * energy.max())
+    driven = np.cumsum(h["wing.y_drive"] * changes_of(h, "wing.y") + h["wing.angle_drive"] * changes_of(h,
+                                                                                                        "wing.angle"))
+    from_fluid = (impulse_of(h, "wing.power") + impulse_of(h, "flap.power"))[1:]
+    assert driven + from_fluid == pytest.approx(energy, abs=1e-3 * energy.max())
 
 
-HEAVY = {"flow": {"reynolds": 40, "freestream": [1, 0]}, "grid": {"x": [-1, 2], "y": [-1, 1], "spacing": 1 / 12, "levels": 4},
+HEAVY = {"flow": {"reynolds": 40, "freestream": [1, 0]},
+         "grid": {"x": [-1, 2], "y": [-1, 1], "spacing": 1 / 12, "levels": 4},
          "time": {"step": 0.025, "end": 1}}
 
 
 @pytest.mark.parametrize("density, ranks", [(50, 1), (2, 2)])
 def test_a_solid_starts_as_a_rigid_body_does(alula, density, ranks):
     circle = {"type": "circle", "diameter": 1}
-    rigid = alula.run({**HEAVY, "bodies": {"b": {"shape": circle, "density": density, "motion": {"x": "free"}}}}, name="rigid").history
-    solid = alula.run({**HEAVY, "bodies": {"b": {"shape": circle, "solid": {"c1": 200, "density": density}}}}, ranks=ranks).history
+    rigid = alula.run({**HEAVY, "bodies": {"b": {"shape": circle, "density": density, "motion": {"x": "free"}}}},
+                      name="rigid").history
+    solid = alula.run({**HEAVY, "bodies": {"b": {"shape": circle, "solid": {"c1": 200, "density": density}}}},
+                      ranks=ranks).history
     assert solid["b.center_x"][-1] == pytest.approx(rigid["b.x"][-1], rel=0.15)
     assert solid["b.fx"][0] == pytest.approx(rigid["b.fx"][0], rel=0.15)
 
 
 def test_a_heavy_solid_flap_is_not_flung_by_the_start(alula):
-    flap = {"shape": {"type": "rectangle", "width": 0.25, "height": 1}, "solid": {"c1": 2000, "density": 50, "clamp": "y < -0.4"}}
+    flap = {"shape": {"type": "rectangle", "width": 0.25, "height": 1},
+            "solid": {"c1": 2000, "density": 50, "clamp": "y < -0.4"}}
     assert 0 < alula.run({**HEAVY, "bodies": {"b": flap}}).history["b.center_x"][-1] < 0.02
 
 
 def test_a_solid_starts_alike_on_any_number_of_ranks(alula):
     """The impulse that starts a solid solves a nearly singular system, which must not magnify rounding."""
     blob = {"shape": {"type": "circle", "diameter": 0.3}, "position": [0.5, 0.65], "solid": {"c1": 1, "density": 1.5}}
-    case = {"flow": {"reynolds": 20, "walls": {"top": 1}}, "grid": {"x": [0, 1], "y": [0, 1], "spacing": 1 / 32, "boundary": "walls"},
+    case = {"flow": {"reynolds": 20, "walls": {"top": 1}},
+            "grid": {"x": [0, 1], "y": [0, 1], "spacing": 1 / 32, "boundary": "walls"},
             "time": {"step": 0.005, "end": 0.01, "tolerance": 1e-12}, "bodies": {"b": blob}}
     one, two = (alula.run(case, name=f"on{ranks}", ranks=ranks).history for ranks in (1, 2))
     assert abs(one["b.fx"][0]) > 0.5
