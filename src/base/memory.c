@@ -1,5 +1,6 @@
 #include "memory.h"
 
+#include <malloc.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -77,6 +78,13 @@ void *reallocate(void *memory, size_t count, size_t size)
   void *moved = realloc(memory, byte_count(count, size));
   if (!moved) run_out(count, size);
   return moved;
+}
+
+void memory_release_freed(void)
+{
+#ifdef __GLIBC__
+  (void)malloc_trim(0);
+#endif
 }
 
 char *string_copy(const char *text)

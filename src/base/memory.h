@@ -12,6 +12,10 @@ void *allocate(size_t count, size_t size);
 /* Like realloc: the new part is not zeroed, and the alignment is malloc's. */
 void *reallocate(void *memory, size_t count, size_t size);
 
+/* Give freed pages back to the system. glibc seldom reuses an aligned block for another of the same size, so a process
+ * that frees fields and makes them again would hold both. */
+void memory_release_freed(void);
+
 /* Have `end_job` called with the exit status when memory has run out, to end the job's other processes too. */
 void memory_on_exhaustion(void (*end_job)(int status));
 

@@ -60,6 +60,7 @@ PetscErrorCode simulation_renew(Simulation *sim)
   PetscFunctionBeginUser;
   sim->earlier = simulation_costs(sim);
   PetscCall(destroy_solvers(sim));
+  memory_release_freed();
   PetscCall(create_solvers(sim));
   PetscFunctionReturn(0);
 }

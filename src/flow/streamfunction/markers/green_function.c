@@ -1,5 +1,6 @@
 #include "green_function.h"
 
+#include "base/memory.h"
 #include "parallel/ranks.h"
 
 /* Fill this rank's rows of the block. */
@@ -22,6 +23,7 @@ static PetscErrorCode solve(MPI_Comm comm, const PlanarGrid *grid, double diffus
   spread_buffer_destroy(&buffer);
   PetscCall(hierarchy_destroy(&hierarchy));
   PetscCall(hierarchy_solver_destroy(&solver));
+  memory_release_freed();
   PetscFunctionReturn(0);
 }
 
