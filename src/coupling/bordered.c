@@ -7,7 +7,8 @@
 /* Of the slip that the prediction left, itself a small part of the flow's speed. */
 static const double slip_tolerance = 1e-7;
 
-/* The solution with K̃ in place of K. A NULL residual is zero. */
+/* The solution with K̃ in place of K. Nair & Goza eliminate δv, and so find λ first; this eliminates λ. A NULL residual
+ * is zero. */
 static PetscErrorCode apply_inverse(Bordered *system, const double *slip, const double *residual, double *impulse,
                                     double *change)
 {
@@ -18,9 +19,11 @@ static PetscErrorCode apply_inverse(Bordered *system, const double *slip, const 
   PetscCall(mobility->solve(mobility, impulse));
   PetscCall(PetscArrayzero(change, system->unknowns));
   if (system->bodies_held) PetscFunctionReturn(0);
+  /* Eq. 38 for hinges, and Eq. 39 for deformable bodies: (J + SᵀK̃⁻¹S) δv = −R − SᵀK̃⁻¹·slip. */
   if (residual) dense_add_scaled(system->unknowns, -1, residual, change);
   triplets_transpose_multiply_add(&system->map, -1, impulse, change);
   dense_lu_solve(system->schur, system->pivots, change);
+  /* Eq. 37: λ = K̃⁻¹(slip + S δv). */
   PetscCall(PetscArraycpy(impulse, slip, system->size));
   triplets_multiply_add(&system->map, 1, change, impulse);
   PetscCall(mobility->solve(mobility, impulse));
@@ -38,7 +41,7 @@ static PetscErrorCode apply_system(Bordered *system, const double *impulse, cons
 }
 
 /* Preconditioned on the right. The inverse satisfies the bodies' equations, so GMRES sees only the markers'. */
-static PetscErrorCode apply_both(void *context, const double *slip, double *velocity)
+static PetscErrorCode apply_preconditioned(void *context, const double *slip, double *velocity)
 {
   Bordered *system = context;
 
@@ -54,7 +57,7 @@ static PetscErrorCode create_gmres(MPI_Comm comm, Bordered *system)
   PC none;
 
   PetscFunctionBeginUser;
-  PetscCall(root_solver_create(comm, system->size, apply_both, system, &system->gmres));
+  PetscCall(root_solver_create(comm, system->size, apply_preconditioned, system, &system->gmres));
   KSP gmres = system->gmres.ksp;
   PetscCall(KSPSetOptionsPrefix(gmres, "coupling_"));
   PetscCall(KSPSetType(gmres, KSPGMRES));
@@ -108,13 +111,13 @@ static PetscErrorCode factor_bodies(Bordered *system, bool *is_regular)
   PetscCall(PetscArrayzero(system->schur.values, (size_t)system->unknowns * (size_t)system->unknowns));
   for (const Triplet *j = tangent->entries; j < tangent->entries + tangent->count; j++)
     dense_row(system->schur, j->row)[j->column] += j->value;
-  PetscCall(system->mobility->add_mass(system->mobility, &system->map, system->schur));
+  PetscCall(system->mobility->add_schur_term(system->mobility, &system->map, system->schur));
   *is_regular = dense_lu(system->schur, system->pivots);
   PetscFunctionReturn(0);
 }
 
 /* Leave in `velocity` the slip that the solution so far has not removed. */
-static PetscErrorCode find_left_slip(Bordered *system, const BorderedProblem *problem)
+static PetscErrorCode find_residual_slip(Bordered *system, const BorderedProblem *problem)
 {
   PetscFunctionBeginUser;
   PetscCall(apply_system(system, problem->impulse, problem->change, system->velocity));
@@ -139,7 +142,7 @@ static PetscErrorCode run_gmres(Bordered *system, BorderedProblem *problem)
   KrylovOutcome outcome;
 
   PetscFunctionBeginUser;
-  PetscCall(find_left_slip(system, problem));
+  PetscCall(find_residual_slip(system, problem));
   const double scale =
       sqrt(dense_dot(system->size, problem->slip, problem->slip) + dense_dot(system->size, slip, slip));
   const bool is_solvable = scale > 0 && isfinite(scale);
@@ -168,7 +171,7 @@ PetscErrorCode bordered_solve(Bordered *system, Mobility *mobility, BorderedProb
   if (mobility->eliminate) PetscCall(mobility->eliminate(mobility, system->right_side));
   PetscCall(apply_inverse(system, system->right_side, problem->residual, problem->impulse, problem->change));
   for (int pass = 1; pass < system->passes; pass++) {
-    PetscCall(find_left_slip(system, problem));
+    PetscCall(find_residual_slip(system, problem));
     PetscCall(improve(system, system->velocity, problem));
   }
   if (system->passes == 0 && !problem->inverse_is_exact) PetscCall(run_gmres(system, problem));

@@ -17,9 +17,9 @@ struct Coupler {
   Structure *bodies;
   MarkerSolver solver;
   Enclosures enclosures;
-  double *fluid_velocity, *slip, *impulse; /* for each unknown of the markers */
-  double *residual, *recoil, *change;      /* for each unknown of the bodies */
-  double drift;                            /* how far the markers have moved since K was assembled, in cells */
+  double *fluid_velocity, *slip, *impulse;      /* for each unknown of the markers */
+  double *residual, *starting_impulse, *change; /* for each unknown of the bodies */
+  double drift;                                 /* how far the markers have moved since K was assembled, in cells */
   CouplerReport report;
 };
 
@@ -57,7 +57,7 @@ PetscErrorCode coupler_create(const CouplingSpec *options, Flow *flow, Structure
                        .slip = ALLOCATE(size, double),
                        .impulse = ALLOCATE(size, double),
                        .residual = ALLOCATE(unknowns, double),
-                       .recoil = ALLOCATE(unknowns, double),
+                       .starting_impulse = ALLOCATE(unknowns, double),
                        .change = ALLOCATE(unknowns, double)};
   PetscCall(check_sizes(flow->comm, bodies));
   PetscCall(marker_solver_create(options, flow, bodies, grid_moves, &coupler->solver));
@@ -77,7 +77,7 @@ PetscErrorCode coupler_destroy(Coupler **destroyed)
   free(coupler->slip);
   free(coupler->impulse);
   free(coupler->residual);
-  free(coupler->recoil);
+  free(coupler->starting_impulse);
   free(coupler->change);
   free(coupler);
   *destroyed = NULL;
@@ -180,7 +180,7 @@ static PetscErrorCode solve_linear(Coupler *coupler, const double *residual)
                                     problem.iterations));
 }
 
-PetscErrorCode coupler_launch(Coupler *coupler, FarField start)
+PetscErrorCode coupler_start_impulsively(Coupler *coupler, FarField start)
 {
   PetscFunctionBeginUser;
   if (coupler->solver.markers.count == 0) PetscFunctionReturn(0);
@@ -191,7 +191,7 @@ PetscErrorCode coupler_launch(Coupler *coupler, FarField start)
   if (structure_unknown_count(coupler->bodies) == 0) PetscFunctionReturn(0);
   PetscCall(solve_linear(coupler, NULL));
   find_velocity_map(coupler);
-  triplets_transpose_multiply_add(&coupler->solver.bordered.map, 1, coupler->impulse, coupler->recoil);
+  triplets_transpose_multiply_add(&coupler->solver.bordered.map, 1, coupler->impulse, coupler->starting_impulse);
   PetscFunctionReturn(0);
 }
 
@@ -206,14 +206,16 @@ PetscErrorCode coupler_solve(Coupler *coupler, FarField end)
   /* Eqs. 37–39 */
   for (int iteration = 1; iteration <= MOST_ITERATIONS && isfinite(movement.distance); iteration++) {
     coupler->report.iterations = iteration;
-    PetscCall(follow_markers(coupler, end));      /* P                       */
-    PetscCall(measure_slip(coupler, end.stream)); /* u_b − P C s*            */
-    PetscCall(
-        enclosures_predict(&coupler->enclosures, end.origin, coupler->fluid_velocity)); /* the enclosed fluid's L⁺ */
-    structure_linearize(coupler->bodies, coupler->residual, &coupler->solver.bordered.tangent); /* R and J */
-    dense_add_scaled(unknowns, -1, coupler->recoil, coupler->residual);
-    find_velocity_map(coupler);                          /* S        */
-    PetscCall(solve_linear(coupler, coupler->residual)); /* λ and δv */
+    /* P, and the slip: the markers' velocity less P C s*. */
+    PetscCall(follow_markers(coupler, end));
+    PetscCall(measure_slip(coupler, end.stream));
+    /* R, J and S, with the angular momentum that the enclosed fluid gains. */
+    PetscCall(enclosures_predict(&coupler->enclosures, end.origin, coupler->fluid_velocity));
+    structure_linearize(coupler->bodies, coupler->residual, &coupler->solver.bordered.tangent);
+    dense_add_scaled(unknowns, -1, coupler->starting_impulse, coupler->residual);
+    find_velocity_map(coupler);
+    /* λ and δv (bordered.c). */
+    PetscCall(solve_linear(coupler, coupler->residual));
     movement = structure_update(coupler->bodies, coupler->change);
     if (unknowns == 0) PetscFunctionReturn(0);
     PetscCall(RANKS_AGREE(coupler->flow->comm, COPY_OF(movement)));
@@ -227,7 +229,7 @@ PetscErrorCode coupler_solve(Coupler *coupler, FarField end)
       structure_body(coupler->bodies, movement.body)->spec->name, movement.distance, coupler->report.iterations));
 }
 
-PetscErrorCode coupler_resolve(Coupler *coupler, double *impulses)
+PetscErrorCode coupler_solve_frozen(Coupler *coupler, double *impulses)
 {
   const int size = coupler->solver.bordered.size;
   BorderedProblem problem = {coupler->slip, coupler->residual, .impulse = impulses, .change = coupler->change};
@@ -268,7 +270,7 @@ PetscErrorCode coupler_end_step(Coupler *coupler, FarField end, double *impulses
     vector_store(impulses, d, markers->in_structure[m], vector_load(coupler->impulse, d, m));
   }
   enclosures_accept(&coupler->enclosures);
-  PetscCall(PetscArrayzero(coupler->recoil, structure_unknown_count(coupler->bodies)));
+  PetscCall(PetscArrayzero(coupler->starting_impulse, structure_unknown_count(coupler->bodies)));
   PetscFunctionReturn(0);
 }
 

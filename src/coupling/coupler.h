@@ -35,14 +35,14 @@ PetscErrorCode coupler_precompute(Coupler *coupler);
 
 /* Before the first step, when the flow does not yet stick to the bodies. The impulse that makes it do so is not applied
  * to the bodies that the flow moves, so they start with the velocities that they were given. */
-PetscErrorCode coupler_launch(Coupler *coupler, FarField start);
+PetscErrorCode coupler_start_impulsively(Coupler *coupler, FarField start);
 
 /* After structure_begin_step and the flow's predict: find λ and move the bodies. Calling it again carries on from
  * there. */
 PetscErrorCode coupler_solve(Coupler *coupler, FarField end);
 
 /* After coupler_solve, for another prediction near the one that it had: λ by one linear solve, moving no body. */
-PetscErrorCode coupler_resolve(Coupler *coupler, double *impulses);
+PetscErrorCode coupler_solve_frozen(Coupler *coupler, double *impulses);
 
 /* What the flow's correct takes: the markers' stencils, and λ in the same order. */
 const MarkerStencils *coupler_stencils(const Coupler *coupler);

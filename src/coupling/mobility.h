@@ -28,7 +28,7 @@ struct Mobility {
   PetscErrorCode (*solve)(Mobility *mobility, double *vector);
 
   /* mass += Sᵀ K̃⁻¹ S, the fluid's inertia as the bodies feel it. */
-  PetscErrorCode (*add_mass)(Mobility *mobility, const Triplets *map, Dense mass);
+  PetscErrorCode (*add_schur_term)(Mobility *mobility, const Triplets *map, Dense mass);
   PetscErrorCode (*destroy)(Mobility *mobility);
 };
 

@@ -206,10 +206,10 @@ static PetscErrorCode solve(Mobility *mobility, double *vector)
 }
 
 /* Sᵀ Σ⁻¹ S = Z Zᵀ, with Z = Sᵀ L⁻ᵀ. */
-static PetscErrorCode add_mass(Mobility *mobility, const Triplets *map, Dense mass)
+static PetscErrorCode add_schur_term(Mobility *mobility, const Triplets *map, Dense mass)
 {
   const DenseMobility *k = (DenseMobility *)mobility;
-  if (shares_moving_factor(k)) return shared_factor_add_mass(&k->moving_factor, map, k->still, mass);
+  if (shares_moving_factor(k)) return shared_factor_add_schur_term(&k->moving_factor, map, k->still, mass);
   const Dense z = dense_create(mass.rows, k->moving);
   for (const Triplet *s = map->entries; s < map->entries + map->count; s++)
     if (s->row >= k->still) dense_row(z, s->column)[s->row - k->still] += s->value;
@@ -258,7 +258,7 @@ PetscErrorCode mobility_create_dense(MPI_Comm comm, const CoupledMarkers *marker
                                 .factor_is_exact = true,
                                 .multiply = multiply,
                                 .solve = solve,
-                                .add_mass = add_mass,
+                                .add_schur_term = add_schur_term,
                                 .destroy = destroy},
                        .comm = comm,
                        .markers = markers,

@@ -40,9 +40,9 @@ static PetscErrorCode solve(Mobility *mobility, double *vector)
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode add_mass(Mobility *mobility, const Triplets *map, Dense mass)
+static PetscErrorCode add_schur_term(Mobility *mobility, const Triplets *map, Dense mass)
 {
-  return inverse_of(mobility)->add_mass(inverse_of(mobility), map, mass);
+  return inverse_of(mobility)->add_schur_term(inverse_of(mobility), map, mass);
 }
 
 static PetscErrorCode destroy(Mobility *mobility)
@@ -55,9 +55,12 @@ static PetscErrorCode destroy(Mobility *mobility)
 Mobility *mobility_create_flow(const CoupledMarkers *markers, Mobility *inverse)
 {
   FlowMobility *k = ALLOCATE(1, FlowMobility);
-  *k = (FlowMobility){
-      .base = {.factor = factor, .multiply = multiply, .solve = solve, .add_mass = add_mass, .destroy = destroy},
-      .markers = markers,
-      .inverse = inverse};
+  *k = (FlowMobility){.base = {.factor = factor,
+                               .multiply = multiply,
+                               .solve = solve,
+                               .add_schur_term = add_schur_term,
+                               .destroy = destroy},
+                      .markers = markers,
+                      .inverse = inverse};
   return &k->base;
 }

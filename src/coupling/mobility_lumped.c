@@ -31,7 +31,7 @@ static PetscErrorCode solve(Mobility *mobility, double *vector)
 }
 
 /* Only entries of S in the same row meet, so link each to the one before it in its row. */
-static PetscErrorCode add_mass(Mobility *mobility, const Triplets *map, Dense mass)
+static PetscErrorCode add_schur_term(Mobility *mobility, const Triplets *map, Dense mass)
 {
   const LumpedMobility *k = (LumpedMobility *)mobility;
   int *last = ALLOCATE(k->size, int), *before = ALLOCATE(map->count, int); /* one more than an index */
@@ -61,10 +61,11 @@ Mobility *mobility_create_lumped(const CoupledMarkers *markers, bool uniform)
 {
   const int size = markers->dimension * markers->count;
   LumpedMobility *k = ALLOCATE(1, LumpedMobility);
-  *k = (LumpedMobility){.base = {.factor = factor, .solve = solve, .add_mass = add_mass, .destroy = destroy},
-                        .markers = markers,
-                        .size = size,
-                        .uniform = uniform,
-                        .diagonal = ALLOCATE(size, double)};
+  *k =
+      (LumpedMobility){.base = {.factor = factor, .solve = solve, .add_schur_term = add_schur_term, .destroy = destroy},
+                       .markers = markers,
+                       .size = size,
+                       .uniform = uniform,
+                       .diagonal = ALLOCATE(size, double)};
   return &k->base;
 }

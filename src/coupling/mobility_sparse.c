@@ -134,7 +134,7 @@ static PetscErrorCode solve(Mobility *mobility, double *vector)
   return apply(k, MatSolve, k->factors, vector, vector);
 }
 
-static PetscErrorCode add_mass(Mobility *mobility, const Triplets *map, Dense mass)
+static PetscErrorCode add_schur_term(Mobility *mobility, const Triplets *map, Dense mass)
 {
   const int size = ((SparseMobility *)mobility)->size;
   double *column = ALLOCATE(size, double);
@@ -177,7 +177,7 @@ PetscErrorCode mobility_create_sparse(MPI_Comm comm, const CoupledMarkers *marke
                                  .factor_cost = 2.0 * table->radius,
                                  .multiply = multiply,
                                  .solve = solve,
-                                 .add_mass = add_mass,
+                                 .add_schur_term = add_schur_term,
                                  .destroy = destroy},
                         .comm = comm,
                         .size = markers->dimension * markers->count,

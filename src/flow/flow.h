@@ -88,7 +88,7 @@ struct Flow {
   PetscErrorCode (*fastest_place)(Flow *flow, Vector stream, Vector *place);
 
   /* Whether the flow round a vertex, placed in the same way, is mostly in waves only a few cells long. */
-  PetscErrorCode (*is_wiggly)(Flow *flow, Vector place, bool *is_wiggly);
+  PetscErrorCode (*has_grid_oscillations)(Flow *flow, Vector place, bool *has_grid_oscillations);
 
   /* ½∫|u|² over the finest level. */
   PetscErrorCode (*kinetic_energy)(Flow *flow, Vector stream, double *energy);

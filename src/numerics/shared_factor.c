@@ -55,7 +55,7 @@ PetscErrorCode shared_factor_solve(const SharedFactor *factor, const double *b, 
 }
 
 /* That is Z Zᵀ, with Z = SᵀMᵀ. The first rank's sum starts from `mass`, and the others' from zero. */
-PetscErrorCode shared_factor_add_mass(const SharedFactor *factor, const Triplets *map, int first_row, Dense mass)
+PetscErrorCode shared_factor_add_schur_term(const SharedFactor *factor, const Triplets *map, int first_row, Dense mass)
 {
   const Dense z = dense_create(mass.rows, factor->rows.rows);
 

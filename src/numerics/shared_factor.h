@@ -26,4 +26,4 @@ void shared_factor_invert(SharedFactor *factor, Dense cholesky);
 
 /* x = (L Lᵀ)⁻¹ b, and mass += Sᵀ (L Lᵀ)⁻¹ S for the rows of `map` from `first_row` on. Both are collective. */
 PetscErrorCode shared_factor_solve(const SharedFactor *factor, const double *b, double *x);
-PetscErrorCode shared_factor_add_mass(const SharedFactor *factor, const Triplets *map, int first_row, Dense mass);
+PetscErrorCode shared_factor_add_schur_term(const SharedFactor *factor, const Triplets *map, int first_row, Dense mass);

@@ -21,10 +21,13 @@ static const double FRACTIONS[POINTS] = {0, 0.2071067811865475, 0.52359877559829
 /* No step is asked to be shorter than this fraction of the run. */
 static const double SHORTEST = 1e-8;
 
-/* A step across a jump gets its impulse wrong by up to half the step times the jump. This fraction of the run keeps
- * that within 2% for the shortest pulse that is sure to be seen, of a thousandth of the run. So does a fixed step that
- * goes so many times into the pulse. */
-static const double STEP_ACROSS_JUMP = 2e-5, STEPS_BETWEEN_JUMPS = 50;
+/* A step across a jump gets its impulse wrong by up to half the step times the jump. An automatic one is at most the
+ * first fraction of the run, and the second of the time to the nearest other jump, which keeps a pulse within 0.5%. A
+ * fixed step need only keep it within 2%. Jumps closer than the last fraction of the run are one. */
+static const double JUMP_STEP = 2e-5, JUMP_STEP_OF_GAP = 0.005, FIXED_STEP_OF_GAP = 0.02, LEAST_GAP = 1e-6;
+
+/* The search for sharp features cuts the run into this many pieces, and so sees any pulse longer than 1e-5 of it. */
+enum { FINE_PIECES = 32768 };
 
 /* The pieces of one signal that one search may look at. Only noise needs more. */
 enum { MOST_PIECES = 4096 };
@@ -85,6 +88,98 @@ static void find_amplitudes(const Case *spec, Signal *signal)
   }
 }
 
+/* A search of one signal at a time, for the step that it calls for, or else for its sharp features. */
+typedef struct {
+  const Signal *signal;
+  Signal *recorder; /* the same signal, if its features are wanted; else NULL */
+  double time, end, sudden_step;
+  bool may_end_early; /* whether a step may stop short of a piece that it could not follow */
+  int pieces;
+  ForcingLimit limit;
+} Scan;
+
+static void hold_to(Scan *scan, SharpFeature need)
+{
+  const double step = fmax(fmax(need.step, scan->may_end_early ? need.start - scan->time : 0), SHORTEST * scan->end);
+  if (step < scan->limit.step) scan->limit = (ForcingLimit){step, scan->signal};
+}
+
+/* Pieces that touch are joined if they call for much the same step. */
+static void record(Signal *signal, SharpFeature feature, double least_gap)
+{
+  SharpFeature *last = signal->feature_count > 0 ? &signal->features[signal->feature_count - 1] : NULL;
+  if (last && last->is_jump == feature.is_jump && feature.start - last->end < least_gap &&
+      fmax(last->step, feature.step) <= 2 * fmin(last->step, feature.step)) {
+    last->end = feature.end;
+    last->step = fmin(last->step, feature.step);
+    return;
+  }
+  signal->features = reallocate(signal->features, (size_t)signal->feature_count + 1, sizeof feature);
+  signal->features[signal->feature_count++] = feature;
+}
+
+/* What a piece that holds a jump or a kink calls for. */
+static SharpFeature crossing(const Scan *scan, double start, double length, const SignalPiece *piece)
+{
+  const double size = fmax(scan->signal->amplitude[0], piece->amplitude[0]), least = JUMP_STEP * scan->end;
+  const double step = piece->amplitude[1] > 0 ? FORCING_PHASE_STEP * size / piece->amplitude[1] : INFINITY;
+  const bool is_jump = step < LEAST_GAP * scan->end / 10;
+  return (SharpFeature){start, start + length, fmin(scan->sudden_step, is_jump ? least : step), is_jump};
+}
+
+/* Returns whether the piece is straight. */
+static bool scan_piece(Scan *scan, double start, double length)
+{
+  if (scan->may_end_early && start - scan->time >= scan->limit.step) return false;
+  const SignalPiece piece = examine(scan->signal, start, length);
+  Signal *recorder = scan->recorder;
+  if (recorder) recorder->largest_value = fmax(recorder->largest_value, piece.largest_value);
+  if (piece.step >= length || ++scan->pieces > MOST_PIECES) {
+    const SharpFeature need = {start, start + length, piece.step, false};
+    hold_to(scan, need);
+    if (recorder && piece.step < scan->end / FINE_PIECES) {
+      record(recorder, need, LEAST_GAP * scan->end);
+      for (int f = 0; f < 2; f++) recorder->amplitude[f] = fmax(recorder->amplitude[f], piece.amplitude[f]);
+    }
+    return piece.is_straight;
+  }
+  bool is_sudden = length < SHORTEST * scan->end;
+  if (!is_sudden) {
+    /* What bends a piece but neither of its halves has shrunk to a point. */
+    const bool first_is_straight = scan_piece(scan, start, length / 2);
+    is_sudden = scan_piece(scan, start + length / 2, length / 2) && first_is_straight;
+  }
+  if (!is_sudden) return false;
+  const SharpFeature need = crossing(scan, start, length, &piece);
+  if (scan->may_end_early || !need.is_jump) hold_to(scan, need);
+  if (recorder) record(recorder, need, LEAST_GAP * scan->end);
+  return false;
+}
+
+/* Twice if there are any, since the steps that they call for depend on the amplitudes, which they may set. */
+static void find_features(Signal *signal, double end)
+{
+  for (int pass = 0; pass == 0 || (pass == 1 && signal->feature_count > 0); pass++) {
+    Scan scan = {.signal = signal, .recorder = signal, .end = end, .sudden_step = INFINITY};
+    signal->feature_count = 0;
+    for (int n = 0; n < FINE_PIECES && signal->feature_count < FINE_PIECES; n++) {
+      scan.pieces = 0;
+      scan_piece(&scan, n * end / FINE_PIECES, end / FINE_PIECES);
+    }
+  }
+}
+
+/* From a jump to the nearest other. */
+static double gap_at(const Signal *signal, int jump)
+{
+  const SharpFeature *features = signal->features;
+  int before = jump - 1, after = jump + 1;
+  while (before >= 0 && !features[before].is_jump) before--;
+  while (after < signal->feature_count && !features[after].is_jump) after++;
+  return fmin(before >= 0 ? features[jump].start - features[before].start : INFINITY,
+              after < signal->feature_count ? features[after].start - features[jump].start : INFINITY);
+}
+
 /* Takes the key. */
 static void add_signal(Forcing *forcing, Waveform *waveform, bool is_path, char *key)
 {
@@ -109,68 +204,24 @@ Forcing forcing_create(const Case *spec)
       add_signal(&forcing, is_path ? motion->path : motion->load, is_path,
                  string_format("bodies.%s.motion.%s%s", body->name, coordinates[c], is_path ? "" : ".load"));
     }
-  for (int s = 0; s < forcing.count; s++) find_amplitudes(spec, &forcing.signals[s]);
+  for (int s = 0; s < forcing.count; s++) {
+    find_amplitudes(spec, &forcing.signals[s]);
+    find_features(&forcing.signals[s], forcing.end);
+  }
   return forcing;
 }
 
 void forcing_destroy(Forcing *forcing)
 {
-  for (int s = 0; s < forcing->count; s++) free(forcing->signals[s].key);
+  for (int s = 0; s < forcing->count; s++) {
+    free(forcing->signals[s].key);
+    free(forcing->signals[s].features);
+  }
   free(forcing->signals);
   *forcing = (Forcing){0};
 }
 
-typedef struct {
-  const Signal *signal;
-  double time, end, sudden_step;
-  bool is_fixed_step; /* an automatic one may stop short of a piece that it could not follow */
-  double last_jump;
-  int pieces;
-  ForcingLimit limit;
-} Scan;
-
-static void hold_to(Scan *scan, double start, double step)
-{
-  step = fmax(fmax(step, scan->is_fixed_step ? 0 : start - scan->time), SHORTEST * scan->end);
-  if (step < scan->limit.step) scan->limit = (ForcingLimit){step, scan->signal};
-}
-
-/* The piece holds a jump or a kink. */
-static void cross(Scan *scan, double start, const SignalPiece *piece)
-{
-  const double size = fmax(scan->signal->amplitude[0], piece->amplitude[0]), least = STEP_ACROSS_JUMP * scan->end;
-  const double step = FORCING_PHASE_STEP * size / piece->amplitude[1];
-  if (!scan->is_fixed_step) {
-    hold_to(scan, start, fmin(scan->sudden_step, fmax(step, least)));
-  } else if (!(step < least)) {
-    hold_to(scan, start, isnan(step) ? INFINITY : step);
-  } else {
-    if (start - scan->last_jump > least) hold_to(scan, start, (start - scan->last_jump) / STEPS_BETWEEN_JUMPS);
-    scan->last_jump = start;
-  }
-}
-
-/* Returns whether the piece is straight. */
-static bool scan_piece(Scan *scan, double start, double length)
-{
-  if (!scan->is_fixed_step && start - scan->time >= scan->limit.step) return false;
-  const SignalPiece piece = examine(scan->signal, start, length);
-  if (piece.step >= length || ++scan->pieces > MOST_PIECES) {
-    hold_to(scan, start, piece.step);
-    return piece.is_straight;
-  }
-  bool is_sudden = length < SHORTEST * scan->end;
-  if (!is_sudden) {
-    /* What bends a piece but neither of its halves has shrunk to a point. */
-    const bool first_is_straight = scan_piece(scan, start, length / 2);
-    is_sudden = scan_piece(scan, start + length / 2, length / 2) && first_is_straight;
-  }
-  if (is_sudden) cross(scan, start, &piece);
-  return false;
-}
-
-/* SignalPieces no longer than this let no pulse slip between the samples, unless it is far shorter than a table's rows
- * are apart, or than the preflight's times. */
+/* Pieces no longer than this let no pulse slip between the samples, unless it is a sharp feature. */
 static double longest_piece(const Scan *scan)
 {
   const WaveformKnots knots = waveform_knots(scan->signal->waveform);
@@ -186,20 +237,38 @@ static void scan_span(Scan *scan, double start, double span)
   for (int n = 0; n < count; n++) scan_piece(scan, start + n * span / count, span / count);
 }
 
+/* Those from the scan's time on, as far as its step could reach. */
+static void scan_features(Scan *scan)
+{
+  const Signal *signal = scan->signal;
+  for (int n = 0; n < signal->feature_count; n++) {
+    SharpFeature need = signal->features[n];
+    if (need.end <= scan->time) continue;
+    if (scan->may_end_early && need.start - scan->time >= scan->limit.step) return;
+    if (need.is_jump)
+      need.step = scan->may_end_early ? fmin(need.step, JUMP_STEP_OF_GAP * gap_at(signal, n))
+                                      : FIXED_STEP_OF_GAP * gap_at(signal, n);
+    hold_to(scan, need);
+  }
+}
+
 ForcingLimit forcing_limit(const Forcing *forcing, double time, double longest, double sudden_step)
 {
-  Scan scan = {.time = time, .end = forcing->end, .sudden_step = sudden_step, .limit = {longest, NULL}};
-  for (scan.signal = forcing->signals; scan.signal < forcing->signals + forcing->count; scan.signal++)
+  Scan scan = {
+      .time = time, .end = forcing->end, .sudden_step = sudden_step, .may_end_early = true, .limit = {longest, NULL}};
+  for (scan.signal = forcing->signals; scan.signal < forcing->signals + forcing->count; scan.signal++) {
+    scan_features(&scan);
     scan_span(&scan, time, longest);
+  }
   return scan.limit;
 }
 
 ForcingLimit forcing_fixed_limit(const Forcing *forcing, double longest)
 {
   const double span = fmax(longest, forcing->end / TIME_SAMPLES);
-  Scan scan = {.end = forcing->end, .is_fixed_step = true, .limit = {longest, NULL}};
+  Scan scan = {.end = forcing->end, .sudden_step = INFINITY, .limit = {longest, NULL}};
   for (scan.signal = forcing->signals; scan.signal < forcing->signals + forcing->count; scan.signal++) {
-    scan.last_jump = -INFINITY;
+    scan_features(&scan);
     for (long n = 0; (double)n * span < forcing->end; n++) scan_span(&scan, (double)n * span, span);
   }
   return scan.limit;

@@ -7,13 +7,21 @@
  * misses a peak by 0.3% at most. */
 #define FORCING_PHASE_STEP 0.125
 
+/* A stretch of a signal, too short to be sure of being seen from a step away, and the step that it calls for. */
+typedef struct {
+  double start, end, step;
+  bool is_jump;
+} SharpFeature;
+
 /* One function of time that is not constant. The flow feels a path's rate, and any other's value: call that g. */
 typedef struct {
   Waveform *waveform;
   char *key;
   bool is_path;
-  double largest_value; /* over the run; it sets the rounding error */
-  double amplitude[2];  /* of g and of dg/dt, over the run */
+  double largest_value;   /* over the run; it sets the rounding error */
+  double amplitude[2];    /* of g and of dg/dt, over the run */
+  SharpFeature *features; /* in order of time */
+  int feature_count;
 } Signal;
 
 typedef struct {

@@ -80,7 +80,7 @@ static PetscErrorCode look_for_runaway(Simulation *sim, bool *is_suspect)
   *is_suspect = false;
   if (!(multiple > SUSPECT && cell_reynolds > UNDAMPED_CELL_REYNOLDS)) PetscFunctionReturn(0);
   PetscCall(sim->flow->fastest_place(sim->flow, simulation_relative_stream(sim), &place));
-  PetscCall(sim->flow->is_wiggly(sim->flow, place, is_suspect));
+  PetscCall(sim->flow->has_grid_oscillations(sim->flow, place, is_suspect));
   place = vector_add(sim->grid.origin, place);
   const bool is_beside_body = nearest_body(sim, place, kernel_cells) != NULL;
   sim->health.has_run_away = *is_suspect && multiple > (is_beside_body ? RUNAWAY_BESIDE_A_BODY : RUNAWAY);

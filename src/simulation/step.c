@@ -56,7 +56,7 @@ PetscErrorCode simulation_take_step(Simulation *sim, double *shorter)
                      .start = simulation_far_field(sim, report->time),
                      .relative_stream = simulation_relative_stream(sim)};
   sim->flow->set_step(sim->flow, dt);
-  if (step.number == 1) PetscCall(coupler_launch(sim->coupler, step.start));
+  if (step.number == 1) PetscCall(coupler_start_impulsively(sim->coupler, step.start));
   structure_begin_step(sim->bodies, report->time, dt);
   simulation_set_walls(sim, time);
   move_grid(&sim->grid, dt, report->dt);

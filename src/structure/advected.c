@@ -33,7 +33,7 @@ void advected_start(Structure *structure, const double *velocities)
     link->kind->set_velocities(link->deformable, structure->velocities + link->first_unknown);
     markers_move(structure, link);
   }
-  structure_settle(structure);
+  structure_accept_trial(structure);
 }
 
 const double *advected_velocities(const Structure *structure)

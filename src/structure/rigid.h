@@ -1,4 +1,4 @@
-/* The dynamics of a frame and the rigid body on it (Nair & Goza 2022, Eqs. 3, 9 and 42). */
+/* The dynamics of a frame and the rigid body on it (Nair & Goza 2022, Eqs. 3, 9, 38 and 42). */
 #pragma once
 
 #include "tree.h"

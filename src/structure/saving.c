@@ -61,7 +61,7 @@ void structure_load(Structure *structure, const double *state)
     state += link->sizes.state;
     markers_move(structure, link);
   }
-  structure_settle(structure);
+  structure_accept_trial(structure);
 }
 
 void structure_upgrade(Structure *structure)
@@ -71,5 +71,5 @@ void structure_upgrade(Structure *structure)
     link->kind->upgrade(link->deformable);
     markers_move(structure, link);
   }
-  structure_settle(structure);
+  structure_accept_trial(structure);
 }

@@ -102,7 +102,7 @@ static void remember_step(Structure *structure)
                  .steps = past->steps < PAST_LEVELS ? past->steps + 1 : PAST_LEVELS};
 }
 
-void structure_settle(Structure *structure)
+void structure_accept_trial(Structure *structure)
 {
   memcpy(structure->accepted_marker_velocities, structure->marker_velocities, structure->markers.count * sizeof(Vec2));
   for (int b = 0; b < structure->body_count; b++) {
@@ -121,5 +121,5 @@ void structure_end_step(Structure *structure, const double *impulse)
     if (link->kind) link->kind->accept(link->deformable);
   }
   remember_step(structure);
-  structure_settle(structure);
+  structure_accept_trial(structure);
 }

@@ -81,7 +81,7 @@ Structure *structure_create(const BodySpec *specs, int count, StructureParameter
   create_shapes(structure, true);
   create_velocities(structure);
   markers_create(structure);
-  structure_settle(structure);
+  structure_accept_trial(structure);
   return structure;
 }
 

@@ -36,7 +36,7 @@ double markers_move(Structure *structure, const Link *link);
 double structure_move_body(Structure *structure, Link *link, bool is_prediction);
 
 /* Make the trial state of the frames and markers the accepted one, and take the bodies' readings. */
-void structure_settle(Structure *structure);
+void structure_accept_trial(Structure *structure);
 
 /* Before the trial state is accepted: set each body's loads and drives, from the markers' impulses. */
 void structure_find_loads(Structure *structure, const Vec2 *impulse);

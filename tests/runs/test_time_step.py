@@ -139,9 +139,11 @@ def test_a_fixed_step_that_is_too_long_gets_a_warning(alula, name):
     assert warnings and all(warning in results.stderr for warning in warnings)
 
 
-PULSES = {  # each has an impulse of 1, and the second is a thousandth of the run
+PULSES = {  # each has an impulse of 1; the brief ones last about 2e-5 of the run
     "rectangle": "t > 0.0731 && t < 0.0831 ? 100 : 0",
-    "narrow rectangle": "t > 0.1231 && t < 0.1233 ? 5000 : 0",
+    "brief rectangle": "t > 0.12313 && t < 0.123134 ? 250000 : 0",
+    "brief triangle": "250000 * max(0, 1 - abs(t - 0.11117)/4e-6)",
+    "brief bell": "exp(-((t - 0.07177)/2e-6)^2) / (2e-6*sqrt(pi))",
     "triangle": "200 * max(0, 1 - abs(t - 0.0937)/0.005)",
     "train": "mod(t, 0.05) > 0.02 && mod(t, 0.05) < 0.0225 ? 100 : 0",
 }
@@ -156,7 +158,7 @@ def struck(load):
 def test_a_pulse_gives_its_whole_impulse(alula, name):
     results = alula.run(struck(PULSES[name]))
     speed = np.diff(results.history["b.x"])[-1] / steps_of(results.history)[-1]
-    assert speed == pytest.approx(1, rel=0.02)
+    assert speed == pytest.approx(1, rel=0.006)
     assert not any("step" in warning for warning in results.summary["warnings"])
 
 

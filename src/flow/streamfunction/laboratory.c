@@ -113,7 +113,7 @@ PetscErrorCode laboratory_sample(Flow *flow, const LaboratoryFrame *frame, Field
 }
 
 /* The five-point Laplacian multiplies a wave of vorticity six cells long by 1, and one twice as long by a quarter. */
-PetscErrorCode laboratory_is_wiggly(Flow *flow, Vector place, bool *is_wiggly)
+PetscErrorCode laboratory_has_grid_oscillations(Flow *flow, Vector place, bool *has_grid_oscillations)
 {
   enum { SIDE = 9 };
   const LaboratoryFrame from_origin = {0};
@@ -133,6 +133,6 @@ PetscErrorCode laboratory_is_wiggly(Flow *flow, Vector place, bool *is_wiggly)
       size += w[n] * w[n];
       roughness += laplacian * laplacian;
     }
-  *is_wiggly = roughness > size;
+  *has_grid_oscillations = roughness > size;
   PetscFunctionReturn(0);
 }

@@ -8,4 +8,4 @@ PetscErrorCode laboratory_solve_pressure(Flow *flow, const LaboratoryFrame *fram
 PetscErrorCode laboratory_field(Flow *flow, const LaboratoryFrame *frame, FieldKind kind, int level, Block field);
 PetscErrorCode laboratory_sample(Flow *flow, const LaboratoryFrame *frame, FieldKind kind, const Vector *points,
                                  int count, double *values);
-PetscErrorCode laboratory_is_wiggly(Flow *flow, Vector place, bool *is_wiggly);
+PetscErrorCode laboratory_has_grid_oscillations(Flow *flow, Vector place, bool *has_grid_oscillations);

@@ -73,7 +73,10 @@ double fluid_field_at(const Fluid *fluid, FieldKind kind, int level, int i, int 
   }
   case FIELD_PRESSURE:
     return vertex_pressure(fluid, level, column, row, slabs_orient(slabs, stream));
-  default:
+  case FIELD_STREAMFUNCTION:
     return *psi_at(fluid, level, column, row);
+  case FIELD_COUNT:
+    break;
   }
+  return NAN;
 }

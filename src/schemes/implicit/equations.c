@@ -309,7 +309,7 @@ static PetscErrorCode solve_flow(Equations *equations, const double *middle, con
   PetscFunctionBeginUser;
   PetscCall(midpoint->predict(midpoint, middle, relative_stream, change));
   if (role == COUPLER_PROBE) {
-    PetscCall(coupler_resolve(coupler, equations->work.constrained_impulses));
+    PetscCall(coupler_solve_frozen(coupler, equations->work.constrained_impulses));
     PetscCall(flow->correct(flow, coupler_stencils(coupler), equations->work.constrained_impulses));
   } else {
     PetscCall(coupler_solve(coupler, end));
