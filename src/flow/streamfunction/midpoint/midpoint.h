@@ -8,4 +8,4 @@
 
 #include "flow/flow.h"
 
-Midpoint *streamfunction_midpoint_create(Flow *flow, int marker_count);
+Midpoint *streamfunction_midpoint_create(Flow *base, int marker_count);
