@@ -34,6 +34,7 @@ static double in_degrees_if_angle(Coordinate coordinate, double value)
 /* The solver's fluid has density 1, so whatever holds a mass is multiplied by the case's. */
 static void put_body(HistoryRow *row, const Body *body, int dimension, double density)
 {
+  static const char *const force_names[MAX_DIMENSION] = {"fx", "fy", "fz"};
   row->owner = body->spec->name;
   for (int axis = 0; axis < dimension && axis < MAX_DIMENSION; axis++)
     put(row, force_names[axis], density * vector_component(body->loads.force, axis));
