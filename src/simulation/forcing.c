@@ -191,7 +191,7 @@ static void add_signal(Forcing *forcing, Waveform *waveform, bool is_path, char 
 
 Forcing forcing_create(const Case *spec)
 {
-  static const char *const sides[] = {"bottom", "top", "left", "right"}, *const coordinates[] = {"x", "y", "angle"};
+  static const char *const sides[] = {"bottom", "top", "left", "right"};
   Forcing forcing = {.signals = ALLOCATE(2 + LENGTH_OF(sides) + COORDINATE_COUNT * spec->body_count, Signal),
                      .end = spec->time.end};
   for (int i = 0; i < 2; i++) add_signal(&forcing, spec->flow.freestream[i], false, string_copy("flow.freestream"));
@@ -202,7 +202,7 @@ Forcing forcing_create(const Case *spec)
       const Motion *motion = &body->motion[c];
       const bool is_path = motion->kind == MOTION_PRESCRIBED;
       add_signal(&forcing, is_path ? motion->path : motion->load, is_path,
-                 string_format("bodies.%s.motion.%s%s", body->name, coordinates[c], is_path ? "" : ".load"));
+                 string_format("bodies.%s.motion.%s%s", body->name, coordinate_name(c), is_path ? "" : ".load"));
     }
   for (int s = 0; s < forcing.count; s++) {
     find_amplitudes(spec, &forcing.signals[s]);
