@@ -12,6 +12,7 @@
 
 #include "base/memory.h"
 #include "preflight_times.h"
+#include "prescribed.h"
 
 enum { POINTS = 5 };
 
@@ -180,34 +181,21 @@ static double gap_at(const Signal *signal, int jump)
               after < signal->feature_count ? features[after].start - features[jump].start : INFINITY);
 }
 
-/* Takes the key. */
-static void add_signal(Forcing *forcing, Waveform *waveform, bool is_path, char *key)
+static void add_signal(void *context, const Case *spec, PrescribedFunction function)
 {
-  if (waveform_is_constant(waveform))
-    free(key);
-  else
-    forcing->signals[forcing->count++] = (Signal){.waveform = waveform, .key = key, .is_path = is_path};
+  Forcing *forcing = context;
+  if (waveform_is_constant(function.waveform)) return;
+  Signal signal = {.waveform = function.waveform, .key = string_copy(function.key), .is_path = function.is_path};
+  find_amplitudes(spec, &signal);
+  find_features(&signal, forcing->end);
+  forcing->signals = reallocate(forcing->signals, (size_t)forcing->count + 1, sizeof signal);
+  forcing->signals[forcing->count++] = signal;
 }
 
 Forcing forcing_create(const Case *spec)
 {
-  static const char *const sides[] = {"bottom", "top", "left", "right"};
-  Forcing forcing = {.signals = ALLOCATE(2 + LENGTH_OF(sides) + COORDINATE_COUNT * spec->body_count, Signal),
-                     .end = spec->time.end};
-  for (int i = 0; i < 2; i++) add_signal(&forcing, spec->flow.freestream[i], false, string_copy("flow.freestream"));
-  for (size_t i = 0; i < LENGTH_OF(sides); i++)
-    add_signal(&forcing, spec->flow.walls[i], false, string_format("flow.walls.%s", sides[i]));
-  for (const BodySpec *body = spec->bodies; body < spec->bodies + spec->body_count; body++)
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
-      const Motion *motion = &body->motion[c];
-      const bool is_path = motion->kind == MOTION_PRESCRIBED;
-      add_signal(&forcing, is_path ? motion->path : motion->load, is_path,
-                 string_format("bodies.%s.motion.%s%s", body->name, coordinate_name(c), is_path ? "" : ".load"));
-    }
-  for (int s = 0; s < forcing.count; s++) {
-    find_amplitudes(spec, &forcing.signals[s]);
-    find_features(&forcing.signals[s], forcing.end);
-  }
+  Forcing forcing = {.signals = ALLOCATE(0, Signal), .end = spec->time.end};
+  prescribed_visit(spec, add_signal, &forcing);
   return forcing;
 }
 

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "preflight_times.h"
 #include "preflight_trouble.h"
+#include "prescribed.h"
 
 Structure *preflight_structure(const Case *spec)
 {
@@ -78,21 +79,10 @@ static void check_continuous(const Case *spec, const BodySpec *body, Coordinate 
   }
 }
 
-static void check_functions_of_time(const Case *spec, Diagnostics *found)
+static void check_function_of_time(void *found, const Case *spec, PrescribedFunction function)
 {
-  static const char *const walls[] = {"flow.walls.bottom", "flow.walls.top", "flow.walls.left", "flow.walls.right"};
-  for (int axis = 0; axis < spec->grid.dimension; axis++)
-    check_finite(spec, spec->flow.freestream[axis], false, "flow.freestream", found);
-  for (int i = 0; i < 4; i++) check_finite(spec, spec->flow.walls[i], false, walls[i], found);
-  for (const BodySpec *body = spec->bodies; body < spec->bodies + spec->body_count; body++)
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
-      const Motion *motion = &body->motion[c];
-      const bool is_path = motion->kind == MOTION_PRESCRIBED;
-      char *key = string_format("bodies.%s.motion.%s%s", body->name, coordinate_name(c), is_path ? "" : ".load");
-      check_finite(spec, is_path ? motion->path : motion->load, is_path, key, found);
-      if (is_path) check_continuous(spec, body, c, key, found);
-      free(key);
-    }
+  check_finite(spec, function.waveform, function.is_path, function.key, found);
+  if (function.is_path) check_continuous(spec, function.body, function.coordinate, function.key, found);
 }
 
 static void check_idle_coordinates(const BodySpec *body, Diagnostics *found)
@@ -162,7 +152,7 @@ static void check_paths(const Case *spec, Structure *structure, Diagnostics *fou
 void preflight_check(const Case *spec, Diagnostics *found)
 {
   const int errors = found->errors;
-  check_functions_of_time(spec, found);
+  prescribed_visit(spec, check_function_of_time, found);
   for (int b = 0; b < spec->body_count; b++) check_idle_coordinates(&spec->bodies[b], found);
   if (found->errors > errors) return;
 
