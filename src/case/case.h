@@ -78,6 +78,7 @@ typedef struct {
   int follow;     /* the body that the grid travels with, or −1 */
   TimeSpec time;
   CouplingSpec coupling;
+  ContactSpec contact;
   PoissonKind poisson;
   double reference_length, reference_velocity;
   OutputSpec output;

@@ -271,6 +271,12 @@ static const Key coupling_keys[] = {
   {"cache",          PATH,    .resumable = true},
   {0}};
 
+static const Key contact_keys[] = {
+  {"restitution", NUMBER, .sign = NOT_NEGATIVE, .most = 1, .fallback = "0"},
+  {"friction",    NUMBER, .sign = NOT_NEGATIVE, .fallback = "0"},
+  {"roughness",   NUMBER, .sign = POSITIVE},
+  {0}};
+
 static const Key solver_keys[] = {
   {"poisson", CHOICE, CHOICES("tridiagonal", "fftw-mpi"), .fallback = "tridiagonal"},
   {0}};
@@ -306,6 +312,7 @@ static const Key top_keys[] = {
   {"grid",       SECTION,  .keys = grid_keys, .required = true},
   {"time",       SECTION,  .keys = time_keys, .required = true},
   {"coupling",   SECTION,  .keys = coupling_keys, .fallback = "{}"},
+  {"contact",    CHOICE,   CHOICES("stop"), .keys = contact_keys, .fallback = "stop", .implied = "stop"},
   {"solver",     SECTION,  .keys = solver_keys, .fallback = "{}"},
   {"reference",  SECTION,  .keys = reference_keys, .fallback = "{}"},
   {"bodies",     SECTION,  .keys = named_bodies},

@@ -7,10 +7,10 @@
 /* Of the slip that the prediction left, itself a small part of the flow's speed. */
 static const double slip_tolerance = 1e-7;
 
-/* The solution with K̃ in place of K. Nair & Goza eliminate δv, and so find λ first; this eliminates λ. A NULL residual
- * is zero. */
-static PetscErrorCode apply_inverse(Bordered *system, const double *slip, const double *residual, double *impulse,
-                                    double *change)
+/* The solution with K̃ in place of K. Nair & Goza eliminate δv, and so find λ first; this eliminates λ. With no
+ * problem, it is the linear response to the slip alone. */
+static PetscErrorCode apply_inverse(Bordered *system, const double *slip, const BorderedProblem *problem,
+                                    double *impulse, double *change)
 {
   Mobility *mobility = system->mobility;
 
@@ -20,9 +20,12 @@ static PetscErrorCode apply_inverse(Bordered *system, const double *slip, const 
   PetscCall(PetscArrayzero(change, system->unknowns));
   if (system->bodies_held) PetscFunctionReturn(0);
   /* Eq. 38 for hinges, and Eq. 39 for deformable bodies: (J + SᵀK̃⁻¹S) δv = −R − SᵀK̃⁻¹·slip. */
-  if (residual) dense_add_scaled(system->unknowns, -1, residual, change);
+  if (problem) dense_add_scaled(system->unknowns, -1, problem->residual, change);
   triplets_transpose_multiply_add(&system->map, -1, impulse, change);
-  dense_lu_solve(system->schur, system->pivots, change);
+  if (problem && !problem->is_perturbation)
+    PetscCall(contact_solver_solve(system->contact_solver, change));
+  else
+    PetscCall(contact_solver_solve_linear(system->contact_solver, change));
   /* Eq. 37: λ = K̃⁻¹(slip + S δv). */
   PetscCall(PetscArraycpy(impulse, slip, system->size));
   triplets_multiply_add(&system->map, 1, change, impulse);
@@ -80,11 +83,12 @@ PetscErrorCode bordered_create(MPI_Comm comm, int size, int unknowns, int passes
                        .unknowns = unknowns,
                        .passes = passes,
                        .schur = dense_create(unknowns, unknowns),
-                       .pivots = ALLOCATE(unknowns, PetscBLASInt),
+                       .contact_solver = contact_solver_create(unknowns),
                        .right_side = ALLOCATE(size, double),
                        .impulse = ALLOCATE(size, double),
                        .change = ALLOCATE(unknowns, double),
-                       .velocity = ALLOCATE(size, double)};
+                       .velocity = ALLOCATE(size, double),
+                       .defect = ALLOCATE(size, double)};
   return create_gmres(comm, system);
 }
 
@@ -92,18 +96,19 @@ PetscErrorCode bordered_destroy(Bordered *system)
 {
   PetscFunctionBeginUser;
   free(system->schur.values);
-  free(system->pivots);
   free(system->right_side);
   free(system->impulse);
   free(system->change);
   free(system->velocity);
+  free(system->defect);
+  PetscCall(contact_solver_destroy(system->contact_solver));
   triplets_destroy(&system->map);
   triplets_destroy(&system->tangent);
   PetscCall(root_solver_destroy(&system->gmres));
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode factor_bodies(Bordered *system, bool *is_regular)
+static PetscErrorCode factor_bodies(Bordered *system, const BorderedProblem *problem)
 {
   const Triplets *tangent = &system->tangent;
 
@@ -112,7 +117,7 @@ static PetscErrorCode factor_bodies(Bordered *system, bool *is_regular)
   for (const Triplet *j = tangent->entries; j < tangent->entries + tangent->count; j++)
     dense_row(system->schur, j->row)[j->column] += j->value;
   PetscCall(system->mobility->add_schur_term(system->mobility, &system->map, system->schur));
-  *is_regular = dense_lu(system->schur, system->pivots);
+  PetscCall(contact_solver_prepare(system->contact_solver, system->schur, problem->contacts, problem->is_last_round));
   PetscFunctionReturn(0);
 }
 
@@ -126,13 +131,19 @@ static PetscErrorCode find_residual_slip(Bordered *system, const BorderedProblem
   PetscFunctionReturn(0);
 }
 
-static PetscErrorCode improve(Bordered *system, const double *slip, BorderedProblem *problem)
+static PetscErrorCode solve_with_defect(Bordered *system, BorderedProblem *problem)
 {
   PetscFunctionBeginUser;
-  PetscCall(apply_inverse(system, slip, NULL, system->impulse, system->change));
-  dense_add_scaled(system->size, 1, system->impulse, problem->impulse);
-  dense_add_scaled(system->unknowns, 1, system->change, problem->change);
+  for (int n = 0; n < system->size; n++) system->velocity[n] = system->right_side[n] + system->defect[n];
+  PetscCall(apply_inverse(system, system->velocity, problem, problem->impulse, problem->change));
   PetscFunctionReturn(0);
+}
+
+/* Remove the slip in `velocity`. */
+static PetscErrorCode improve(Bordered *system, BorderedProblem *problem)
+{
+  dense_add_scaled(system->size, 1, system->velocity, system->defect);
+  return solve_with_defect(system, problem);
 }
 
 /* The slip is scaled by the first one, so that the solver's absolute tolerance is relative to that. */
@@ -152,30 +163,31 @@ static PetscErrorCode run_gmres(Bordered *system, BorderedProblem *problem)
   problem->iterations = outcome.iterations;
   if (outcome.iterations == 0) PetscFunctionReturn(0);
   for (int n = 0; n < system->size; n++) slip[n] *= scale;
-  PetscCall(improve(system, slip, problem));
+  PetscCall(improve(system, problem));
   PetscFunctionReturn(0);
 }
 
 /* A singular system is solved all the same, so that the ranks can agree on it in the message that has the solution. */
 PetscErrorCode bordered_solve(Bordered *system, Mobility *mobility, BorderedProblem *problem)
 {
-  bool is_regular = true;
-
   PetscFunctionBeginUser;
   system->mobility = mobility;
   system->bodies_held = !problem->residual || system->unknowns == 0;
   problem->iterations = 0;
   problem->converged = true;
-  if (!system->bodies_held) PetscCall(factor_bodies(system, &is_regular));
+  if (!problem->continues || problem->inverse_is_exact || system->passes > 0)
+    PetscCall(PetscArrayzero(system->defect, system->size));
+  if (!system->bodies_held) PetscCall(factor_bodies(system, problem));
   PetscCall(PetscArraycpy(system->right_side, problem->slip, system->size));
   if (mobility->eliminate) PetscCall(mobility->eliminate(mobility, system->right_side));
-  PetscCall(apply_inverse(system, system->right_side, problem->residual, problem->impulse, problem->change));
+  PetscCall(solve_with_defect(system, problem));
   for (int pass = 1; pass < system->passes; pass++) {
     PetscCall(find_residual_slip(system, problem));
-    PetscCall(improve(system, system->velocity, problem));
+    PetscCall(improve(system, problem));
   }
   if (system->passes == 0 && !problem->inverse_is_exact) PetscCall(run_gmres(system, problem));
   if (mobility->recover) PetscCall(mobility->recover(mobility, problem->impulse));
+  bool is_regular = system->bodies_held || contact_solver_is_regular(system->contact_solver);
   PetscCall(RANKS_AGREE(system->gmres.comm, COPY_OF_ARRAY(problem->impulse, system->size),
                         COPY_OF_ARRAY(problem->change, system->unknowns), COPY_OF(is_regular)));
   if (is_regular) PetscFunctionReturn(0);

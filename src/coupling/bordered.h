@@ -1,7 +1,9 @@
 /* One linear solve of the bordered system of coupler.h. The impulses are eliminated first, which leaves J + Sᵀ K̃⁻¹ S:
- * regular even for bodies with no mass. If K̃ is not K, GMRES removes the slip that this leaves. */
+ * regular even for bodies with no mass. If K̃ is not K, GMRES removes the slip that this leaves. Contacts
+ * are solved for in that reduced system, before and after GMRES, which holds each as it finds it. */
 #pragma once
 
+#include "contact_solver.h"
 #include "mobility.h"
 #include "numerics/root_solver.h"
 
@@ -11,8 +13,9 @@ typedef struct {
   int passes;            /* if not 0, this many plain passes take the place of GMRES */
   Triplets map, tangent; /* S, with its rows in the markers' order, and J; the caller fills them */
   Dense schur;
-  PetscBLASInt *pivots;
   double *right_side, *impulse, *change, *velocity; /* work */
+  double *defect; /* (K̃ − K)·λ: the slip that must be added for K̃ to give the true solution */
+  ContactSolver *contact_solver;
   RootSolver gmres;
   Mobility *mobility; /* during a solve */
   bool bodies_held;
@@ -25,6 +28,10 @@ PetscErrorCode bordered_destroy(Bordered *system);
 typedef struct {
   const double *slip;     /* the markers' velocity less the fluid's */
   const double *residual; /* R; or NULL to hold δv at 0 */
+  Contacts *contacts;     /* or NULL; their impulses are solved for */
+  bool is_perturbation;   /* of the last solution, so that the contacts stay as they are */
+  bool is_last_round;     /* contact_solver.h */
+  bool continues;         /* whether the last problem was much the same, so that its defect is a good guess */
   bool inverse_is_exact;
   double *impulse, *change; /* the solution */
   int iterations;

@@ -15,15 +15,19 @@ static void add_markers(CoupledMarkers *markers, const Structure *bodies, bool g
   }
 }
 
-/* From marker `first` on. */
+/* From marker `first` on. A trial state that contact has yet to correct may reach into a wall. */
 static PetscErrorCode place(CoupledMarkers *markers, const Structure *bodies, Vector grid_origin, int first, int *stray)
 {
   MarkerStencils *stencils = markers->stencils;
   const int d = markers->dimension;
+  const double cell = markers->flow->grid.spacing, overshoot = structure_has_contact(bodies) ? 2 * cell : 0;
+  const Bounds room = bounds_grow(grid_room(&markers->flow->grid), d, -1e-6 * cell);
 
   PetscFunctionBeginUser;
   for (int m = first; m < markers->count; m++) {
-    const Vector position = marker_position(structure_markers(bodies), markers->in_structure[m]);
+    Vector position = marker_position(structure_markers(bodies), markers->in_structure[m]);
+    if (!bounds_contain(room, position) && bounds_contain(bounds_grow(room, d, overshoot), position))
+      position = vector_min(vector_max(position, room.low), room.high);
     vector_store(stencils->position, d, m,
                  vector_scale(1 / markers->flow->grid.spacing, vector_sub(position, grid_origin)));
   }
@@ -36,9 +40,10 @@ static PetscErrorCode place(CoupledMarkers *markers, const Structure *bodies, Ve
 
 void coupled_markers_find_compliances(CoupledMarkers *markers, const Structure *bodies, int first)
 {
-  for (int m = first; m < markers->count && markers->no_slip == NO_SLIP_CORRECTED; m++)
-    markers->per_force[m] = no_slip_per_force(markers->flow, markers->stencils, m,
-                                              structure_wall_element(bodies, markers->in_structure[m]));
+  for (int m = first; m < markers->count && markers->has_compliance; m++)
+    markers->per_force[m] =
+        no_slip_per_force(markers->flow, markers->stencils, m, structure_wall_element(bodies, markers->in_structure[m]),
+                          markers->no_slip);
 }
 
 PetscErrorCode coupled_markers_create(Flow *flow, const Structure *bodies, bool grid_moves, NoSlipKind no_slip,
@@ -54,6 +59,7 @@ PetscErrorCode coupled_markers_create(Flow *flow, const Structure *bodies, bool 
                               .in_order = ALLOCATE(count, int),
                               .stencils = flow->create_stencils(flow, count),
                               .no_slip = no_slip,
+                              .has_compliance = no_slip == NO_SLIP_CORRECTED || structure_has_contact(bodies),
                               .per_force = ALLOCATE(count, Compliance)};
   add_markers(markers, bodies, grid_moves, false);
   markers->still = markers->count;

@@ -14,7 +14,8 @@ typedef struct {
   int *in_order;     /* and the reverse */
   MarkerStencils *stencils;
   NoSlipKind no_slip;
-  Compliance *per_force; /* no_slip.h; all 0 under the plain condition */
+  bool has_compliance;   /* false under the plain condition, unless bodies can touch */
+  Compliance *per_force; /* no_slip.h */
 } CoupledMarkers;
 
 /* If the grid moves, so do all the markers on it. Collective. Destroy them even if this fails. */

@@ -188,9 +188,16 @@ static void find_velocity_map(Coupler *coupler)
     s->row = d * coupler->solver.markers.in_order[s->row / d] + s->row % d;
 }
 
-static PetscErrorCode solve_linear(Coupler *coupler, const double *residual)
+static PetscErrorCode solve_linear(Coupler *coupler, const double *residual, int iteration)
 {
-  BorderedProblem problem = {coupler->slip, residual, .impulse = coupler->impulse, .change = coupler->change};
+  enum { ITERATIONS_FOR_CONTACT = 6 };
+  BorderedProblem problem = {coupler->slip,
+                             residual,
+                             structure_contacts(coupler->bodies),
+                             .is_last_round = iteration > ITERATIONS_FOR_CONTACT,
+                             .continues = iteration > 1,
+                             .impulse = coupler->impulse,
+                             .change = coupler->change};
 
   PetscFunctionBeginUser;
   if (coupler->drift > NEGLIGIBLE_DRIFT) {
@@ -214,7 +221,7 @@ PetscErrorCode coupler_start_impulsively(Coupler *coupler, FarField start)
   PetscCall(enclosures_predict(&coupler->enclosures, start.origin, coupler->fluid_velocity));
   enclosures_accept(&coupler->enclosures);
   if (structure_unknown_count(coupler->bodies) == 0) PetscFunctionReturn(0);
-  PetscCall(solve_linear(coupler, NULL));
+  PetscCall(solve_linear(coupler, NULL, 1));
   find_velocity_map(coupler);
   triplets_transpose_multiply_add(&coupler->solver.bordered.map, 1, coupler->impulse, coupler->starting_impulse);
   PetscFunctionReturn(0);
@@ -240,7 +247,7 @@ PetscErrorCode coupler_solve(Coupler *coupler, FarField end)
     dense_add_scaled(unknowns, -1, coupler->starting_impulse, coupler->residual);
     find_velocity_map(coupler);
     /* λ and δv (bordered.c). */
-    PetscCall(solve_linear(coupler, coupler->residual));
+    PetscCall(solve_linear(coupler, coupler->residual, iteration));
     movement = structure_update(coupler->bodies, coupler->change);
     if (unknowns == 0) PetscFunctionReturn(0);
     PetscCall(RANKS_AGREE(coupler->flow->comm, COPY_OF(movement)));
@@ -257,7 +264,8 @@ PetscErrorCode coupler_solve(Coupler *coupler, FarField end)
 PetscErrorCode coupler_solve_frozen(Coupler *coupler, double *impulses)
 {
   const int size = coupler->solver.bordered.size;
-  BorderedProblem problem = {coupler->slip, coupler->residual, .impulse = impulses, .change = coupler->change};
+  BorderedProblem problem = {coupler->slip,           coupler->residual,   structure_contacts(coupler->bodies),
+                             .is_perturbation = true, .impulse = impulses, .change = coupler->change};
   double largest = PETSC_MACHINE_EPSILON;
 
   PetscFunctionBeginUser;

@@ -2,12 +2,12 @@
  * markers' impulses λ and the change δv in the bodies' velocities from
  *
  *     K λ − S δv = (markers' velocity) − (predicted flow at the markers),     K = P B′ Pᵀ + compliance,
- *     Sᵀλ + J δv = −R,
+ *     Sᵀλ + J δv = −R + Gᵀp,
  *
  * where P interpolates to the markers, B′ is the flow's response to an impulse (flow.h), R is the bodies' residual, J
- * its tangent, and S gives the markers' velocities from the bodies' (structure.h). The compliance corrects the no-slip
- * condition (no_slip.h). It is solved again and again until the markers stop moving. Functions that return an error
- * code are collective. */
+ * its tangent, and S gives the markers' velocities from the bodies', and Gᵀp is what contacts add (structure.h). The
+ * compliance corrects the no-slip condition (no_slip.h). It is solved again and again until the markers stop moving.
+ * Functions that return an error code are collective. */
 #pragma once
 
 #include "flow/flow.h"

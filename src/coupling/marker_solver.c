@@ -169,7 +169,7 @@ PetscErrorCode marker_solver_archive(MarkerSolver *solver, Archive *archive)
   numbers[d + 1] = solver->age.iterations;
   PetscCall(archive->numbers(archive, "marker_solver", numbers, (size_t)d + 2));
   PetscCall(archive->numbers(archive, "factored_sites", solver->age.position, moving));
-  if (markers->no_slip == NO_SLIP_CORRECTED)
+  if (markers->has_compliance)
     PetscCall(archive->numbers(archive, "factored_compliances", (double *)solver->age.per_force,
                                (size_t)moving_count(markers) * sizeof(Compliance) / sizeof(double)));
   if (!archive->loading || markers->count == 0) PetscFunctionReturn(0);

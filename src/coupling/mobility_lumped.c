@@ -13,20 +13,22 @@ typedef struct {
   double *inverse; /* for each unknown, its row of its marker's block of K̃⁻¹ */
 } LumpedMobility;
 
-/* The block is D + size·I − size·n nᵀ, whose inverse is Sherman and Morrison's. */
+/* The block is D + (leak + size)·I − size·n nᵀ, whose inverse is Sherman and Morrison's. */
 static void invert_block(LumpedMobility *k, int marker)
 {
   const int d = k->markers->dimension, first = d * marker;
   const Compliance compliance = marker_compliance(k->markers, marker);
   double scaled[MAX_DIMENSION], denominator = 1;
   for (int axis = 0; axis < d; axis++) {
-    scaled[axis] = vector_component(compliance.normal, axis) / (k->diagonal[first + axis] + compliance.size);
+    scaled[axis] =
+        vector_component(compliance.normal, axis) / (k->diagonal[first + axis] + compliance.leak + compliance.size);
     denominator -= compliance.size * vector_component(compliance.normal, axis) * scaled[axis];
   }
   for (int axis = 0; axis < d; axis++)
     for (int other = 0; other < d; other++)
-      k->inverse[d * (first + axis) + other] = (axis == other) / (k->diagonal[first + axis] + compliance.size) +
-                                               compliance.size * scaled[axis] * scaled[other] / denominator;
+      k->inverse[d * (first + axis) + other] =
+          (axis == other) / (k->diagonal[first + axis] + compliance.leak + compliance.size) +
+          compliance.size * scaled[axis] * scaled[other] / denominator;
 }
 
 static PetscErrorCode factor(Mobility *mobility)

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "mobility.h"
 #include "numerics/neighbours.h"
+#include "numerics/sparse.h"
 #include "parallel/failure.h"
 #include "parallel/ranks.h"
 
@@ -97,46 +98,24 @@ static PetscErrorCode factor(Mobility *mobility)
 {
   SparseMobility *k = (SparseMobility *)mobility;
   MatFactorInfo options;
-  IS rows, columns;
 
   PetscFunctionBeginUser;
   PetscCall(MatFactorInfoInitialize(&options));
-  options.fill = 3;
-  PetscCall(MatDestroy(&k->factors));
-  PetscCall(MatGetFactor(k->matrix, MATSOLVERPETSC, MAT_FACTOR_LU, &k->factors));
-  PetscCall(MatGetOrdering(k->matrix, MATORDERINGND, &rows, &columns));
-  PetscCall(MatLUFactorSymbolic(k->factors, k->matrix, rows, columns, &options));
+  PetscCall(sparse_plan_factors(k->matrix, &k->factors));
   PetscCall(MatLUFactorNumeric(k->factors, k->matrix, &options));
-  PetscCall(ISDestroy(&rows));
-  PetscCall(ISDestroy(&columns));
-  PetscFunctionReturn(0);
-}
-
-static PetscErrorCode apply(SparseMobility *k, PetscErrorCode (*operation)(Mat, Vec, Vec), Mat matrix, const double *x,
-                            double *y)
-{
-  const double *result;
-
-  PetscFunctionBeginUser;
-  PetscCall(VecPlaceArray(k->in, x));
-  PetscCall(operation(matrix, k->in, k->out));
-  PetscCall(VecResetArray(k->in));
-  PetscCall(VecGetArrayRead(k->out, &result));
-  PetscCall(PetscArraycpy(y, result, k->size));
-  PetscCall(VecRestoreArrayRead(k->out, &result));
   PetscFunctionReturn(0);
 }
 
 static PetscErrorCode multiply(Mobility *mobility, const double *impulse, double *velocity)
 {
   SparseMobility *k = (SparseMobility *)mobility;
-  return apply(k, MatMult, k->matrix, impulse, velocity);
+  return sparse_apply(MatMult, k->matrix, k->in, k->out, impulse, velocity);
 }
 
 static PetscErrorCode solve(Mobility *mobility, double *vector)
 {
   SparseMobility *k = (SparseMobility *)mobility;
-  return apply(k, MatSolve, k->factors, vector, vector);
+  return sparse_apply(MatSolve, k->factors, k->in, k->out, vector, vector);
 }
 
 static PetscErrorCode add_schur_term(Mobility *mobility, const Triplets *map, Dense mass)

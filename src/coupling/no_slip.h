@@ -9,14 +9,19 @@
  *
  *     f = (3/2·λ/Δt − 1/2·λ⁻/Δt⁻)/(the marker's area).
  *
- * The first term adds a compliance to K's diagonal, and the second is known. The plain condition has neither. */
+ * The first term adds a compliance to K's diagonal, and the second is known. The plain condition has neither.
+ *
+ * Two walls that come within a cell of each other read almost the same velocity. To give them different ones would take
+ * huge and opposite forces, which no real film exerts. So a crowded marker also lets the fluid slip past it in every
+ * direction, by the same law, and the two walls share the force that holds the fluid. */
 #pragma once
 
 #include "flow/flow.h"
 #include "structure/structure.h"
 
 /* How the slip at a marker that has been placed grows with its force: (c·h/ν)/area along the wall. */
-Compliance no_slip_per_force(const Flow *flow, const MarkerStencils *stencils, int marker, WallElement wall);
+Compliance no_slip_per_force(const Flow *flow, const MarkerStencils *stencils, int marker, WallElement wall,
+                             NoSlipKind kind);
 
 /* The term in K, for the flow's step. */
 Compliance no_slip_per_impulse(const Flow *flow, Compliance per_force);

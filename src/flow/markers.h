@@ -24,22 +24,23 @@ struct MarkerStencils {
   void (*destroy)(MarkerStencils *markers);
 };
 
-/* What a marker adds to its own block of K: size·(I − n nᵀ). */
+/* What a marker adds to its own block of K: size·(I − n nᵀ) + leak·I. */
 typedef struct {
   Vector normal;
-  double size;
+  double size, leak;
 } Compliance;
 
 static inline double compliance_entry(Compliance compliance, int row, int column)
 {
-  return compliance.size *
-         ((row == column) - vector_component(compliance.normal, row) * vector_component(compliance.normal, column));
+  return compliance.leak * (row == column) +
+         compliance.size *
+             ((row == column) - vector_component(compliance.normal, row) * vector_component(compliance.normal, column));
 }
 
 static inline Vector compliance_apply(Compliance compliance, Vector impulse)
 {
-  return vector_scale(compliance.size,
-                      vector_add_scaled(impulse, -vector_dot(compliance.normal, impulse), compliance.normal));
+  const Vector along = vector_add_scaled(impulse, -vector_dot(compliance.normal, impulse), compliance.normal);
+  return vector_add_scaled(vector_scale(compliance.size, along), compliance.leak, impulse);
 }
 
 /* The largest offset along each axis, in cells. */

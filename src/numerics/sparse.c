@@ -34,3 +34,37 @@ PetscErrorCode sparse_create_solver(Mat matrix, MatSolverType package, const cha
   PetscCall(KSPSetFromOptions(*solver));
   PetscFunctionReturn(0);
 }
+
+PetscErrorCode sparse_plan_factors(Mat matrix, Mat *factors)
+{
+  MatFactorInfo options;
+  IS rows, columns;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatFactorInfoInitialize(&options));
+  options.fill = 3;
+  PetscCall(MatDestroy(factors));
+  PetscCall(MatGetFactor(matrix, MATSOLVERPETSC, MAT_FACTOR_LU, factors));
+  PetscCall(MatGetOrdering(matrix, MATORDERINGND, &rows, &columns));
+  PetscCall(MatLUFactorSymbolic(*factors, matrix, rows, columns, &options));
+  PetscCall(ISDestroy(&rows));
+  PetscCall(ISDestroy(&columns));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode sparse_apply(PetscErrorCode (*operation)(Mat, Vec, Vec), Mat matrix, Vec in, Vec out, const double *x,
+                            double *y)
+{
+  const double *result;
+  PetscInt size;
+
+  PetscFunctionBeginUser;
+  PetscCall(VecPlaceArray(in, x));
+  PetscCall(operation(matrix, in, out));
+  PetscCall(VecResetArray(in));
+  PetscCall(VecGetLocalSize(out, &size));
+  PetscCall(VecGetArrayRead(out, &result));
+  PetscCall(PetscArraycpy(y, result, size));
+  PetscCall(VecRestoreArrayRead(out, &result));
+  PetscFunctionReturn(0);
+}

@@ -59,6 +59,16 @@ static void put_joint(HistoryRow *row, const Body *body, double density)
     if (body->spec->motion[c].kind == MOTION_PRESCRIBED) put(row, drive_names[c], density * body->drives[c]);
 }
 
+static void put_contact(HistoryRow *row, const Body *body, int dimension, double density)
+{
+  static const char *const force_names[MAX_DIMENSION] = {"contact_fx", "contact_fy", "contact_fz"};
+  row->owner = body->spec->name;
+  if (body->advected || body_is_bare(body->spec)) return;
+  for (int axis = 0; axis < dimension && axis < MAX_DIMENSION; axis++)
+    put(row, force_names[axis], density * vector_component(body->contact_loads.force, axis));
+  put(row, "contact_torque", density * body->contact_loads.torque.z);
+}
+
 /* New columns go last, so that the earlier ones keep their places and an earlier history can be widened. */
 static void put_step(HistoryRow row, const Case *spec, const Simulation *simulation)
 {
@@ -81,6 +91,8 @@ static void put_step(HistoryRow row, const Case *spec, const Simulation *simulat
   row.owner = NULL;
   for (int axis = 0; spec->flow.mean_velocity[0] && axis < spec->grid.dimension && axis < MAX_DIMENSION; axis++)
     put(&row, holding_names[axis], vector_component(report->holding_force, axis));
+  for (int b = 0; spec->contact.is_on && b < spec->body_count; b++)
+    put_contact(&row, structure_body(structure, b), spec->grid.dimension, density);
 }
 
 Vector force_coefficients(const Case *spec, const Simulation *simulation)

@@ -11,15 +11,23 @@
 
 Structure *preflight_structure(const Case *spec)
 {
-  const StructureParameters parameters = {.gravity = spec->flow.gravity,
-                                          .fluid_density = 1,
-                                          .viscosity = spec->flow.viscosity,
-                                          .cell = spec->grid.spacing,
-                                          .speed = spec->reference_velocity,
-                                          .period = grid_period(&spec->grid),
-                                          .room = grid_room(&spec->grid),
-                                          .has_room = grid_has_closed_side(&spec->grid),
-                                          .merges_images = spec->coupling.no_slip == NO_SLIP_CORRECTED};
+  StructureParameters parameters = {.gravity = spec->flow.gravity,
+                                    .fluid_density = 1,
+                                    .viscosity = spec->flow.viscosity,
+                                    .cell = spec->grid.spacing,
+                                    .speed = spec->reference_velocity,
+                                    .period = grid_period(&spec->grid),
+                                    .room = grid_room(&spec->grid),
+                                    .has_room = grid_has_closed_side(&spec->grid),
+                                    .merges_images = spec->coupling.no_slip == NO_SLIP_CORRECTED,
+                                    .relieves_crowding = spec->coupling.no_slip == NO_SLIP_CORRECTED,
+                                    .contact = spec->contact};
+  for (int axis = 0; axis < spec->grid.dimension; axis++)
+    for (int end = 0; end < 2; end++) {
+      const SideCondition side = spec->grid.sides[axis][end];
+      if (side == SIDE_SLIP) parameters.walls[axis][end].kind = WALL_SLIP;
+      if (side == SIDE_WALL) parameters.walls[axis][end] = (Wall){WALL_NO_SLIP, spec->flow.walls[2 * (1 - axis) + end]};
+    }
   return structure_create(spec->bodies, spec->body_count, parameters);
 }
 
@@ -118,10 +126,11 @@ static bool report(const BodySpec *body, double time, char *trouble, Diagnostics
   return true;
 }
 
-static bool report_contact(const Case *spec, double time, Contact contact, Diagnostics *found)
+static bool report_collision(const Case *spec, const Structure *structure, double time, Collision collision,
+                             Diagnostics *found)
 {
-  return contact.found &&
-         report(&spec->bodies[contact.bodies[1]], time, trouble_with_contact(spec, contact, time == 0), found);
+  return collision.found && report(&spec->bodies[collision.bodies[1]], time,
+                                   trouble_with_collision(spec, structure, collision, time == 0), found);
 }
 
 static bool has_driven_body(const Structure *structure)
@@ -153,7 +162,7 @@ static void check_paths(const Case *spec, Structure *structure, Diagnostics *fou
     structure_preview(structure, time);
     const Vector travel =
         followed ? grid_free_part(&spec->grid, vector_sub(mean_position(structure, followed), start)) : (Vector){0};
-    failed = report_contact(spec, time, structure_find_driven_contact(structure), found);
+    failed = report_collision(spec, structure, time, structure_find_driven_collision(structure), found);
     for (int b = 0; b < spec->body_count && grid_path_is_known; b++)
       if (!structure_body(structure, b)->follows_flow)
         failed |= report(&spec->bodies[b], time, trouble_with_place(spec, structure, b, travel, true), found);
@@ -172,7 +181,8 @@ void preflight_check(const Case *spec, Diagnostics *found)
   Structure *structure = preflight_structure(spec);
   for (int b = 0; b < spec->body_count; b++)
     report(&spec->bodies[b], 0, trouble_with_place(spec, structure, b, (Vector){0}, false), found);
-  report_contact(spec, 0, structure_find_overlap(structure), found);
+  const Collision overlap = structure_find_overlap(structure);
+  if (overlap.kind != COLLISION_WALL || found->errors == errors) report_collision(spec, structure, 0, overlap, found);
   if (found->errors == errors) preflight_check_sides(spec, structure, found);
   if (found->errors == errors && has_driven_body(structure)) check_paths(spec, structure, found);
   structure_destroy(structure);

@@ -11,6 +11,9 @@ enum { WALL_MARGIN = 2 };
  * that the flow advects may lie on the side itself. */
 static const double STANDING_MARGIN = 0.1, ADVECTED_MARGIN = -1e-6;
 
+/* In cells, for a body that can land on the side. */
+static const double LANDING_MARGIN = -0.5;
+
 /* For messages: "(1, 2)", or "[0, 1] by [0, 2]". */
 typedef struct {
   char text[96];
@@ -82,9 +85,25 @@ static const char *other_remedy(const Case *spec, const Body *body)
   return could_follow ? ", or set grid.follow if it travels" : ", or move the body";
 }
 
-/* In cells: how far a body's markers must stay inside one side. */
-static double margin_of(const Grid *grid, const Body *body, int axis, int end)
+static bool can_land(const Case *spec, const Body *body, int axis, int end)
 {
+  const SideCondition side = spec->grid.sides[axis][end];
+  return spec->contact.is_on && (side == SIDE_WALL || side == SIDE_SLIP) && body->moves && !body->advected;
+}
+
+static char *trouble_in_wall(const Case *spec, const Body *body, Vector place, bool has_moved)
+{
+  const char *remedy = body->follows_flow ? "see that no driven body crushes it, or lower time.step or time.cfl"
+                                          : "contact cannot stop a motion that is prescribed, so change that";
+  return string_format("body '%s' %s a wall at %s; %s", body->spec->name, has_moved ? "passes into" : "starts inside",
+                       describe_point(spec, place).text, has_moved ? remedy : "move it until it only touches");
+}
+
+/* In cells: how far a body's markers must stay inside one side. */
+static double margin_of(const Case *spec, const Body *body, int axis, int end)
+{
+  const Grid *grid = &spec->grid;
+  if (can_land(spec, body, axis, end)) return LANDING_MARGIN;
   if (grid->sides[axis][end] == SIDE_PERIODIC) return -INFINITY;
   if (grid->sides[axis][end] == SIDE_UNBOUNDED) return GRID_MARKER_MARGIN;
   if (!body->stands_on[axis][end]) return WALL_MARGIN;
@@ -99,20 +118,26 @@ static char *trouble_with_closed_side(const Case *spec, const Body *body, Vector
                                                : side == SIDE_OUTFLOW ? "an outflow"
                                                                       : "a wall";
   const PlaceText at = describe_point(spec, place);
+  if (can_land(spec, body, axis, end)) return trouble_in_wall(spec, body, place, has_moved);
   if (body->stands_on[axis][end])
     return string_format("body '%s' %s the %s side, on which it stands, at %s; %s", name,
                          has_moved ? "passes into" : "runs along or through", side_name(axis, end), at.text,
                          has_moved ? "limit its motion or stiffen it" : "only a part that is held still may do so");
+  const bool could_land = (side == SIDE_WALL || side == SIDE_SLIP) && body->moves && !body->advected;
+  if (has_moved && could_land)
+    return string_format(
+        "body '%s' comes within %d cells of a wall, at %s; set contact to {restitution: 0, friction: 0} "
+        "to let it land, or end the run before this with time.end",
+        name, WALL_MARGIN, at.text);
   if (has_moved)
-    return string_format("body '%s' comes within %d cells of %s, at %s; bodies do not %s, so end the run before this "
-                         "with time.end, or %s",
-                         name, WALL_MARGIN, kind, at.text, side == SIDE_OUTFLOW ? "leave the grid" : "land on walls",
+    return string_format("body '%s' comes within %d cells of %s, at %s; end the run before this with time.end, or %s",
+                         name, WALL_MARGIN, kind, at.text,
                          side == SIDE_OUTFLOW ? "lengthen the grid" : "refine grid.spacing to follow it closer");
   return string_format(
       "body '%s' reaches %s, but must stay %d cells inside the walls, %s, unless a fixed or clamped part "
       "of it lies on one; widen grid.%c%s",
       name, at.text, WALL_MARGIN, describe_bounds(spec, grid_bounds(&spec->grid, 0)).text, "xyz"[axis],
-      other_remedy(spec, body));
+      could_land ? ", or set contact to {restitution: 0, friction: 0}" : other_remedy(spec, body));
 }
 
 static char *trouble_with_edge(const Case *spec, const Structure *structure, const Body *body, Vector travel,
@@ -122,8 +147,8 @@ static char *trouble_with_edge(const Case *spec, const Structure *structure, con
   const Bounds level = shifted(grid_bounds(grid, 0), travel);
   Bounds allowed = level;
   for (int axis = 0; axis < grid->dimension; axis++) {
-    const double low = vector_component(level.low, axis) + margin_of(grid, body, axis, 0) * grid->spacing;
-    const double high = vector_component(level.high, axis) - margin_of(grid, body, axis, 1) * grid->spacing;
+    const double low = vector_component(level.low, axis) + margin_of(spec, body, axis, 0) * grid->spacing;
+    const double high = vector_component(level.high, axis) - margin_of(spec, body, axis, 1) * grid->spacing;
     allowed = (Bounds){vector_with(allowed.low, axis, low), vector_with(allowed.high, axis, high)};
   }
   Vector place;
@@ -179,12 +204,12 @@ static char *advise_tip_body(const BodySpec *body, const BodySpec *beam)
                        body->name, beam->name, body->name, ends);
 }
 
-static char *trouble_at_start(const Case *spec, Contact contact)
+static char *trouble_at_start(const Case *spec, Collision collision)
 {
-  const int first = contact.bodies[0], second = contact.bodies[1];
+  const int first = collision.bodies[0], second = collision.bodies[1];
   const BodySpec *one = &spec->bodies[first], *other = &spec->bodies[second];
-  const Vector place = contact.place;
-  if (contact.kind == CONTACT_ENCLOSED) {
+  const Vector place = collision.place;
+  if (collision.kind == COLLISION_ENCLOSED) {
     const bool first_is_outer = body_shape(one).volume > body_shape(other).volume;
     return string_format(
         "body '%s' lies inside '%s', which is solid; move it out or, for a wall with fluid inside, set "
@@ -194,14 +219,14 @@ static char *trouble_at_start(const Case *spec, Contact contact)
   }
   const bool second_can = could_be_child(spec, second, first), first_can = could_be_child(spec, first, second);
   char *joined = NULL;
-  if (contact.kind == CONTACT_NEAR && (first_can || second_can))
+  if (collision.kind == COLLISION_NEAR && (first_can || second_can))
     joined = string_format(", or, if they are joined, make '%s' the parent of '%s' and place that in its frame",
                            (second_can ? one : other)->name, (second_can ? other : one)->name);
-  else if (contact.kind == CONTACT_NEAR && could_hold_tip(one, other))
+  else if (collision.kind == COLLISION_NEAR && could_hold_tip(one, other))
     joined = advise_tip_body(one, other);
-  else if (contact.kind == CONTACT_NEAR && could_hold_tip(other, one))
+  else if (collision.kind == COLLISION_NEAR && could_hold_tip(other, one))
     joined = advise_tip_body(other, one);
-  else if (contact.kind == CONTACT_NEAR && (one->kind == BODY_BEAM || other->kind == BODY_BEAM))
+  else if (collision.kind == COLLISION_NEAR && (one->kind == BODY_BEAM || other->kind == BODY_BEAM))
     joined = string_copy(", since only a beam's parent and its beam.tip_body, both rigid, may touch it");
   char *trouble =
       string_format("bodies '%s' and '%s' overlap or touch near %s; move them more than grid.spacing apart%s",
@@ -210,30 +235,54 @@ static char *trouble_at_start(const Case *spec, Contact contact)
   return trouble;
 }
 
-char *trouble_with_contact(const Case *spec, Contact contact, bool at_start)
+/* With contact on. */
+static char *trouble_with_overlap(const Case *spec, const Structure *structure, Collision collision, bool at_start)
 {
-  int child = contact.bodies[1], other = contact.bodies[0];
+  const Body *one = structure_body(structure, collision.bodies[0]),
+             *other = structure_body(structure, collision.bodies[1]);
+  const char *remedy = "see that no driven body crushes one, or lower time.step or time.cfl";
+  if (collision.kind == COLLISION_WALL) return trouble_in_wall(spec, one, collision.place, !at_start);
+  if (!one->follows_flow && !other->follows_flow)
+    remedy = "contact cannot stop a motion that is prescribed, so change that";
+  if (at_start)
+    remedy = body_shape(one->spec).has_interior || body_shape(other->spec).has_interior
+                 ? "move them until they only touch"
+                 : "leave a tenth of a cell between thin ones";
+  if (one == other && !at_start)
+    remedy = "its folds may be too tight for the grid, so refine grid.spacing or stiffen it";
+  if (one == other)
+    return string_format("beam '%s' passes through itself near %s; %s", one->spec->name,
+                         describe_point(spec, collision.place).text, remedy);
+  return string_format("bodies '%s' and '%s' overlap near %s; %s", one->spec->name, other->spec->name,
+                       describe_point(spec, collision.place).text, remedy);
+}
+
+char *trouble_with_collision(const Case *spec, const Structure *structure, Collision collision, bool at_start)
+{
+  if (spec->contact.is_on && (collision.kind == COLLISION_OVERLAP || collision.kind == COLLISION_WALL))
+    return trouble_with_overlap(spec, structure, collision, at_start);
+  int child = collision.bodies[1], other = collision.bodies[0];
   if (spec->bodies[other].parent == child) {
-    child = contact.bodies[0];
-    other = contact.bodies[1];
+    child = collision.bodies[0];
+    other = collision.bodies[1];
   }
   const char *child_name = spec->bodies[child].name, *other_name = spec->bodies[other].name;
-  const Vector place = contact.place;
-  if (spec->bodies[child].parent == other && !(at_start && contact.kind == CONTACT_ENCLOSED))
+  const Vector place = collision.place;
+  if (spec->bodies[child].parent == other && !(at_start && collision.kind == COLLISION_ENCLOSED))
     return string_format("body '%s' %s its parent '%s' near %s; %s", child_name, at_start ? "overlaps" : "passes into",
                          other_name, describe_point(spec, place).text,
                          at_start ? "change its position or angle"
-                                  : "bodies do not push each other away, so limit its motion or stiffen it");
-  for (int side = 0; side < 2 && contact.kind == CONTACT_OVERLAP; side++) {
-    const BodySpec *beam = &spec->bodies[contact.bodies[side]], *body = &spec->bodies[contact.bodies[1 - side]];
+                                  : "set contact to {restitution: 0, friction: 0} to let it land, or limit its motion");
+  for (int side = 0; side < 2 && collision.kind == COLLISION_OVERLAP; side++) {
+    const BodySpec *beam = &spec->bodies[collision.bodies[side]], *body = &spec->bodies[collision.bodies[1 - side]];
     if (beam->beam.tip_body == body)
       return string_format("beam '%s' %s its tip body '%s' near %s; %s", beam->name,
                            at_start ? "overlaps" : "passes into", body->name, describe_point(spec, place).text,
                            at_start ? "let it end on that body's surface" : "limit the motion or stiffen the beam");
   }
-  if (at_start) return trouble_at_start(spec, contact);
-  return string_format("bodies '%s' and '%s' come within a cell of each other near %s; bodies do not push "
-                       "each other away, so keep them apart, or refine grid.spacing to resolve the gap",
+  if (at_start) return trouble_at_start(spec, collision);
+  return string_format("bodies '%s' and '%s' come within a cell of each other near %s; set contact to "
+                       "{restitution: 0, friction: 0} to let them touch, or keep them apart",
                        other_name, child_name, describe_point(spec, place).text);
 }
 
@@ -248,6 +297,6 @@ char *bodies_find_trouble(const Case *spec, Structure *structure, Vector grid_or
     char *trouble = trouble_with_place(spec, structure, b, vector_sub(grid_origin, spec->grid.origin), true);
     if (trouble) return trouble;
   }
-  const Contact contact = structure_find_contact(structure);
-  return contact.found ? trouble_with_contact(spec, contact, false) : NULL;
+  const Collision collision = structure_find_collision(structure);
+  return collision.found ? trouble_with_collision(spec, structure, collision, false) : NULL;
 }

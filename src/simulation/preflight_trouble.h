@@ -6,7 +6,7 @@
 /* Why a body cannot be where it is, with the grid moved by `travel` from where it started; NULL if it can. */
 char *trouble_with_place(const Case *spec, const Structure *structure, int body, Vector travel, bool has_moved);
 
-char *trouble_with_contact(const Case *spec, Contact contact, bool at_start);
+char *trouble_with_collision(const Case *spec, const Structure *structure, Collision collision, bool at_start);
 
 /* If a body has strayed off the finest level, whose origin is now `grid_origin`, or out of the sub-domain, or has
  * touched another: a message with the bodies, the place and the remedy, for the caller to free. Else NULL. */

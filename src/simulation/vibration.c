@@ -4,7 +4,8 @@
  *
  * The velocities also hold modes that the fluid hardly feels, and the loads have noise
  * from the markers' passing over the grid. So a body limits the step only as far as both do. Each is a mean over a
- * step, and so stands at its middle. */
+ * step, and so stands at its middle. An impact, or the squeeze of a film before it, is no vibration, and needs no
+ * short step. */
 #include "vibration.h"
 
 #include "base/memory.h"
@@ -36,6 +37,7 @@ typedef struct {
   int body;
   double size;
   SampledVector velocities, loads;
+  double *unsettled; /* the steps for which its samples will still hold an impact; part of the meter's state */
   double *positions; /* of the markers before the step; part of the meter's state */
 } Gauge;
 
@@ -53,6 +55,17 @@ static size_t sampled_size(int count)
   return VALUES + 2 * (size_t)count;
 }
 
+/* A rigid body that nothing holds has no vibration of its own. Among others that it can meet, it would show theirs. */
+static bool is_jostled(const Structure *bodies, const Body *body)
+{
+  bool is_loose = structure_has_contact(bodies) && body->spec->kind == BODY_RIGID && body->spec->parent < 0;
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    const Motion *motion = &body->spec->motion[c];
+    is_loose = is_loose && !motion_has_spring(motion) && (c == COORDINATE_ANGLE || motion->kind == MOTION_SPRUNG);
+  }
+  return is_loose;
+}
+
 VibrationMeter *vibration_meter_create(const Structure *bodies)
 {
   const Markers *markers = structure_markers(bodies);
@@ -61,7 +74,7 @@ VibrationMeter *vibration_meter_create(const Structure *bodies)
   *meter = (VibrationMeter){.gauges = ALLOCATE(structure_body_count(bodies), Gauge), .state_size = GAUGES};
   for (int b = 0; b < structure_body_count(bodies); b++) {
     const Body *body = structure_body(bodies, b);
-    if (!body->follows_flow || body->marker_count == 0) continue;
+    if (!body->follows_flow || body->marker_count == 0 || is_jostled(bodies, body)) continue;
     const int components = d * body->marker_count;
     const Bounds bounds =
         bounds_of_points(markers->position + (ptrdiff_t)d * body->first_marker, d, body->marker_count);
@@ -69,7 +82,7 @@ VibrationMeter *vibration_meter_create(const Structure *bodies)
                                                   .size = vector_distance(bounds.low, bounds.high),
                                                   .velocities.count = components,
                                                   .loads.count = load_count};
-    meter->state_size += sampled_size(components) + sampled_size(load_count) + (size_t)components;
+    meter->state_size += sampled_size(components) + sampled_size(load_count) + (size_t)components + 1;
   }
   meter->state = ALLOCATE(meter->state_size, double);
   double *next = meter->state + GAUGES;
@@ -77,7 +90,8 @@ VibrationMeter *vibration_meter_create(const Structure *bodies)
     gauge->velocities.numbers = next;
     gauge->loads.numbers = next + sampled_size(gauge->velocities.count);
     gauge->positions = gauge->loads.numbers + sampled_size(load_count);
-    next = gauge->positions + gauge->velocities.count;
+    gauge->unsettled = gauge->positions + gauge->velocities.count;
+    next = gauge->unsettled + 1;
   }
   return meter;
 }
@@ -168,7 +182,9 @@ VibrationLimit vibration_meter_update(VibrationMeter *meter, const Structure *bo
     const double frequency = steps > 1 ? gauge_update(gauge, bodies, lengths, flow_speed) : 0;
     memcpy(gauge->positions, markers->position + (ptrdiff_t)markers->dimension * body->first_marker,
            sizeof(double) * (size_t)gauge->velocities.count);
-    if (steps >= VIBRATION_FIRST_STEP && frequency * limit.step > VIBRATION_PHASE_STEP)
+    *gauge->unsettled =
+        body->was_struck || body->is_squeezing ? VIBRATION_FIRST_STEP + 1 : fmax(*gauge->unsettled - 1, 0);
+    if (steps >= VIBRATION_FIRST_STEP && *gauge->unsettled == 0 && frequency * limit.step > VIBRATION_PHASE_STEP)
       limit = (VibrationLimit){VIBRATION_PHASE_STEP / frequency, gauge->body};
   }
   return limit;

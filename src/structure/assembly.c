@@ -108,3 +108,10 @@ void marker_rows_add(const MarkerRows *rows, DegreeOfFreedom column, Vec2 jacobi
   for (const TreeJoint *joint = link->innermost; joint; joint = joint->outer)
     add_marker_column(rows, joint->unknown, vec2_scale(trial_jacobian(joint, column), jacobian));
 }
+
+void marker_rows_add_held(const MarkerRows *rows, const Link *link, Vec2 point)
+{
+  const Vec2 position = frame_position(&link->trial.frame, point);
+  for (const TreeJoint *joint = link->innermost; joint; joint = joint->outer)
+    add_marker_column(rows, joint->unknown, joint_jacobian(joint, &joint->link->trial, position));
+}

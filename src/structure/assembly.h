@@ -59,3 +59,6 @@ typedef struct {
 
 /* The marker's velocity gains `jacobian` for each unit of the degree of freedom's. */
 void marker_rows_add(const MarkerRows *rows, DegreeOfFreedom column, Vec2 jacobian);
+
+/* The marker moves with this point of a body's frame. */
+void marker_rows_add_held(const MarkerRows *rows, const Link *link, Vec2 point);

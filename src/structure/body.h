@@ -91,6 +91,13 @@ typedef struct {
   bool holds_end[2]; /* whether an open shape's end stays still in the frame, or on the other's periodic image */
 } DeformSpec;
 
+/* How bodies meet each other and the walls. */
+typedef struct {
+  bool is_on;
+  double restitution, friction;
+  double roughness; /* the thinnest that a film between them gets; 0 for a share of the smaller body's size */
+} ContactSpec;
+
 typedef enum { BODY_RIGID, BODY_BEAM, BODY_FIBERS, BODY_SOLID, BODY_DEFORMING } BodyKind;
 
 struct BodySpec {

@@ -57,6 +57,13 @@ typedef struct {
   /* In the laboratory, with a count that never changes. The caller destroys it. */
   Outline (*outline)(const void *self);
 
+  /* For kinds that are not advected: one of that outline's points, and its rows as for a marker. */
+  void (*outline_point)(const void *self, int point, Vec2 *position, Vec2 *velocity);
+  void (*map_outline_point)(const void *self, int point, const MarkerRows *rows);
+
+  /* For a beam: where its last end is. */
+  Vec2 (*tip)(const void *self);
+
   /* For kinds that can be a closed wall, else NULL: the velocity of a place beside the body, if it were fixed to the
    * nearest part. */
   Vec2 (*velocity_near)(const void *self, Vec2 place);

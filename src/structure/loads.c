@@ -8,6 +8,9 @@
 #include "rigid.h"
 #include "structure_state.h"
 
+/* Of the fluid's whole force. */
+static const double NOTABLE_FILM = 0.01;
+
 /* Means over the step. Each torque is about the frame's origin as it is at that time. */
 typedef struct {
   Wrench middle, end;
@@ -44,14 +47,17 @@ static Twist twist_of(const Link *link, const Twist *parent, double dt)
 }
 
 /* Set a body's loads, and return them as a wrench. The markers also drive the fluid that a body encloses or displaces.
- * The outer fluid never felt that part, so it is given back. */
+ * The outer fluid never felt that part, so it is given back. A film that the grid cannot hold is fluid too. */
 static StepWrench find_fluid_loads(const Structure *structure, Link *link, Twist twist, const Vec2 *impulse)
 {
   const Body *body = &link->body;
   const Step *step = &structure->step;
-  const PlanarLoads inside = link->kind && link->kind->displaced_loads
-                                 ? link->kind->displaced_loads(link->deformable, step->dt)
-                                 : rigid_enclosed_loads(link, step->dt);
+  PlanarLoads inside = link->kind && link->kind->displaced_loads
+                           ? link->kind->displaced_loads(link->deformable, step->dt)
+                           : rigid_enclosed_loads(link, step->dt);
+  inside.force = vec2_add(inside.force, link->film_loads.force);
+  inside.torque += link->film_loads.torque;
+  inside.power += link->film_loads.power;
   const double end_weight = body->advected ? step->theta : 0.5;
   StepWrench fluid = {.middle = {inside.force, inside.torque}};
   const Swelling swelling = link->kind && link->kind->swelling ? link->kind->swelling(link->deformable) : (Swelling){0};
@@ -84,7 +90,8 @@ static bool is_driven(const Link *link)
   return false;
 }
 
-/* Add what a body needs from its joint: its inertia, less its weight, its buoyancy and the fluid's loads. */
+/* Add what a body needs from its joint: its inertia, less its weight, its buoyancy, the fluid's loads and its
+ * contacts'. */
 static void add_support(const Structure *structure, const Link *link, StepWrench fluid, StepWrench *support)
 {
   const Vec2 here = {0, 0};
@@ -93,6 +100,7 @@ static void add_support(const Structure *structure, const Link *link, StepWrench
   if (link->kind)
     wrench_add(&support->middle, 1, link->kind->inertial_wrench(link->deformable, dt, middle_origin(link)), here);
   wrench_add(&support->middle, -1, fluid.middle, here);
+  wrench_add(&support->middle, -1, (Wrench){link->contact_loads.force, link->contact_loads.torque}, here);
   wrench_add(&support->end, -1, fluid.end, here);
 }
 
@@ -152,6 +160,10 @@ void structure_find_loads(Structure *structure, const Vec2 *impulse)
     Link *link = &structure->links[b];
     twists[b] = twist_of(link, link->parent ? &twists[link->body.spec->parent] : NULL, structure->step.dt);
     const StepWrench fluid = find_fluid_loads(structure, link, twists[b], impulse);
+    const PlanarLoads contact = link->contact_loads;
+    link->body.contact_loads = (Loads){vector_of(contact.force), {0, 0, contact.torque}, contact.power};
+    const double film = vec2_length(link->film_loads.force);
+    link->body.is_squeezing = film > NOTABLE_FILM * vector_length(link->body.loads.force);
     if (is_driven(link)) add_support(structure, link, fluid, &supports[b]);
     if (link->tip_body) share_with_tip_body(structure, link, impulse, supports);
   }

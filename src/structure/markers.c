@@ -142,12 +142,6 @@ double markers_move(Structure *structure, const Link *link)
   return finite ? farthest : NAN;
 }
 
-static void map_rigid_marker(const Link *link, int marker, const MarkerRows *rows)
-{
-  marker_rows_add(rows, held_dof(link, link->rigid_markers[marker], COORDINATE_X), (Vec2){1, 0});
-  marker_rows_add(rows, held_dof(link, link->rigid_markers[marker], COORDINATE_Y), (Vec2){0, 1});
-}
-
 void structure_velocity_map(const Structure *structure, Triplets *map)
 {
   map->count = 0;
@@ -159,7 +153,7 @@ void structure_velocity_map(const Structure *structure, Triplets *map)
       if (link->kind)
         link->kind->map_marker(link->deformable, link->kept[m], &rows);
       else
-        map_rigid_marker(link, link->kept[m], &rows);
+        marker_rows_add_held(&rows, link, link->rigid_markers[link->kept[m]]);
     }
   }
 }

@@ -1,7 +1,8 @@
-/* The accepted state as numbers: the predictor's past, then each body's frame, loads and deformation. */
+/* The accepted state as numbers: the predictor's past, then each body's frame, loads and deformation, then
+ * the contacts. */
 #include <string.h>
 
-#include "structure_state.h"
+#include "contact/contact.h"
 
 enum { PAST_NUMBERS = PAST_LEVELS, LINK_NUMBERS = 2 * COORDINATE_COUNT + sizeof(PlanarLoads) / sizeof(double) };
 
@@ -21,7 +22,7 @@ int structure_state_size(const Structure *structure)
 {
   int size = PAST_NUMBERS + PAST_LEVELS * structure->unknown_count;
   for (int b = 0; b < structure->body_count; b++) size += LINK_NUMBERS + structure->links[b].sizes.state;
-  return size;
+  return size + contact_state_size(structure->contact);
 }
 
 void structure_save(const Structure *structure, double *state)
@@ -40,6 +41,7 @@ void structure_save(const Structure *structure, double *state)
     if (link->kind) link->kind->save(link->deformable, state);
     state += link->sizes.state;
   }
+  contact_save(structure->contact, state);
 }
 
 void structure_load(Structure *structure, const double *state)
@@ -61,6 +63,7 @@ void structure_load(Structure *structure, const double *state)
     state += link->sizes.state;
     markers_move(structure, link);
   }
+  contact_load(structure->contact, state);
   structure_accept_trial(structure);
 }
 

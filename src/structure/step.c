@@ -1,6 +1,8 @@
 /* One time step of the structure: predict, iterate, accept. */
 #include <string.h>
 
+#include "contact/contact.h"
+#include "contact/crowding.h"
 #include "rigid.h"
 #include "stops.h"
 
@@ -33,12 +35,36 @@ double structure_move_body(Structure *structure, Link *link, bool is_prediction)
   return markers_move(structure, link);
 }
 
+/* Half a step on at the accepted velocities. A beam's rule has its own middle, which these lengths give: the one from
+ * which the next step's is Δt·v⁺ further on. */
+static void move_half_way(Structure *structure)
+{
+  const Step step = structure->step;
+  structure->step.dt = step.dt / 2;
+  structure->step.previous_dt = step.previous_dt / 4;
+  predict(structure, 0, structure->coupled_count, 0);
+  for (int i = 0; i < structure->body_count; i++) {
+    Link *link = &structure->links[structure->order[i]];
+    if (!link->body.moves || link->body.advected) continue;
+    link_drive(link, step.time + step.dt / 2);
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+      if (link->body.spec->motion[c].kind == MOTION_PRESCRIBED)
+        link->trial.rates[c] = waveform_rate(link->body.spec->motion[c].path, step.time + step.dt);
+    structure_move_body(structure, link, true);
+  }
+  structure->step = step;
+}
+
 void structure_begin_step(Structure *structure, double time, double dt)
 {
   structure->step = (Step){
       .time = time, .dt = dt, .previous_dt = structure->past.steps > 0 ? structure->past.dt[0] : dt, .theta = 0.5};
-  predict(structure, 0, structure->joint_count, 2);
   stops_begin_step(structure);
+  if (structure->contact) {
+    move_half_way(structure);
+    contact_find(structure);
+  }
+  predict(structure, 0, structure->joint_count, 2);
   for (int i = 0; i < structure->body_count; i++) {
     Link *link = &structure->links[structure->order[i]];
     if (!link->body.moves) continue;
@@ -46,6 +72,8 @@ void structure_begin_step(Structure *structure, double time, double dt)
     link_drive(link, time + dt);
     structure_move_body(structure, link, true);
   }
+  contact_follow(structure);
+  crowding_update(structure);
 }
 
 void structure_preview(Structure *structure, double time)
@@ -78,12 +106,14 @@ void structure_linearize(Structure *structure, double *residual, Triplets *tange
     rigid_assemble(link, vec2_of(structure->parameters.gravity), step, &assembly);
     if (link->kind) link->kind->assemble(link->deformable, step, &assembly);
   }
+  contact_assemble(structure, &assembly);
   stops_assemble(structure, &assembly);
 }
 
 Movement structure_update(Structure *structure, const double *change)
 {
   for (int i = 0; i < structure->coupled_count; i++) structure->velocities[i] += change[i];
+  contact_follow(structure);
   Movement farthest = {0, 0};
   const int stopped = stops_update(structure);
   for (int i = 0; i < structure->body_count; i++) {
@@ -107,7 +137,10 @@ static void remember_step(Structure *structure)
   *past = (Past){.velocities = {newest, past->velocities[0], past->velocities[1]},
                  .dt = {structure->step.dt, past->dt[0]},
                  .steps = past->steps < PAST_LEVELS ? past->steps + 1 : PAST_LEVELS};
-  if (stops_were_struck(structure)) past->steps = 1; /* nothing can be extrapolated across an impact */
+  /* Nothing can be extrapolated across an impact. */
+  if (stops_were_struck(structure)) past->steps = 1;
+  for (int b = 0; b < structure->body_count; b++)
+    if (structure->links[b].body.was_struck) past->steps = 1;
 }
 
 void structure_accept_trial(Structure *structure)
@@ -124,6 +157,7 @@ void structure_accept_trial(Structure *structure)
 
 void structure_end_step(Structure *structure, const double *impulse)
 {
+  contact_end_step(structure);
   structure_find_loads(structure, (const Vec2 *)impulse);
   for (int b = 0; b < structure->body_count; b++) {
     const Link *link = &structure->links[b];

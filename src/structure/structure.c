@@ -1,6 +1,9 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "contact/contact.h"
+#include "contact/crowding.h"
+#include "contact/proximity.h"
 #include "geometry/planar/quadrature.h"
 #include "structure_state.h"
 
@@ -26,6 +29,7 @@ static void connect_with_ancestors(Structure *structure, const BodySpec *specs, 
   link_connect(link, parent >= 0 ? &structure->links[parent] : NULL, &structure->unknown_count);
   link_start(link);
   link->bounds = bounding_box(specs[body].outline.points, specs[body].outline.count);
+  link->radius = outline_farthest(&specs[body].outline, point_between(link->bounds.low, link->bounds.high, 0.5));
   structure->order[(*connected)++] = body;
 }
 
@@ -90,6 +94,9 @@ Structure *structure_create(const BodySpec *specs, int count, StructureParameter
   create_shapes(structure, true);
   create_velocities(structure);
   markers_create(structure);
+  structure->crowding = ALLOCATE(structure->markers.constrained, double);
+  crowding_update(structure);
+  structure->contact = contact_create(structure);
   structure_accept_trial(structure);
   return structure;
 }
@@ -97,10 +104,11 @@ Structure *structure_create(const BodySpec *specs, int count, StructureParameter
 void structure_destroy(Structure *structure)
 {
   if (!structure) return;
+  contact_destroy(structure);
   for (int b = 0; b < structure->body_count; b++) {
     Link *link = &structure->links[b];
     if (link->kind) link->kind->destroy(link->deformable);
-    outline_destroy(&link->skin);
+    outline_destroy(&link->coarse_outline);
     free(link->rigid_markers);
     free(link->kept);
   }
@@ -110,6 +118,7 @@ void structure_destroy(Structure *structure)
   free(structure->marker_positions);
   free(structure->marker_velocities);
   free(structure->neighbours);
+  free(structure->crowding);
   free(structure->order);
   free(structure->links);
   free(structure);
@@ -133,6 +142,11 @@ const Markers *structure_markers(const Structure *structure)
 int structure_unknown_count(const Structure *structure)
 {
   return structure->coupled_count;
+}
+
+bool structure_has_contact(const Structure *structure)
+{
+  return structure->contact != NULL;
 }
 
 VolumeRule structure_volume_rule(const Structure *structure, int body)

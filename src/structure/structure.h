@@ -18,6 +18,12 @@
 
 typedef struct Structure Structure;
 
+/* A side that bodies can land on. */
+typedef struct {
+  enum { WALL_NONE, WALL_SLIP, WALL_NO_SLIP } kind;
+  Waveform *speed; /* at which it slides, or NULL */
+} Wall;
+
 typedef struct {
   Vector gravity;
   double fluid_density; /* 1, or 0 for a vacuum */
@@ -27,7 +33,10 @@ typedef struct {
   bool merges_images;   /* whether an end's marker is dropped if it lies on the periodic image of another */
   bool has_room;        /* whether any side is closed, so that bodies can stand on it */
   Bounds room;          /* inside those sides */
-  double viscosity;     /* of the fluid that a deforming body encloses */
+  double viscosity;     /* of the fluid that a deforming body encloses, or that lies between two that meet */
+  ContactSpec contact;
+  Wall walls[MAX_DIMENSION][2];
+  bool relieves_crowding; /* whether markers may count as crowded without contact */
 } StructureParameters;
 
 /* Every marker, body after body, in the laboratory. A child has none on its joint with a parent that has one there,
@@ -54,6 +63,7 @@ typedef struct {
   double area;
   double flatness; /* 1 on a smooth wall, ½ at a right angle, and 0 at a lone marker, which has no direction */
   double inset;    /* in cells */
+  double crowding; /* 0 unless another wall is within a cell, and 1 where they coincide; as the step began */
 } WallElement;
 
 WallElement structure_wall_element(const Structure *structure, int marker);
@@ -96,6 +106,9 @@ typedef struct {
   bool is_inverted; /* whether a solid has turned inside out, */
   Vector inversion; /* and where */
   Loads loads;
+  Loads contact_loads;                 /* of other bodies and the walls, in the same way */
+  bool was_struck;                     /* whether a contact of its closed or opened in the last step */
+  bool is_squeezing;                   /* whether a film too thin for the grid gave a notable part of its loads */
   Reading readings[BODY_MAX_READINGS]; /* their names and count never change */
   int reading_count;
 
@@ -113,6 +126,7 @@ int structure_body_count(const Structure *structure);
 const Body *structure_body(const Structure *structure, int body);
 const Markers *structure_markers(const Structure *structure);
 int structure_unknown_count(const Structure *structure);
+bool structure_has_contact(const Structure *structure);
 
 /* A rule for integrating over the volume of a body that encloses spin, as it is now, in its frame, with points about a
  * cell apart. Their count never changes. The caller frees both arrays. */
@@ -137,6 +151,26 @@ void structure_linearize(Structure *structure, double *residual, Triplets *tange
 /* S at the current state, with marker m's rows from dimension·m on. It is overwritten. */
 void structure_velocity_map(const Structure *structure, Triplets *map);
 
+/* A place where two surfaces may touch in this step. */
+typedef struct {
+  double least_rate;   /* at which the gap may open at the step's end; negative while there is still room */
+  double rebound;      /* the least after an impact, or −∞, */
+  double film_impulse; /* less what this impulse takes from it, for the film that the impact has yet to squeeze */
+  double friction;
+} ContactPoint;
+
+/* Each has `dimension` rows: along its normal, and then along its tangents. With impulses p, R + Sᵀλ = Gᵀp. */
+typedef struct {
+  int dimension, count;
+  const ContactPoint *points;
+  const Triplets *map; /* G = ∂(relative velocities)/∂v⁺, row after row. It stays the same through the step */
+  const double *velocities; /* those, at the trial v⁺ */
+  double *impulses;         /* p, which the caller solves for. They start as a guess from the last step */
+} Contacts;
+
+/* NULL if there are none in this step. */
+Contacts *structure_contacts(Structure *structure);
+
 typedef struct {
   double distance; /* NaN if the trial state is no longer finite */
   int body;
@@ -157,28 +191,30 @@ void structure_load(Structure *structure, const double *state);
 void structure_upgrade(Structure *structure);
 
 /* Two bodies closer than the grid can resolve, or a child that has passed into its parent. A child may rest against its
- * parent, and bodies that cannot move relative to each other never count. Cheap enough for every step. */
+ * parent, and bodies that cannot move relative to each other never count. With contact, only an overlap that it
+ * cannot mend does. Cheap enough for every step. */
 typedef enum {
-  CONTACT_NEAR,    /* they touch, or are closer than a cell */
-  CONTACT_OVERLAP, /* one has passed into or through the other */
-  CONTACT_ENCLOSED /* one lies wholly inside the other, which is closed */
-} ContactKind;
+  COLLISION_NEAR,    /* they touch, or are closer than a cell */
+  COLLISION_OVERLAP, /* one has passed into or through the other */
+  COLLISION_WALL,    /* one has passed into a wall; both indices are its own */
+  COLLISION_ENCLOSED /* one lies wholly inside the other, which is closed */
+} CollisionKind;
 
 typedef struct {
   bool found;
-  ContactKind kind;
+  CollisionKind kind;
   int bodies[2];
   Vector place;
-} Contact;
+} Collision;
 
-Contact structure_find_contact(Structure *structure);
+Collision structure_find_collision(Structure *structure);
 
 /* The same at time 0, when bodies that are fixed together, and advected ones, also count if they overlap. */
-Contact structure_find_overlap(Structure *structure);
+Collision structure_find_overlap(Structure *structure);
 
 /* Put the prescribed coordinates and shapes where they will be at `time`, and leave the rest, and every other
  * deformable body's markers, as they are. The structure is then fit only for more previews. */
 void structure_preview(Structure *structure, double time);
 
-/* Contact among the bodies that do not follow the flow. */
-Contact structure_find_driven_contact(Structure *structure);
+/* A collision among the bodies that do not follow the flow. */
+Collision structure_find_driven_collision(Structure *structure);

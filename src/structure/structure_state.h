@@ -17,6 +17,8 @@ typedef struct {
   int before, after; /* along the body's wall; the marker itself where that ends */
 } MarkerNeighbours;
 
+typedef struct ContactSet ContactSet;
+
 struct Structure {
   StructureParameters parameters;
   int body_count;
@@ -28,6 +30,8 @@ struct Structure {
   Vec2 *accepted_marker_velocities;
   MarkerNeighbours *neighbours; /* of each constrained marker */
   double *velocities;           /* the trial v⁺ */
+  double *crowding;             /* of each constrained marker */
+  ContactSet *contact;          /* NULL unless bodies can touch */
   Past past;
   Step step;
 };

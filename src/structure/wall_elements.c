@@ -32,12 +32,14 @@ WallElement structure_wall_element(const Structure *structure, int marker)
   const MarkerNeighbours *near = &structure->neighbours[marker];
   const Vec2 *position = structure->marker_positions;
   Vec2 in = vec2_sub(position[marker], position[near->before]), out = vec2_sub(position[near->after], position[marker]);
-  if (near->before == marker && near->after == marker) return (WallElement){.area = near->link->layout.spacing};
+  if (near->before == marker && near->after == marker)
+    return (WallElement){.area = near->link->layout.spacing, .crowding = structure->crowding[marker]};
   if (near->before == marker) in = out;
   if (near->after == marker) out = in;
   const Vec2 from = unit_vector(in), to = unit_vector(out);
   return (WallElement){.normal = vector_of(vec2_perpendicular(unit_vector(vec2_add(from, to)))),
                        .area = (vec2_length(in) + vec2_length(out)) / 2,
                        .flatness = (1 + vec2_dot(from, to)) / 2,
-                       .inset = near->link->body.spec->outline.closed ? near->link->body.spec->inset : 0};
+                       .inset = near->link->body.spec->outline.closed ? near->link->body.spec->inset : 0,
+                       .crowding = structure->crowding[marker]};
 }

@@ -25,6 +25,7 @@ PARTS = {
     "scaling-large": scaling.three_airfoils_model,
     "many-markers": markers.many_markers,
     "small-cylinders": markers.small_cylinders,
+    "hundred-discs": markers.hundred_discs,
     "libraries": libraries.libraries,
     "peers": peers.peers, }
 

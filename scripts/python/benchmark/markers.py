@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 from validation.lab import RunFailed
@@ -46,3 +47,15 @@ def small_cylinders(bench: Bench) -> None:
         slip, drag = timing.summary["statistics"]["slip"]["max"], timing.summary["statistics"]["cd"]["mean"]
         show(str(coupling), f"start {timing.start:.1f} s, step {1e3 * timing.per_step():.0f} ms, "
              f"{timing.memory / 1e6:.0f} MB, slip {slip:.1e}, cd {drag:.0f}")
+
+
+def hundred_discs(bench: Bench) -> None:
+    """As the deck starts, and packed in a heap on the floor, where each disc presses on its neighbours."""
+    empty = Job("hundred-discs", {"bodies": None, "flow.walls.top": 1}, 1e-4, 150)
+    heap: dict[str, object] = {
+        f"bodies.d{n:02d}.position": f"[{n % 25 + 0.5 + n // 25 % 2 / 2}/16, ({n // 25}*sqrt(0.75) + 0.5)/16]"
+        for n in range(100)}
+    box, *full = bench.best(empty, replace(empty, settings={}), replace(empty, settings=heap))
+    for name, timing in zip(["falling", "in a heap"], full):
+        show(f"a hundred discs {name} ÷ the empty box",
+             f"{timing.per_step() / box.per_step():.2f} ({1e3 * timing.per_step():.1f} ms)", "at most 3")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from alula.style import paper_style
 
-from . import (beams, boxes, channels, ellipses, fixed_cylinders, markers, moving_cylinders, shells, solids, walls,
-               wings)
+from . import (beams, boxes, channels, contact, ellipses, fixed_cylinders, markers, moving_cylinders, shells, solids,
+               walls, wings)
 from .lab import Finding, Lab, RunFailed, Study
 
 STUDIES: dict[str, Study] = {
@@ -36,6 +36,7 @@ STUDIES: dict[str, Study] = {
     "segre-silberberg": channels.segre_silberberg,
     "ellipse-between-walls": channels.ellipse_between_walls,
     "ground": channels.ground,
+    "two-discs": contact.two_discs,
     "shell-space": shells.space,
     "shell-time": shells.time,
     "shell-stability": shells.stability,

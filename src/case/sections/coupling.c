@@ -1,4 +1,4 @@
-/* `coupling` and `solver`. */
+/* `coupling`, `contact` and `solver`. */
 #include <string.h>
 
 #include "base/memory.h"
@@ -72,8 +72,17 @@ static void read_cache(Reader *reader, Node *coupling)
   }
 }
 
+static void read_contact(Reader *reader)
+{
+  const Node *node = usable(reader->root, "contact");
+  if (!node || node->kind != NODE_MAP) return;
+  reader->spec->contact =
+      (ContactSpec){true, number_of(node, "restitution"), number_of(node, "friction"), number_or(node, "roughness", 0)};
+}
+
 void read_coupling(Reader *reader)
 {
+  read_contact(reader);
   const bool fftw = choice_of(usable(reader->root, "solver"), "poisson") == POISSON_FFTW_MPI;
   reader->spec->poisson = fftw ? POISSON_FFTW_MPI : POISSON_TRIDIAGONAL;
   Node *node = usable(reader->root, "coupling");

@@ -143,3 +143,14 @@ static inline bool box_contains(Box box, Vec2 point)
 {
   return point.x >= box.low.x && point.x <= box.high.x && point.y >= box.low.y && point.y <= box.high.y;
 }
+
+static inline Box box_shift(Box box, Vec2 shift)
+{
+  return (Box){vec2_add(box.low, shift), vec2_add(box.high, shift)};
+}
+
+/* What two boxes share. */
+static inline Box box_common(Box a, Box b)
+{
+  return (Box){{fmax(a.low.x, b.low.x), fmax(a.low.y, b.low.y)}, {fmin(a.high.x, b.high.x), fmin(a.high.y, b.high.y)}};
+}

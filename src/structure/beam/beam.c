@@ -564,28 +564,46 @@ static bool holds_marker(const void *self, int marker)
          (marker == beam->mesh.marker_count - 1 && beam->material.ends[1] != END_FREE);
 }
 
-static Outline thick_outline(const Beam *beam)
+static PointMotion outline_motion(const Beam *beam, int point)
 {
-  const Outline outline = outline_create(beam->sections->outline_count, true);
-  for (int i = 0; i < outline.count; i++) {
-    outline.points[i] = motion_on_section(beam, beam->sections->outline[i]).position;
-    outline.is_corner[i] = beam->sections->is_corner[i];
-  }
-  return outline;
+  if (beam->sections) return motion_on_section(beam, beam->sections->outline[point]);
+  return motion_of(beam, &beam->mesh.outline[point]);
 }
 
 static Outline current_outline(const void *self)
 {
   const Beam *beam = self;
-  if (beam->sections) return thick_outline(beam);
   const bool is_ring = beam->mesh.is_ring;
-  const int count = beam->mesh.outline_count - is_ring;
-  const Outline outline = {ALLOCATE(count, Vec2), ALLOCATE(count, bool), count, is_ring, is_ring};
+  const int count = beam->sections ? beam->sections->outline_count : beam->mesh.outline_count - is_ring;
+  Outline outline = outline_create(count, beam->sections || is_ring);
+  outline.hollow = is_ring;
   for (int i = 0; i < count; i++) {
-    outline.points[i] = motion_of(beam, &beam->mesh.outline[i]).position;
-    outline.is_corner[i] = beam->mesh.is_corner[i];
+    outline.points[i] = outline_motion(beam, i).position;
+    outline.is_corner[i] = beam->sections ? beam->sections->is_corner[i] : beam->mesh.is_corner[i];
   }
   return outline;
+}
+
+static void locate_outline_point(const void *self, int point, Vec2 *position, Vec2 *velocity)
+{
+  const PointMotion motion = outline_motion(self, point);
+  *position = motion.position;
+  *velocity = motion.velocity;
+}
+
+static void map_outline_point(const void *self, int point, const MarkerRows *rows)
+{
+  const Beam *beam = self;
+  const int element = beam->sections ? beam->sections->outline[point].element : beam->mesh.outline[point].element;
+  const PointMotion motion = outline_motion(beam, point);
+  for (int i = 0; i < NODE_DOFS; i++) marker_rows_add(rows, beam_dof(beam, element, i), motion.jacobian[i]);
+}
+
+static Vec2 tip_position(const void *self)
+{
+  const Beam *beam = self;
+  const double *q = beam->trial[beam->mesh.element_count].q;
+  return (Vec2){q[COORDINATE_X], q[COORDINATE_Y]};
 }
 
 /* That of the section through the nearest point of the axis. */
@@ -607,10 +625,9 @@ static Vec2 velocity_near(const void *self, Vec2 place)
 
 static void measure(const void *self, Body *body)
 {
-  const Beam *beam = self;
-  const BeamNode *tip = &beam->trial[beam->mesh.element_count];
-  body->readings[0] = (Reading){"tip_x", tip->q[COORDINATE_X], READING_POSITION};
-  body->readings[1] = (Reading){"tip_y", tip->q[COORDINATE_Y], READING_POSITION};
+  const Vec2 tip = tip_position(self);
+  body->readings[0] = (Reading){"tip_x", tip.x, READING_POSITION};
+  body->readings[1] = (Reading){"tip_y", tip.y, READING_POSITION};
   body->reading_count = 2;
 }
 
@@ -730,6 +747,9 @@ const DeformableKind beam_kind = {.predictor_degree = 2,
                                   .map_marker = map_marker,
                                   .holds_marker = holds_marker,
                                   .outline = current_outline,
+                                  .outline_point = locate_outline_point,
+                                  .map_outline_point = map_outline_point,
+                                  .tip = tip_position,
                                   .velocity_near = velocity_near,
                                   .measure = measure,
                                   .inertial_wrench = inertial_wrench,

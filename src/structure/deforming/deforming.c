@@ -240,9 +240,21 @@ static void locate_marker(const void *self, int marker, Vec2 *position, Vec2 *ve
 static void map_marker(const void *self, int marker, const MarkerRows *rows)
 {
   const Deforming *body = self;
-  const Vec2 point = body->moved_markers[marker].position;
-  marker_rows_add(rows, held_dof(body->link, point, COORDINATE_X), (Vec2){1, 0});
-  marker_rows_add(rows, held_dof(body->link, point, COORDINATE_Y), (Vec2){0, 1});
+  marker_rows_add_held(rows, body->link, body->moved_markers[marker].position);
+}
+
+static void locate_outline_point(const void *self, int point, Vec2 *position, Vec2 *velocity)
+{
+  const Deforming *body = self;
+  const MovingPoint moved = in_laboratory(&body->link->trial.frame, body->trial.outline[point]);
+  *position = moved.position;
+  *velocity = moved.velocity;
+}
+
+static void map_outline_point(const void *self, int point, const MarkerRows *rows)
+{
+  const Deforming *body = self;
+  marker_rows_add_held(rows, body->link, body->trial.outline[point].position);
 }
 
 static bool holds_marker(const void *self, int marker)
@@ -419,6 +431,8 @@ const DeformableKind deforming_kind = {.create = create,
                                        .map_marker = map_marker,
                                        .holds_marker = holds_marker,
                                        .outline = current_outline,
+                                       .outline_point = locate_outline_point,
+                                       .map_outline_point = map_outline_point,
                                        .velocity_near = velocity_near,
                                        .measure = measure,
                                        .inertial_wrench = inertial_wrench,

@@ -7,13 +7,32 @@ static double roma3(double r)
   return r < 1.5 ? (5 - 3 * r - sqrt(1 - 3 * (1 - r) * (1 - r))) / 6 : 0;
 }
 
-/* Yang, Zhang, Li & He 2009: roma3 averaged over a cell. */
+/* Yang, Zhang, Li & He 2009: roma3 averaged over a cell. The term in t = 2r − 1, or 2r − 3 beyond r = 1, is odd in t.
+ */
+static double yang3_odd_term(double t)
+{
+  const double root3 = sqrt(3);
+  return t * sqrt(4 - 3 * t * t) / 16 + root3 / 12 * asin(root3 / 2 * t);
+}
+
+static double yang3_with(double r, double odd)
+{
+  const double constant = sqrt(3) * M_PI / 108;
+  return r <= 1 ? 17.0 / 48 + constant + r * (1 - r) / 4 - odd : 55.0 / 48 - constant + r * (3 * r - 13) / 12 + odd / 3;
+}
+
 static double yang3(double r)
 {
-  const double root3 = sqrt(3), constant = root3 * M_PI / 108;
-  const double t = r <= 1 ? 2 * r - 1 : 2 * r - 3;
-  const double odd = t * sqrt(4 - 3 * t * t) / 16 + root3 / 12 * asin(root3 / 2 * t);
-  return r <= 1 ? 17.0 / 48 + constant + r * (1 - r) / 4 - odd : 55.0 / 48 - constant + r * (3 * r - 13) / 12 + odd / 3;
+  return yang3_with(r, yang3_odd_term(r <= 1 ? 2 * r - 1 : 2 * r - 3));
+}
+
+/* At the four faces round a marker, t is the same but for its sign. */
+static AxisWeights yang3_weights(double coordinate)
+{
+  const double below = floor(coordinate), f = coordinate - below, odd = yang3_odd_term(2 * f - 1);
+  return (AxisWeights){(int)below - 1,
+                       {yang3_with(1 + f, 1 + f > 1 ? odd : -odd), yang3_with(f, odd), yang3_with(1 - f, -odd),
+                        yang3_with(2 - f, 2 - f > 1 ? -odd : odd)}};
 }
 
 /* Peskin 2002. */
@@ -36,6 +55,8 @@ static double kernel_value(KernelKind kind, double offset)
  * this axis the vertices are at whole numbers plus `vertex_offset`. */
 static AxisWeights weights_at(Kernel kernel, double coordinate, double vertex_offset)
 {
+  const bool is_yang3 = kernel.kind == KERNEL_YANG3 || kernel.kind == KERNEL_IDW;
+  if (is_yang3 && kernel.interpolation == INTERPOLATION_KERNEL) return yang3_weights(coordinate);
   const double offset = kernel.interpolation == INTERPOLATION_VERTEX ? vertex_offset : 0;
   const double centre = floor(coordinate - offset) + offset, fraction = coordinate - centre;
   AxisWeights weights = {.first = (int)floor(coordinate) - 1};
@@ -107,6 +128,20 @@ FacePatch kernel_patch(Kernel kernel, Vec2 position, const KernelWeights *marker
   return patch;
 }
 
+/* The weights of one component, summed over each line of faces across an axis. */
+static void sum_lines(Kernel kernel, Vec2 position, const KernelWeights *marker, int component, int axis,
+                      double sums[PATCH_SIZE])
+{
+  for (int line = 0; line < PATCH_SIZE; line++)
+    sums[line] = line < KERNEL_WIDTH ? marker->along[component][axis].weight[line] : 0;
+  if (kernel.kind != KERNEL_IDW) return;
+  const FacePatch patch = kernel_patch(kernel, position, marker, component);
+  for (int line = 0; line < PATCH_SIZE; line++) {
+    sums[line] = 0;
+    for (int n = 0; n < PATCH_SIZE; n++) sums[line] += axis == AXIS_X ? patch.weight[n][line] : patch.weight[line][n];
+  }
+}
+
 /* Across a wall that lies along the grid, the velocity is ½|i − j|·(the kink) in row i for a force in row j. So a
  * marker with weights w on the rows reads ½ΣΣ|i − j|·wᵢ·wⱼ. That holds −Σw²/12 from the second differences, whose error
  * goes as Σnₐ⁴ across an oblique wall. */
@@ -116,11 +151,11 @@ double kernel_kink_length(Kernel kernel, Vec2 position, const KernelWeights *mar
   const double obliqueness = 1 - shares[AXIS_X] * shares[AXIS_X] - shares[AXIS_Y] * shares[AXIS_Y];
   double length = 0;
   for (int axis = 0; axis < AXIS_COUNT; axis++) {
-    const FacePatch patch = kernel_patch(kernel, position, marker, 1 - axis);
+    double weights[PATCH_SIZE];
+    sum_lines(kernel, position, marker, 1 - axis, axis, weights);
     double behind = 0; /* the weight of the rows so far; each pair on opposite sides of a gap crosses it once */
     for (int row = 0; row < PATCH_SIZE; row++) {
-      double weight = 0;
-      for (int n = 0; n < PATCH_SIZE; n++) weight += axis == AXIS_X ? patch.weight[n][row] : patch.weight[row][n];
+      const double weight = weights[row];
       length += shares[axis] * (behind * (1 - behind) + obliqueness * weight * weight / 12);
       behind += weight;
     }
@@ -164,10 +199,32 @@ void kernel_stencil(const FacePatch *patch, int component, const PlanarGrid *gri
   for (int axis = 0; axis < AXIS_COUNT; axis++) fold(grid, axis, parity, stencil);
 }
 
+/* The same for a tensor product, whose difference along one axis is that of its weights. */
+static void product_stencil(const AxisWeights along[AXIS_COUNT], int component, const PlanarGrid *grid, Parity parity,
+                            Stencil *stencil)
+{
+  const double scale = (component == AXIS_X ? 1 : -1) / grid->spacing;
+  double line[AXIS_COUNT][STENCIL_SIZE] = {{0}};
+  for (int n = 0; n < KERNEL_WIDTH; n++) {
+    line[component][n] = along[component].weight[n];
+    line[1 - component][n + 1] = scale * along[1 - component].weight[n];
+    line[1 - component][n] -= line[1 - component][n + 1];
+  }
+  stencil->i = along[AXIS_X].first;
+  stencil->j = along[AXIS_Y].first;
+  for (int j = 0; j < STENCIL_SIZE; j++)
+    for (int i = 0; i < STENCIL_SIZE; i++) stencil->weight[j][i] = line[AXIS_Y][j] * line[AXIS_X][i];
+  for (int axis = 0; axis < AXIS_COUNT; axis++) fold(grid, axis, parity, stencil);
+}
+
 void kernel_stencils(Kernel kernel, Vec2 position, const KernelWeights *marker, const PlanarGrid *grid, Parity parity,
                      Stencil stencils[AXIS_COUNT])
 {
   for (int component = 0; component < AXIS_COUNT; component++) {
+    if (kernel.kind != KERNEL_IDW) {
+      product_stencil(marker->along[component], component, grid, parity, &stencils[component]);
+      continue;
+    }
     const FacePatch patch = kernel_patch(kernel, position, marker, component);
     kernel_stencil(&patch, component, grid, parity, &stencils[component]);
   }

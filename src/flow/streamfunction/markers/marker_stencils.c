@@ -8,7 +8,8 @@ typedef struct {
   const StreamfunctionFlow *flow;
   KernelWeights *kernels;
   Stencils stencils;
-  double *faces; /* scratch for row_sums: this rank's rows, made when first needed, and zero between uses */
+  double *faces;      /* scratch for row_sums: this rank's rows, made when first needed, and zero between uses */
+  FacePatch *patches; /* and one component's weights */
 } PlanarStencils;
 
 Stencils stencils_of(const MarkerStencils *markers)
@@ -62,21 +63,32 @@ static int place(MarkerStencils *markers, int first)
 
 typedef enum { SPREAD, GATHER, CLEAR } FaceVisit;
 
-static void visit_faces(PlanarStencils *planar, Slab own, int component, FaceVisit visit, double *sums)
+static inline void visit_line(double *faces, const double *weights, int count, FaceVisit visit, double *sum)
 {
-  const StreamfunctionFlow *flow = planar->flow;
+  for (int i = 0; i < count; i++)
+    if (visit == GATHER)
+      *sum += weights[i] * faces[i];
+    else
+      faces[i] = visit == SPREAD ? faces[i] + weights[i] : 0;
+}
+
+static inline void visit_faces(PlanarStencils *planar, Slab own, int component, FaceVisit visit, double *sums)
+{
+  const PlanarGrid *grid = &planar->flow->grid;
   for (int m = 0; m < planar->base.count; m++) {
-    const FacePatch patch = kernel_patch(flow->kernel, position_of(&planar->base, m), &planar->kernels[m], component);
+    const FacePatch *patch = &planar->patches[m];
+    const bool is_inside =
+        patch->i >= 0 && patch->i + PATCH_SIZE <= grid->nx && patch->j >= 0 && patch->j + PATCH_SIZE <= grid->ny;
+    double sum = 0;
     for (int j = 0; j < PATCH_SIZE; j++) {
-      const int row = wrap_index(patch.j + j, flow->grid.ny) - own.first_row;
-      for (int i = 0; i < PATCH_SIZE && row >= 0 && row < own.row_count; i++) {
-        double *face = planar->faces + (ptrdiff_t)row * flow->grid.nx + wrap_index(patch.i + i, flow->grid.nx);
-        if (visit == GATHER)
-          sums[AXIS_COUNT * m + component] += patch.weight[j][i] * *face;
-        else
-          *face = visit == SPREAD ? *face + patch.weight[j][i] : 0;
-      }
+      const int row = (is_inside ? patch->j + j : wrap_index(patch->j + j, grid->ny)) - own.first_row;
+      if (row < 0 || row >= own.row_count) continue;
+      double *faces = planar->faces + (ptrdiff_t)row * grid->nx;
+      if (is_inside) visit_line(faces + patch->i, patch->weight[j], PATCH_SIZE, visit, &sum);
+      for (int i = 0; i < PATCH_SIZE && !is_inside; i++)
+        visit_line(faces + wrap_index(patch->i + i, grid->nx), &patch->weight[j][i], 1, visit, &sum);
     }
+    if (visit == GATHER) sums[AXIS_COUNT * m + component] = sum;
   }
 }
 
@@ -89,9 +101,14 @@ static PetscErrorCode row_sums(MarkerStencils *markers, double *sums)
 
   PetscFunctionBeginUser;
   if (!planar->faces) planar->faces = ALLOCATE((size_t)own.row_count * (size_t)flow->grid.nx, double);
-  PetscCall(PetscArrayzero(sums, size));
-  for (int component = 0; component < AXIS_COUNT; component++)
-    for (FaceVisit visit = SPREAD; visit <= CLEAR; visit++) visit_faces(planar, own, component, visit, sums);
+  if (!planar->patches) planar->patches = ALLOCATE(markers->count, FacePatch);
+  for (int component = 0; component < AXIS_COUNT; component++) {
+    for (int m = 0; m < markers->count; m++)
+      planar->patches[m] = kernel_patch(flow->kernel, position_of(markers, m), &planar->kernels[m], component);
+    visit_faces(planar, own, component, SPREAD, sums);
+    visit_faces(planar, own, component, GATHER, sums);
+    visit_faces(planar, own, component, CLEAR, sums);
+  }
   PetscCall(ranks_sum(flow->base.comm, sums, size));
   for (int n = 0; n < size; n++) sums[n] /= flow->grid.spacing * flow->grid.spacing;
   PetscFunctionReturn(0);
@@ -111,6 +128,7 @@ static void destroy_stencils(MarkerStencils *markers)
   free(planar->kernels);
   free(planar->stencils.items);
   free(planar->faces);
+  free(planar->patches);
   free(planar);
 }
 

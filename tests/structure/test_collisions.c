@@ -1,4 +1,4 @@
-/* Where bodies meet: joints, resting, overlap and contact. */
+/* Where bodies meet: joints, resting, overlap and collision. */
 #include "geometry/planar/shapes.h"
 #include "mechanics.h"
 #include "support/check.h"
@@ -6,14 +6,14 @@
 static const double CELL = 0.02;
 
 typedef struct {
-  bool overlap, contact;
+  bool overlap, collision;
   int markers; /* of the last body */
 } Outcome;
 
 static Outcome examine(BodySpec *specs, int count)
 {
   Structure *structure = structure_create(specs, count, (StructureParameters){.cell = CELL, .speed = 1});
-  const Outcome outcome = {structure_find_overlap(structure).found, structure_find_contact(structure).found,
+  const Outcome outcome = {structure_find_overlap(structure).found, structure_find_collision(structure).found,
                            structure_body(structure, count - 1)->marker_count};
   structure_destroy(structure);
   specs_destroy(specs, count);
@@ -52,14 +52,14 @@ TEST(a_joint_costs_the_child_one_marker_wherever_it_is)
   flag[1].placement.origin.x = 0.5;
   const Outcome outcome = examine(flag, 2);
   assert_int_equal(outcome.markers, 10);
-  assert_false(outcome.overlap || outcome.contact);
+  assert_false(outcome.overlap || outcome.collision);
 }
 
 TEST(a_child_may_rest_on_its_parent_but_not_sink_in)
 {
   const Outcome resting = flap_on_block(0, -1), sunk = flap_on_block(0, -10);
-  assert_false(resting.overlap || resting.contact);
-  assert_true(sunk.overlap && sunk.contact);
+  assert_false(resting.overlap || resting.collision);
+  assert_true(sunk.overlap && sunk.collision);
 }
 
 TEST(wings_on_one_hinge_share_a_marker_and_may_close)
@@ -68,7 +68,7 @@ TEST(wings_on_one_hinge_share_a_marker_and_may_close)
       (BodySpec[]){hinged(placed(outline_plate(0.4), -1, 0, 0, 89)), hinged(placed(outline_plate(0.4), -1, 0, 0, 91))},
       2);
   assert_int_equal(outcome.markers, 10);
-  assert_false(outcome.overlap || outcome.contact);
+  assert_false(outcome.overlap || outcome.collision);
 }
 
 TEST(a_child_may_not_cut_through_a_thin_parent)
@@ -76,7 +76,7 @@ TEST(a_child_may_not_cut_through_a_thin_parent)
   for (int cuts = 0; cuts < 2; cuts++) {
     BodySpec specs[] = {placed(outline_plate(2), -1, 0, 0, 0),
                         hinged(placed(outline_plate(0.4), 0, 1, 0.2, cuts ? -60 : -31))};
-    assert_int_equal(examine(specs, 2).contact, cuts);
+    assert_int_equal(examine(specs, 2).collision, cuts);
   }
 }
 
@@ -88,8 +88,8 @@ static Outcome two_cylinders(double gap, bool one_moves)
 
 TEST(strangers_that_move_need_a_cell_between_them)
 {
-  assert_false(two_cylinders(1.2 * CELL, true).contact);
-  assert_true(two_cylinders(0.8 * CELL, true).contact);
+  assert_false(two_cylinders(1.2 * CELL, true).collision);
+  assert_true(two_cylinders(0.8 * CELL, true).collision);
   assert_true(two_cylinders(0.8 * CELL, true).overlap);
 }
 
@@ -98,7 +98,7 @@ TEST(fixed_bodies_count_only_if_they_overlap)
   assert_false(two_cylinders(0.5 * CELL, false).overlap);
   assert_true(two_cylinders(-0.5 * CELL, false).overlap);
   assert_true(two_cylinders(-1, false).overlap);
-  assert_false(two_cylinders(-1, false).contact);
+  assert_false(two_cylinders(-1, false).collision);
   assert_true(
       examine((BodySpec[]){placed(outline_ellipse(1, 1), -1, 0, 0, 0), placed(outline_plate(0.2), -1, 0, 0, 0)}, 2)
           .overlap);

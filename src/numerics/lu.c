@@ -1,0 +1,150 @@
+#include "lu.h"
+
+#include "base/memory.h"
+#include "sparse.h"
+
+enum { FEWEST_SPARSE_ROWS = 100, MOST_ENTRIES_A_ROW = 20 };
+
+/* Returns whether A is sparse. The diagonal is always listed. */
+static bool list_entries(Lu *lu)
+{
+  const int n = lu->matrix.rows;
+  lu->entries.count = 0;
+  for (int i = 0; i < n && n >= FEWEST_SPARSE_ROWS; i++) {
+    const double *row = dense_row(lu->matrix, i);
+    for (int j = 0; j < n; j++)
+      if (row[j] != 0 || i == j) triplets_add(&lu->entries, i, j, row[j]);
+    if (lu->entries.count > MOST_ENTRIES_A_ROW * n) return false;
+  }
+  lu->own_count = lu->entries.count;
+  return n >= FEWEST_SPARSE_ROWS;
+}
+
+/* Compressed rows, in which entries at the same place share one value. */
+static void compress(Lu *lu, PetscInt *start, PetscInt *columns)
+{
+  const int n = lu->matrix.rows, count = lu->entries.count;
+  const Triplet *entries = lu->entries.entries;
+  int *last = ALLOCATE(n, int),
+      *before = ALLOCATE(count, int); /* lists of each row's entries; one more than an index */
+  int *place_of = ALLOCATE(n, int);   /* of each column in the row at hand; likewise */
+  for (int e = 0; e < count; e++) {
+    before[e] = last[entries[e].row];
+    last[entries[e].row] = e + 1;
+  }
+  for (int i = 0; i < n; i++) {
+    PetscInt end = start[i];
+    for (int link = last[i]; link; link = before[link - 1]) {
+      const int column = entries[link - 1].column;
+      if (place_of[column] > start[i]) continue;
+      PetscInt at = end++;
+      for (; at > start[i] && columns[at - 1] > column; at--) columns[at] = columns[at - 1];
+      columns[at] = column;
+      place_of[column] = (int)end;
+    }
+    for (PetscInt at = start[i]; at < end; at++) place_of[columns[at]] = (int)at + 1;
+    for (int link = last[i]; link; link = before[link - 1])
+      lu->places[link - 1] = place_of[entries[link - 1].column] - 1;
+    start[i + 1] = end;
+  }
+  free(last);
+  free(before);
+  free(place_of);
+}
+
+static PetscErrorCode create_sum(Lu *lu)
+{
+  const int n = lu->matrix.rows;
+  PetscInt *start = ALLOCATE(n + 1, PetscInt), *columns = ALLOCATE(lu->entries.count, PetscInt);
+
+  PetscFunctionBeginUser;
+  lu->places = reallocate(lu->places, (size_t)lu->entries.count, sizeof(int));
+  compress(lu, start, columns);
+  PetscCall(MatDestroy(&lu->sum));
+  PetscCall(MatCreate(PETSC_COMM_SELF, &lu->sum));
+  PetscCall(MatSetSizes(lu->sum, n, n, n, n));
+  PetscCall(MatSetType(lu->sum, MATSEQAIJ));
+  PetscCall(MatSeqAIJSetPreallocationCSR(lu->sum, start, columns, NULL));
+  free(start);
+  free(columns);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode lu_prepare(Lu *lu, Dense matrix, const Triplets *extra)
+{
+  PetscFunctionBeginUser;
+  lu->matrix = matrix;
+  lu->is_sparse = list_entries(lu);
+  if (!lu->is_sparse && !lu->pivots) {
+    lu->dense_factors = dense_create(matrix.rows, matrix.rows);
+    lu->pivots = ALLOCATE(matrix.rows, PetscBLASInt);
+  }
+  if (!lu->is_sparse) PetscFunctionReturn(0);
+  for (int e = 0; extra && e < extra->count; e++)
+    triplets_add(&lu->entries, extra->entries[e].row, extra->entries[e].column, 0);
+  PetscCall(create_sum(lu));
+  PetscCall(sparse_plan_factors(lu->sum, &lu->factors));
+  if (!lu->in) PetscCall(MatCreateVecs(lu->sum, &lu->in, &lu->out));
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode lu_destroy(Lu *lu)
+{
+  PetscFunctionBeginUser;
+  free(lu->dense_factors.values);
+  free(lu->pivots);
+  free(lu->places);
+  triplets_destroy(&lu->entries);
+  if (!lu->sum) PetscFunctionReturn(0);
+  PetscCall(MatDestroy(&lu->sum));
+  PetscCall(MatDestroy(&lu->factors));
+  PetscCall(VecDestroy(&lu->in));
+  PetscCall(VecDestroy(&lu->out));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode factor_sparse(Lu *lu, const Triplets *extra, bool *is_regular)
+{
+  MatFactorInfo options;
+  MatFactorError error;
+  double *values;
+
+  PetscFunctionBeginUser;
+  PetscCall(MatZeroEntries(lu->sum));
+  PetscCall(MatSeqAIJGetArray(lu->sum, &values));
+  for (int e = 0; e < lu->entries.count; e++)
+    values[lu->places[e]] += e < lu->own_count ? lu->entries.entries[e].value : extra->entries[e - lu->own_count].value;
+  PetscCall(MatSeqAIJRestoreArray(lu->sum, &values));
+  PetscCall(MatFactorInfoInitialize(&options));
+  PetscCall(MatFactorClearError(lu->factors));
+  PetscCall(MatLUFactorNumeric(lu->factors, lu->sum, &options));
+  PetscCall(MatFactorGetError(lu->factors, &error));
+  *is_regular = error == MAT_FACTOR_NOERROR;
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode lu_factor(Lu *lu, const Triplets *extra, bool *is_regular)
+{
+  if (lu->is_sparse) return factor_sparse(lu, extra, is_regular);
+  dense_copy(lu->matrix, lu->dense_factors);
+  for (int e = 0; extra && e < extra->count; e++)
+    dense_row(lu->dense_factors, extra->entries[e].row)[extra->entries[e].column] += extra->entries[e].value;
+  *is_regular = dense_lu(lu->dense_factors, lu->pivots);
+  return 0;
+}
+
+PetscErrorCode lu_solve(Lu *lu, double *x)
+{
+  if (lu->is_sparse) return sparse_apply(MatSolve, lu->factors, lu->in, lu->out, x, x);
+  dense_lu_solve(lu->dense_factors, lu->pivots, x);
+  return 0;
+}
+
+void lu_multiply(const Lu *lu, const double *x, double *y)
+{
+  memset(y, 0, sizeof(double) * (size_t)lu->matrix.rows);
+  if (lu->is_sparse)
+    triplets_multiply_add(&(Triplets){lu->entries.entries, lu->own_count, lu->own_count}, 1, x, y);
+  else
+    dense_apply(1, lu->matrix, x, y);
+}

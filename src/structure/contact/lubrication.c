@@ -1,0 +1,74 @@
+#include "lubrication.h"
+
+/* Between two samples the thickness is Hermite's cubic, and is integrated in this many pieces. */
+enum { PIECES = 3 };
+
+typedef struct {
+  double width, weight; /* dx, and w */
+} FilmPiece;
+
+static FilmPiece piece_of(const Film *film, double opening, int index)
+{
+  const GapSample *a = &film->samples[index / PIECES], *b = a + 1;
+  const double f = (index % PIECES + 0.5) / PIECES, length = vec2_distance(a->from.position, b->from.position);
+  const double bend = a->is_corner || b->is_corner ? 0 : length * (b->slope - a->slope) / 2;
+  const double gap = a->gap + f * (b->gap - a->gap) - f * (1 - f) * bend + opening;
+  const double h = fmax((film->is_mirrored ? 2 : 1) * gap, film->roughness), resolved = film->resolved_gap;
+  const double facing = a->is_corner ? b->facing : b->is_corner ? a->facing : a->facing + f * (b->facing - a->facing);
+  return (FilmPiece){facing * length / PIECES,
+                     h < resolved ? 1 / (h * h * h) - 1 / (resolved * resolved * resolved) : 0};
+}
+
+double film_resistance(const Film *film, double opening, double *shares)
+{
+  const int count = PIECES * (film->count - 1);
+  const double scale = 12 * film->viscosity * (film->is_mirrored ? 2 : 1);
+  double x = 0, total = 0, moment = 0, pressure = 0, force = 0;
+  for (int n = 0; n < count; n++) {
+    const FilmPiece piece = piece_of(film, opening, n);
+    total += piece.weight * piece.width;
+    moment += piece.weight * piece.width * (x + piece.width / 2);
+    x += piece.width;
+  }
+  for (int n = 0; shares && n < film->count; n++) shares[n] = 0;
+  x = total > 0 ? -moment / total : 0;
+  for (int n = 0; n < count && total > 0; n++) {
+    const FilmPiece piece = piece_of(film, opening, n);
+    const double rise = -scale * piece.weight * (x + piece.width / 2) * piece.width;
+    const double part = fmax(pressure + rise / 2, 0) * piece.width, f = (n % PIECES + 0.5) / PIECES;
+    if (shares) shares[n / PIECES] += (1 - f) * part;
+    if (shares) shares[n / PIECES + 1] += f * part;
+    force += part;
+    pressure += rise;
+    x += piece.width;
+  }
+  return force;
+}
+
+/* The resistance peaks at the end, so the points crowd there: the gap left is distance·s². */
+double film_impulse(const Film *film, double distance)
+{
+  enum { POINTS = 6 };
+  double impulse = 0;
+  for (int n = 0; n < POINTS; n++) {
+    const double s = (n + 0.5) / POINTS;
+    impulse += film_resistance(film, distance * (s * s - 1), NULL) * 2 * s * distance / POINTS;
+  }
+  return impulse;
+}
+
+GapSample film_centre(const Encounter *encounter, const Film *film, const double *shares, double resistance)
+{
+  const GapSample *samples = film->samples;
+  double arc = 0, centre = 0;
+  for (int n = 1; n < film->count; n++) {
+    arc += vec2_distance(samples[n - 1].from.position, samples[n].from.position);
+    centre += arc * shares[n] / resistance;
+  }
+  for (int n = 0;; n++) {
+    const double length = vec2_distance(samples[n].from.position, samples[n + 1].from.position);
+    if (centre < length || n == film->count - 2)
+      return gap_between(encounter, &samples[n], &samples[n + 1], centre < length ? fmax(centre, 0) / length : 1);
+    centre -= length;
+  }
+}
