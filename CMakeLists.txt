@@ -11,6 +11,7 @@ if(NOT CMAKE_BUILD_TYPE)
 endif()
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_OPTIMIZE_DEPENDENCIES ON) # a folder compiles without waiting for those that it uses
 add_compile_definitions(_GNU_SOURCE ALULA_VERSION="${PROJECT_VERSION}")
@@ -24,6 +25,8 @@ include(scripts/cmake/Arithmetic.cmake)
 include(scripts/cmake/Dependencies.cmake)
 
 include(scripts/cmake/Layers.cmake)
+
+set(CMAKE_C_VISIBILITY_PRESET hidden)
 
 # One library for each folder of src/. It sees the headers of those that it links, less their HIDDEN folders.
 alula_library(base LINKS m)
@@ -40,10 +43,13 @@ alula_library(schemes LINKS alula_coupling HIDDEN implicit)
 alula_library(simulation LINKS alula_schemes alula_case)
 alula_library(output LINKS alula_simulation Alula::HDF5)
 alula_library(run LINKS alula_output)
+alula_library(api LINKS alula_run Threads::Threads)
+target_include_directories(alula_api PUBLIC include)
+include(scripts/cmake/SharedLibrary.cmake)
 
 file(GLOB cli_sources CONFIGURE_DEPENDS src/cli/*.c)
 add_executable(alula ${cli_sources})
-target_link_libraries(alula PRIVATE alula_run)
+target_link_libraries(alula PRIVATE alula_api)
 include(scripts/cmake/Install.cmake)
 
 if(BUILD_TESTING)

@@ -27,5 +27,8 @@ dependencies:
   - pillow
   # Testing.
   - cmocka
+  - gymnasium
+  - mpi4py
   - pytest
+  - scipy
   - pyyaml

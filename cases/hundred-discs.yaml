@@ -10,7 +10,7 @@ grid:
   spacing: 1/256
   boundary: walls
 time:
-  end: 2
+  end: 1
 coupling:
   method: explicit
   tolerance: 4e-5 # a hundredth of a cell, which is well within that method's slip

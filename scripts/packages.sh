@@ -6,7 +6,7 @@
 build_packages=(gcc libc6-dev make cmake pkg-config libopenblas-dev libopenmpi-dev openmpi-bin libpetsc-real-dev
   libfftw3-dev libfftw3-mpi-dev libhdf5-openmpi-dev libyaml-dev libmuparser-dev libjson-c-dev)
 plot_packages=(python3 python3-h5py python3-matplotlib python3-numpy python3-pil)
-test_packages=(libcmocka-dev python3-pytest python3-yaml)
+test_packages=(libcmocka-dev python3-pytest python3-yaml python3-mpi4py python3-scipy dpkg-dev file)
 lint_packages=(git clang-format clang-tidy shellcheck flake8 mypy python3-numpy)
 
 is_debian() {

@@ -18,6 +18,7 @@ coarse=(--set grid.spacing=0.01 --set 'grid.x=[-0.3,1.7]' --set 'grid.y=[-0.8,0.
 provide_stack "${build_packages[@]}" "${plot_packages[@]}"
 configure -DCMAKE_BUILD_TYPE=Release
 compile alula
+compile libalula
 
 # Open MPI must put up with root, with hardware threads counted as cores, with a container's limits and with busy cores.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1

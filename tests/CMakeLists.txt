@@ -110,6 +110,10 @@ target_link_libraries(work_clock PRIVATE MPI::MPI_C)
 add_library(library_kernels OBJECT ${PROJECT_SOURCE_DIR}/scripts/python/benchmark/library_kernels.c)
 target_link_libraries(library_kernels PRIVATE alula_numerics Alula::FFTW)
 
+# And for the example of the library.
+add_library(example OBJECT ${PROJECT_SOURCE_DIR}/examples/spin.c)
+target_link_libraries(example PRIVATE libalula)
+
 # And for the stand-ins that the tests of whole runs build.
 file(GLOB sources CONFIGURE_DEPENDS runs/mocks/*.c)
 add_library(mocks OBJECT ${sources})

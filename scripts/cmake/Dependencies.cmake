@@ -43,6 +43,7 @@ elseif(PETSC_VERSION VERSION_LESS 3.18)
   note_missing("PETSc 3.18 or newer" libpetsc-real-dev "${PETSC_PREFIX} is ${PETSC_VERSION}, so set PETSC_DIR to another")
 endif()
 
+find_package(Threads QUIET)
 require_module(MUPARSER muparser libmuparser-dev)
 require_module(YAML yaml-0.1 libyaml-dev)
 require_module(JSON_C json-c libjson-c-dev)

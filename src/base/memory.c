@@ -10,11 +10,11 @@
 
 enum { CACHE_LINE = 64, EXIT_SYSTEM_FAILURE = 4 };
 
-static void (*end_whole_job)(int status);
+static void (*on_exhaustion)(const char *message);
 
-void memory_on_exhaustion(void (*end_job)(int status))
+void memory_on_exhaustion(void (*handler)(const char *message))
 {
-  end_whole_job = end_job;
+  on_exhaustion = handler;
 }
 
 static double soft_limit(int resource)
@@ -49,12 +49,16 @@ static _Noreturn void run_out(size_t count, size_t size)
 {
   const ProcessLimit process = memory_process_limit();
   const double gigabytes = 1e-9 * (double)count * (double)size;
+  char message[160];
   if (process.limit < INFINITY)
-    (void)fprintf(stderr, "alula: out of memory asking for %.3g GB; raise %s from %.3g GB, or use more ranks\n",
-                  gigabytes, process.name, 1e-9 * process.limit);
+    (void)snprintf(message, sizeof message,
+                   "alula: out of memory asking for %.3g GB; raise %s from %.3g GB, or use more ranks", gigabytes,
+                   process.name, 1e-9 * process.limit);
   else
-    (void)fprintf(stderr, "alula: out of memory asking for %.3g GB; use a smaller case or more nodes\n", gigabytes);
-  if (end_whole_job) end_whole_job(EXIT_SYSTEM_FAILURE);
+    (void)snprintf(message, sizeof message, "alula: out of memory asking for %.3g GB; use a smaller case or more nodes",
+                   gigabytes);
+  if (on_exhaustion) on_exhaustion(message);
+  (void)fprintf(stderr, "%s\n", message);
   _Exit(EXIT_SYSTEM_FAILURE);
 }
 

@@ -16,8 +16,9 @@ void *reallocate(void *memory, size_t count, size_t size);
  * that frees fields and makes them again would hold both. */
 void memory_release_freed(void);
 
-/* Have `end_job` called with the exit status when memory has run out, to end the job's other processes too. */
-void memory_on_exhaustion(void (*end_job)(int status));
+/* Have `handler` called with the message instead, to end the job's other processes too or to jump out of the work. If
+ * it returns, or is NULL, the process ends as above. */
+void memory_on_exhaustion(void (*handler)(const char *message));
 
 /* Of ulimit -v and ulimit -d, the one that leaves this process less room. They count the bytes that are mapped, which
  * for libraries is several times what they use. The limit is infinite if there is neither. */

@@ -11,6 +11,7 @@
 #include "sections/coupling.h"
 #include "sections/flow.h"
 #include "sections/grid.h"
+#include "sections/inputs.h"
 #include "sections/output.h"
 #include "text/text.h"
 
@@ -31,6 +32,7 @@ static Case *case_create(const char *path)
   Case *spec = ALLOCATE(1, Case);
   spec->path = string_copy(path);
   spec->name = case_name(path);
+  spec->inputs = ALLOCATE(1, Inputs);
   spec->follow = -1;
   spec->flow.density = 1;
   spec->source = ALLOCATE(1, CaseSource);
@@ -75,6 +77,7 @@ static void read_tree(Case *spec, bool continues_plain, Diagnostics *found, int 
   reader.root->key = &case_key;
   if (check_format(&reader)) {
     check_parameters(&reader);
+    declare_inputs(&reader);
     check_section(&reader, reader.root);
     read_grid(&reader);
     read_time(&reader);
@@ -82,6 +85,7 @@ static void read_tree(Case *spec, bool continues_plain, Diagnostics *found, int 
     read_coupling(&reader);
     read_bodies(&reader);
     read_scheme(&reader);
+    read_ramps(&reader);
     read_output(&reader);
     divide_by_fluid_density(spec);
   }
@@ -203,6 +207,8 @@ void case_destroy(Case *spec)
   node_destroy(spec->source->root);
   node_destroy(spec->source->labels);
   free(spec->source);
+  inputs_clear(spec->inputs);
+  free(spec->inputs);
   free(spec->bodies);
   free(spec->output.probes);
   free(spec->coupling.cache);

@@ -71,7 +71,8 @@ typedef struct CaseSource CaseSource;
 
 typedef struct {
   char *path;
-  char *name; /* the file's name without its directory and extension */
+  char *name;     /* the file's name without its directory and extension */
+  Inputs *inputs; /* never NULL. They change as it runs, so a case with any serves one simulation at a time */
   FlowSpec flow;
   Grid grid;
   bool grid_grew; /* whether the box is larger than the one asked for */

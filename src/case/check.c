@@ -81,7 +81,8 @@ static void check_choice(Reader *reader, Node *node, const char *const *choices)
     refuse(reader, node, "is '%s', which is not %s; did you mean '%s'?", text_excerpt(node->text).text, list,
            nearest.name);
   else
-    refuse(reader, node, "is '%s'; it must be %s", text_excerpt(node->text).text, list);
+    refuse(reader, node, "is '%s'; it must be %s%s", text_excerpt(node->text).text, list,
+           node->key->keys ? ", or a mapping of its keys in { }" : "");
   free(list);
 }
 
@@ -341,6 +342,13 @@ Node *fill_number(Reader *reader, Node *map, const char *name, double value)
 
 typedef enum { WAITING, UNDER_WAY, DONE } ParameterState;
 
+void note_refused_name(Reader *reader, const char *name)
+{
+  Diagnostics discarded = {0};
+  parameters_add(&reader->refused_parameters, name, 0, (Location){"", 0}, &discarded);
+  diagnostics_clear(&discarded);
+}
+
 static void define(Reader *reader, Node *node)
 {
   if (!strcmp(node->name, "free") || !strcmp(node->name, "fixed"))
@@ -349,9 +357,7 @@ static void define(Reader *reader, Node *node)
   if (!node->refused && parameters_add(&reader->parameters, node->name, node->number, node->where, reader->found))
     return;
   node->refused = true;
-  Diagnostics discarded = {0};
-  parameters_add(&reader->refused_parameters, node->name, 0, node->where, &discarded);
-  diagnostics_clear(&discarded);
+  note_refused_name(reader, node->name);
 }
 
 /* Define the parameters that this one uses, and then itself. */
@@ -383,7 +389,7 @@ static bool is_mentioned(const Node *node, const char *name)
 }
 
 /* Without this, a sweep over a mistyped parameter would run the same case again and again. */
-static void check_is_used(Reader *reader, Node *node)
+void check_is_used(Reader *reader, Node *node)
 {
   const bool was_set = node->where.line == 0 && node->kind != NODE_NULL;
   if (!was_set || is_mentioned(reader->root, node->name)) return;

@@ -15,3 +15,8 @@ void check_section(Reader *reader, Node *map);
 /* Give a mapping a default, as YAML, unless it has that key. Returns the child either way. */
 Node *fill(Reader *reader, Node *map, const char *name, const char *yaml);
 Node *fill_number(Reader *reader, Node *map, const char *name, double value);
+
+/* For a parameter or an input: say nothing more of expressions that use one which was refused; and object to one that a
+ * setting names but nothing uses. */
+void note_refused_name(Reader *reader, const char *name);
+void check_is_used(Reader *reader, Node *node);

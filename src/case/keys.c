@@ -286,6 +286,12 @@ static const Key reference_keys[] = {
   {"velocity", NUMBER, .sign = POSITIVE, .fallback = "1"},
   {0}};
 
+static const Key input_keys[] = {
+  {"value", NUMBER, .required = true},
+  {"ramp",  NUMBER, .sign = NOT_NEGATIVE},
+  {0}};
+
+static const Key named_inputs[]     = {{ANY_NAME, NUMBER, .keys = input_keys, .most = CASE_MAX_PARAMETERS}, {0}};
 static const Key named_probes[]     = {{ANY_NAME, NUMBER, .arity = PAIR, .most = CASE_MAX_PROBES}, {0}};
 static const Key named_parameters[] = {{ANY_NAME, NUMBER, .most = CASE_MAX_PARAMETERS}, {0}};
 static const Key named_bodies[]     = {{ANY_NAME, SECTION, .keys = body_keys, .most = CASE_MAX_BODIES}, {0}};
@@ -307,6 +313,7 @@ static const Key output_keys[] = {
 static const Key top_keys[] = {
   {"format",     INTEGER,  .most = 1000000, .fallback = "1", .resumable = true},
   {"parameters", SECTION,  .keys = named_parameters, .resumable = true},
+  {"inputs",     SECTION,  .keys = named_inputs},
   {"templates",  ANYTHING, .resumable = true},
   {"flow",       SECTION,  .keys = flow_keys, .required = true},
   {"grid",       SECTION,  .keys = grid_keys, .required = true},

@@ -1,25 +1,42 @@
+#include "alula/alula.h"
+#include "base/memory.h"
 #include "commands.h"
+
+/* Through the library's public functions alone. The first failure is the one reported. */
+static AlulaStatus run_to_its_end(const AlulaOptions *options, char **message)
+{
+  AlulaSimulation *simulation;
+  AlulaStatus status = alula_create(options, &simulation);
+  if (!status) status = alula_run(simulation);
+  if (status && status != ALULA_STOPPED) *message = string_copy(alula_error_message());
+  const AlulaStatus closing = alula_destroy(simulation);
+  if (!closing || *message) return status;
+  *message = string_copy(alula_error_message());
+  return closing;
+}
 
 static PetscErrorCode run(const Arguments *arguments, int *status)
 {
-  RunOptions options;
-  RunOutcome outcome = RUN_FAILED;
-  Diagnostics warnings = {0};
-  Case *spec;
+  const CaseRequest request = arguments_case(arguments);
+  RunOptions flags;
+  char *message = NULL;
 
   PetscFunctionBeginUser;
-  PetscCall(arguments_run_options(arguments, &options));
-  CaseRequest request = arguments_case(arguments);
+  PetscCall(arguments_run_options(arguments, &flags));
   char *default_directory = run_default_directory(request.path);
-  if (!options.directory) options.directory = default_directory;
-  request.continues_plain = options.resume && run_was_plain(PETSC_COMM_WORLD, options.directory);
-  PetscErrorCode code = run_admit_case(PETSC_COMM_WORLD, request, &warnings, &spec);
-  options.warnings = &warnings;
-  if (!code) code = run_case(PETSC_COMM_WORLD, spec, options, &outcome);
-  if (outcome == RUN_STOPPED) *status = EXIT_STOPPED;
+  const AlulaOptions options = {.size = sizeof options,
+                                .case_path = request.path,
+                                .settings = request.settings,
+                                .setting_count = request.setting_count,
+                                .output = flags.directory ? flags.directory : default_directory,
+                                .overwrite = flags.overwrite,
+                                .resume = flags.resume,
+                                .verbose = true,
+                                .walltime = flags.deadline};
+  *status = (int)run_to_its_end(&options, &message);
+  const PetscErrorCode code = message ? failure_raise(failure_of_exit_status(*status), "%s", message) : 0;
+  free(message);
   free(default_directory);
-  diagnostics_clear(&warnings);
-  case_destroy(spec);
   PetscFunctionReturn(code);
 }
 

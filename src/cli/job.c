@@ -3,6 +3,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "api/host.h"
 #include "base/memory.h"
 #include "launcher.h"
 
@@ -39,15 +40,16 @@ static void check_exit(int status, void *context)
 }
 
 /* srun leaves a job's other ranks running when one exits. The alarm is in case MPI itself needs memory to abort. */
-static void abort_job(int status)
+static void abort_job(const char *message)
 {
   enum { PATIENCE_SECONDS = 10 };
   int size = 1, finalized = 0;
   MPI_Finalized(&finalized);
   if (!finalized) MPI_Comm_size(MPI_COMM_WORLD, &size);
   if (size == 1) return;
+  (void)fprintf(stderr, "%s\n", message);
   alarm(PATIENCE_SECONDS);
-  MPI_Abort(MPI_COMM_WORLD, status);
+  MPI_Abort(MPI_COMM_WORLD, failure_exit_status(FAILURE_SYSTEM));
 }
 
 PetscErrorCode job_start(int *petsc_word_count, char ***petsc_words)
@@ -59,6 +61,7 @@ PetscErrorCode job_start(int *petsc_word_count, char ***petsc_words)
   if (code || failure_install_handler())
     return failure_raise(FAILURE_SYSTEM, "alula: PETSc could not start; check its options");
   memory_on_exhaustion(abort_job);
+  host_is_own_program();
   return 0;
 }
 

@@ -3,34 +3,14 @@
 #include <dlfcn.h>
 #include <fftw3.h>
 #include <hdf5.h>
-#include <link.h>
 #include <malloc.h>
 #include <sched.h>
 #include <unistd.h>
 
+#include "api/host.h"
 #include "base/memory.h"
 #include "job.h"
-#include "launcher.h"
 #include "run/estimate.h"
-
-#ifdef OPEN_MPI
-static const bool built_with_open_mpi = true;
-#else
-static const bool built_with_open_mpi = false;
-#endif
-
-typedef struct {
-  char text[MPI_MAX_LIBRARY_VERSION_STRING + 8192]; /* with room for the longer text of another MPI than ours */
-} MpiVersion;
-
-static MpiVersion mpi_version(void)
-{
-  MpiVersion version = {{0}};
-  int length;
-  MPI_Get_library_version(version.text, &length);
-  version.text[strcspn(version.text, ",\n")] = '\0';
-  return version;
-}
 
 void libraries_print_versions(void)
 {
@@ -40,40 +20,9 @@ void libraries_print_versions(void)
   H5get_libversion(&hdf5[0], &hdf5[1], &hdf5[2]);
   printf("alula " ALULA_VERSION "\n");
   printf("PETSc %d.%d.%d\n", (int)petsc[0], (int)petsc[1], (int)petsc[2]);
-  printf("MPI   %s\n", mpi_version().text);
+  printf("MPI   %s\n", host_mpi_version().text);
   printf("FFTW  %s\n", fftw_version);
   printf("HDF5  %u.%u.%u, parallel\n", hdf5[0], hdf5[1], hdf5[2]);
-}
-
-typedef struct {
-  const char *paths[2];
-  int count;
-} LoadedMpis;
-
-static int note_mpi(struct dl_phdr_info *library, size_t size, void *context)
-{
-  LoadedMpis *loaded = context;
-  (void)size;
-  if (strstr(library->dlpi_name, "/libmpi.so") || strstr(library->dlpi_name, "/libmpich.so"))
-    loaded->paths[loaded->count++] = library->dlpi_name;
-  return loaded->count == 2;
-}
-
-PetscErrorCode libraries_check_mpi(void)
-{
-  static const char remedy[] = "load the modules that Alula was built with, or build it again";
-  LoadedMpis loaded = {0};
-  dl_iterate_phdr(note_mpi, &loaded);
-  if (loaded.count == 2)
-    return failure_raise(FAILURE_SYSTEM, "alula: its libraries use two different MPIs, %s and %s; %s", loaded.paths[0],
-                         loaded.paths[1], remedy);
-  /* MPIs derived from Open MPI go by other names, so only a name from MPICH's family proves a mismatch. */
-  const MpiVersion version = mpi_version();
-  const bool is_mpich = strstr(version.text, "MPICH") || strstr(version.text, "Intel");
-  if (built_with_open_mpi ? is_mpich : strstr(version.text, "Open MPI") != NULL)
-    return failure_raise(FAILURE_SYSTEM, "alula: has loaded %s, which is not the MPI it was built with; %s",
-                         version.text, remedy);
-  return 0;
 }
 
 static cpu_set_t allowed_processors;
@@ -94,18 +43,6 @@ static void pin_to_one_processor(void)
 __attribute__((constructor)) static void unpin(void)
 {
   if (is_pinned) (void)sched_setaffinity(0, sizeof allowed_processors, &allowed_processors);
-}
-
-/* Threads would fight the ranks for cores, and make sums depend on the machine. A BLAS reads its environment as it is
- * loaded, which is too early for us, so it is told directly. */
-static void hold_blas_to_one_thread(void)
-{
-  static const char *const setters[] = {"openblas_set_num_threads", "MKL_Set_Num_Threads", "omp_set_num_threads"};
-  for (size_t s = 0; s < LENGTH_OF(setters); s++) {
-    void (*set_threads)(int) = (void (*)(int))dlsym(RTLD_DEFAULT, setters[s]);
-    if (set_threads) set_threads(1);
-  }
-  setenv("BLIS_NUM_THREADS", "1", true);
 }
 
 /* Address space: OpenBLAS's work buffer, and more than Open MPI maps as it starts a few ranks on a node. */
@@ -159,26 +96,4 @@ PetscErrorCode libraries_claim_memory(void)
   /* OpenBLAS maps its buffer at the first use, and keeps it. If it cannot, it tries for ever. */
   if (has_buffer) return_buffer(take_buffer(0));
   return 0;
-}
-
-/* Run alone, Open MPI 4 starts a daemon, which doubles the time to start. Without one, all lone processes would share a
- * scratch directory, and remove it under each other. So each names its own, which Open MPI makes and removes. */
-static void start_without_daemon(void)
-{
-  const char *scratch = getenv("TMPDIR");
-  char *directory = string_format("%s/alula-XXXXXX", scratch && *scratch ? scratch : P_tmpdir);
-  if (mkdtemp(directory) && rmdir(directory) == 0) {
-    setenv("OMPI_MCA_orte_top_session_dir", directory, false);
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", false);
-  }
-  free(directory);
-}
-
-void libraries_configure(void)
-{
-  hold_blas_to_one_thread();
-  /* HDF5 has no use for Open MPI's shared file pointers. Of their components, lockedfile crashes on a long path, and
-   * individual makes two files a rank for every file. The third stays, since Open MPI needs one to be there. */
-  setenv("OMPI_MCA_sharedfp", "^lockedfile,individual", false);
-  if (built_with_open_mpi && !launcher_find().is_present) start_without_daemon();
 }

@@ -1,6 +1,7 @@
 /* The alula command: find the command that is asked for, run it, and report a failure once. */
 #include <signal.h>
 
+#include "api/host.h"
 #include "help.h"
 #include "job.h"
 #include "launcher.h"
@@ -45,10 +46,11 @@ static int run_on_all_ranks(const Command *command, const Arguments *arguments)
 
 static int run_parallel(const Command *command, Arguments *arguments)
 {
-  PetscErrorCode code = libraries_check_mpi();
+  PetscErrorCode code = host_check_mpi();
   if (!code) code = libraries_claim_memory();
   if (code) return job_report_own_failure(code);
-  libraries_configure();
+  host_hold_blas_to_one_thread();
+  host_configure_mpi(!launcher_find().is_present);
   /* A closed pipe must not end a run, and a limit on file size is reported like a full disk. */
   (void)signal(SIGPIPE, SIG_IGN);
   (void)signal(SIGXFSZ, SIG_IGN);
@@ -91,7 +93,7 @@ int main(int argc, char **argv)
 
   if (strcmp(word, "--version") == 0) {
     libraries_print_versions();
-    return report_without_mpi(libraries_check_mpi());
+    return report_without_mpi(host_check_mpi());
   }
   if (argc == 1 || is_help(word) || strcmp(word, "help") == 0) {
     help_print_overview(argc == 1 ? stderr : stdout, commands);

@@ -22,6 +22,7 @@ typedef struct {
   double mass, least_rate, friction_limit;
   Vector last_impulse; /* p̄ */
   int first_entry;     /* of its rows of G */
+  int first_stiffness;
   int mode, factored_mode;
   Vector sliding; /* p̄_t − ρ·u_t */
 } ContactState;
@@ -98,6 +99,7 @@ static void take_contacts(ContactSolver *solver, Dense matrix, bool is_last_roun
     state->mode = impulse.x > 0 ? PRESSES : OPEN;
     if (state->friction_limit > 0)
       state->mode |= vector_length(state->sliding) < (1 - 1e-6) * state->friction_limit ? STICKS : SLIDES;
+    if (state->mode == OPEN) vector_store(contacts->impulses, d, c, (Vector){0});
   }
   solver->states[contacts->count].first_entry = entry;
 }
@@ -122,9 +124,11 @@ static double find_impulses(ContactSolver *solver, double fraction)
   const Contacts *contacts = solver->contacts;
   double work = 0;
   for (int c = 0, d = contacts->dimension; c < contacts->count; c++) {
+    ContactState *state = &solver->states[c];
+    const double rate = solver->rates[d * c] + fraction * solver->rate_steps[d * c];
+    if (state->mode == OPEN && state->last_impulse.x == 0 && rate > state->least_rate) continue; /* and stays so */
     const Vector step = vector_load(solver->rate_steps, d, c);
-    const Vector impulse =
-        impulse_at(&solver->states[c], vector_add_scaled(vector_load(solver->rates, d, c), fraction, step));
+    const Vector impulse = impulse_at(state, vector_add_scaled(vector_load(solver->rates, d, c), fraction, step));
     vector_store(contacts->impulses, d, c, impulse);
     work += vector_dot(impulse, step);
   }
@@ -141,24 +145,33 @@ static double impulse_slope(const ContactState *state, int row, int column)
   return state->friction_limit / size * ((row == column) - along);
 }
 
-/* The entries are the same whatever the modes. */
-static void assemble_stiffness(ContactSolver *solver)
+/* The entries are the same whatever the modes, so each contact's keep their places in the list. */
+static void list_stiffness(ContactSolver *solver, int contact)
 {
-  solver->stiffness.count = 0;
+  const int d = solver->contacts->dimension, row = d * contact;
+  ContactState *state = &solver->states[contact];
+  const Triplet *entries = solver->contacts->map->entries, *first = entries + state->first_entry,
+                *end = entries + state[1].first_entry;
+  double slopes[MAX_DIMENSION][MAX_DIMENSION];
+  for (int n = 0; n < d * d; n++) slopes[n / d][n % d] = STIFFNESS * state->mass * impulse_slope(state, n / d, n % d);
+  state->factored_mode = state->mode;
+  state->first_stiffness = solver->stiffness.count;
+  for (const Triplet *a = first; a < end; a++)
+    for (const Triplet *b = first; b < end; b++)
+      if ((a->row == row) == (b->row == row) && (a->row == row || solver->contacts->points[contact].friction > 0))
+        triplets_add(&solver->stiffness, a->column, b->column,
+                     slopes[a->row - row][b->row - row] * a->value * b->value);
+}
+
+static void update_stiffness(ContactSolver *solver)
+{
+  const int count = solver->stiffness.count;
   for (int c = 0; solver->contacts && c < solver->contacts->count; c++) {
-    const int d = solver->contacts->dimension;
-    ContactState *state = &solver->states[c];
-    const Triplet *entries = solver->contacts->map->entries, *first = entries + state->first_entry,
-                  *end = entries + state[1].first_entry;
-    double slopes[MAX_DIMENSION][MAX_DIMENSION];
-    for (int n = 0; n < d * d; n++) slopes[n / d][n % d] = STIFFNESS * state->mass * impulse_slope(state, n / d, n % d);
-    state->factored_mode = state->mode;
-    for (const Triplet *a = first; a < end; a++)
-      for (const Triplet *b = first; b < end; b++)
-        if ((a->row == d * c) == (b->row == d * c))
-          triplets_add(&solver->stiffness, a->column, b->column,
-                       slopes[a->row - d * c][b->row - d * c] * a->value * b->value);
+    if (solver->states[c].mode == solver->states[c].factored_mode) continue;
+    solver->stiffness.count = solver->states[c].first_stiffness;
+    list_stiffness(solver, c);
   }
+  solver->stiffness.count = count;
 }
 
 PetscErrorCode contact_solver_prepare(ContactSolver *solver, Dense matrix, Contacts *contacts, bool is_last_round)
@@ -167,7 +180,8 @@ PetscErrorCode contact_solver_prepare(ContactSolver *solver, Dense matrix, Conta
   solver->is_factored = false;
   solver->is_regular = true;
   if (contacts) take_contacts(solver, matrix, is_last_round);
-  assemble_stiffness(solver);
+  solver->stiffness.count = 0;
+  for (int c = 0; contacts && c < contacts->count; c++) list_stiffness(solver, c);
   return lu_prepare(&solver->lu, matrix, &solver->stiffness);
 }
 
@@ -182,7 +196,7 @@ PetscErrorCode contact_solver_solve_linear(ContactSolver *solver, double *vector
 {
   PetscFunctionBeginUser;
   if (!modes_are_factored(solver) && solver->is_regular) {
-    assemble_stiffness(solver);
+    update_stiffness(solver);
     PetscCall(lu_factor(&solver->lu, &solver->stiffness, &solver->is_regular));
     solver->is_factored = true;
   }

@@ -111,13 +111,15 @@ PetscErrorCode coupler_precompute(Coupler *coupler)
 PetscErrorCode coupler_archive(Coupler *coupler, Archive *archive)
 {
   const double start = MPI_Wtime();
+  bool is_rebuilt = false;
 
   PetscFunctionBeginUser;
   PetscCall(enclosures_archive(&coupler->enclosures, archive));
   if (coupler->options->no_slip == NO_SLIP_CORRECTED)
     PetscCall(archive->numbers(archive, "last_forces", coupler->last_force, (size_t)coupler->solver.bordered.size));
-  PetscCall(marker_solver_archive(&coupler->solver, archive));
-  if (archive->loading) PetscCall(finish_precomputing(coupler, start));
+  PetscCall(marker_solver_archive(&coupler->solver, archive, &is_rebuilt));
+  if (archive->loading) coupler->drift = INFINITY;
+  if (is_rebuilt) PetscCall(finish_precomputing(coupler, start));
   PetscFunctionReturn(0);
 }
 

@@ -155,7 +155,7 @@ PetscErrorCode marker_solver_solve(MarkerSolver *solver, BorderedProblem *proble
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode marker_solver_archive(MarkerSolver *solver, Archive *archive)
+PetscErrorCode marker_solver_archive(MarkerSolver *solver, Archive *archive, bool *is_rebuilt)
 {
   CoupledMarkers *markers = &solver->markers;
   const int d = markers->dimension;
@@ -175,7 +175,13 @@ PetscErrorCode marker_solver_archive(MarkerSolver *solver, Archive *archive)
   if (!archive->loading || markers->count == 0) PetscFunctionReturn(0);
 
   for (int axis = 0; axis < d; axis++) reach.cells[axis] = (int)numbers[axis];
-  PetscCall(rebuild(solver, reach));
+  const bool is_same = solver->mobility && solver->dt == solver->flow->dt &&
+                       (!solver->table || memcmp(&solver->table->asked, &reach, sizeof reach) == 0);
+  if (!is_same) PetscCall(rebuild(solver, reach));
+  *is_rebuilt = !is_same;
+  if (numbers[d] > 0 && moving == 0 && solver->factor_is_current) PetscFunctionReturn(0);
+  solver->age.solves = 0;
+  solver->factor_is_current = false;
   if (numbers[d] == 0) PetscFunctionReturn(0);
   PetscCall(PetscArraycpy(moving_positions(markers), solver->age.position, moving));
   PetscCall(PetscArraycpy(markers->per_force + markers->still, solver->age.per_force, moving_count(markers)));

@@ -37,5 +37,6 @@ PetscErrorCode marker_solver_precompute(MarkerSolver *solver);
 PetscErrorCode marker_solver_update(MarkerSolver *solver);
 PetscErrorCode marker_solver_solve(MarkerSolver *solver, BorderedProblem *problem);
 
-/* Loading rebuilds the very tables and factor that were in use. */
-PetscErrorCode marker_solver_archive(MarkerSolver *solver, Archive *archive);
+/* Loading brings back the very tables and factor that were in use. It sets `is_rebuilt` if the tables had to be made.
+ */
+PetscErrorCode marker_solver_archive(MarkerSolver *solver, Archive *archive, bool *is_rebuilt);

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "layout.h"
+#include "simulation/preflight.h"
 
 /* One pass over the quantities serves both to name the columns and to fill a row. */
 typedef struct {
@@ -69,14 +70,19 @@ static void put_contact(HistoryRow *row, const Body *body, int dimension, double
   put(row, "contact_torque", density * body->contact_loads.torque.z);
 }
 
+static Vector coefficients_of(const Case *spec, const Structure *structure)
+{
+  Vector force = {0};
+  for (int b = 0; b < spec->body_count; b++) force = vector_add(force, structure_body(structure, b)->loads.force);
+  return vector_scale(2 / (spec->reference_velocity * spec->reference_velocity * spec->reference_length), force);
+}
+
 /* New columns go last, so that the earlier ones keep their places and an earlier history can be widened. */
-static void put_step(HistoryRow row, const Case *spec, const Simulation *simulation)
+static void put_step(HistoryRow row, const Case *spec, const StepReport *report, const Structure *structure)
 {
   static const char *const holding_names[MAX_DIMENSION] = {"force_x", "force_y", "force_z"};
-  const StepReport *report = simulation_report(simulation);
-  const Structure *structure = simulation_structure(simulation);
   const double density = spec->flow.density;
-  const Vector coefficients = force_coefficients(spec, simulation);
+  const Vector coefficients = coefficients_of(spec, structure);
   put(&row, "step", (double)report->step);
   put(&row, "time", report->time);
   put(&row, "cfl", report->cfl);
@@ -93,14 +99,26 @@ static void put_step(HistoryRow row, const Case *spec, const Simulation *simulat
     put(&row, holding_names[axis], vector_component(report->holding_force, axis));
   for (int b = 0; spec->contact.is_on && b < spec->body_count; b++)
     put_contact(&row, structure_body(structure, b), spec->grid.dimension, density);
+  row.owner = "inputs";
+  for (int i = 0; i < spec->inputs->count; i++)
+    put(&row, spec->inputs->items[i].name, spec->inputs->items[i].course.value);
 }
 
 Vector force_coefficients(const Case *spec, const Simulation *simulation)
 {
-  Vector force = {0};
-  for (int b = 0; b < spec->body_count; b++)
-    force = vector_add(force, structure_body(simulation_structure(simulation), b)->loads.force);
-  return vector_scale(2 / (spec->reference_velocity * spec->reference_velocity * spec->reference_length), force);
+  return coefficients_of(spec, simulation_structure(simulation));
+}
+
+void history_name_columns(const Case *spec, CsvColumns *columns)
+{
+  Structure *structure = preflight_structure(spec);
+  put_step((HistoryRow){.columns = columns}, spec, &(StepReport){0}, structure);
+  structure_destroy(structure);
+}
+
+void history_fill_row(const Case *spec, const Simulation *simulation, double *values)
+{
+  put_step((HistoryRow){.values = values}, spec, simulation_report(simulation), simulation_structure(simulation));
 }
 
 static PetscErrorCode continue_after(History *history, long steps)
@@ -125,18 +143,19 @@ static PetscErrorCode continue_after(History *history, long steps)
 
 PetscErrorCode history_open(History *history, const char *directory, const Case *spec, const Simulation *simulation)
 {
+  const StepReport *report = simulation_report(simulation);
   history->path = path_join(directory, HISTORY_FILE);
-  put_step((HistoryRow){.columns = &history->columns}, spec, simulation);
+  put_step((HistoryRow){.columns = &history->columns}, spec, report, simulation_structure(simulation));
   history->row = ALLOCATE(history->columns.count, double);
   history->is_position = ALLOCATE(history->columns.count, bool);
-  put_step((HistoryRow){.is_position = history->is_position}, spec, simulation);
-  const long steps = simulation_report(simulation)->step;
+  put_step((HistoryRow){.is_position = history->is_position}, spec, report, simulation_structure(simulation));
+  const long steps = report->step;
   return steps > 0 ? continue_after(history, steps) : csv_create(history->path, &history->columns, &history->file);
 }
 
 void history_record(History *history, const Case *spec, const Simulation *simulation)
 {
-  put_step((HistoryRow){.values = history->row}, spec, simulation);
+  history_fill_row(spec, simulation, history->row);
   csv_add_row(history->file, history->row);
 }
 

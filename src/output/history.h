@@ -7,6 +7,10 @@
 /* The columns that come first. */
 enum { HISTORY_STEP, HISTORY_TIME };
 
+/* The columns, and the last step's row, with no file. */
+void history_name_columns(const Case *spec, CsvColumns *columns);
+void history_fill_row(const Case *spec, const Simulation *simulation, double *values);
+
 /* Start one as {0}, and close it even if opening fails. */
 typedef struct {
   char *path;

@@ -199,6 +199,35 @@ PetscErrorCode results_begin(Results *results)
   PetscFunctionReturn(0);
 }
 
+PetscErrorCode results_archive(Results *results, Archive *archive)
+{
+  PetscFunctionBeginUser;
+  PetscCall(archive->numbers(archive, "output/bookmark", (double *)&results->mark, sizeof(Bookmark) / sizeof(double)));
+  PetscFunctionReturn(mean_fields_archive(results->means, archive));
+}
+
+/* The checkpoint may be of a later step, which the files would no longer reach. */
+static PetscErrorCode reopen_files(Results *results)
+{
+  csv_close(results->probes.file);
+  history_close(&results->history);
+  results->probes = (Probes){0};
+  results->history = (History){0};
+  const PetscErrorCode code = file_remove(results->directory, CHECKPOINT_FILE);
+  return code ? code : rewind_files(results);
+}
+
+PetscErrorCode results_go_back(Results *results, Archive *archive)
+{
+  PetscFunctionBeginUser;
+  PetscCall(results_flush(results));
+  mean_fields_destroy(results->means);
+  results->means = mean_fields_create(results->spec, results->simulation);
+  PetscCall(results_archive(results, archive));
+  PetscCall(on_first_rank(results, reopen_files));
+  PetscFunctionReturn(results_checkpoint(results, results->spent));
+}
+
 /* Whether the step reached or passed a multiple of the interval, rounding aside. */
 static bool snapshot_is_due(const StepReport *report, double interval)
 {

@@ -59,6 +59,10 @@ PetscErrorCode results_restore(Results *results, Seconds *spent);
 /* Cut the files back to the restored checkpoint, or else replace them with those of a new run. */
 PetscErrorCode results_begin(Results *results);
 
+/* Save how far the files have got, without the simulation. Later, with the simulation as it was then, cut them back. */
+PetscErrorCode results_archive(Results *results, Archive *archive);
+PetscErrorCode results_go_back(Results *results, Archive *archive);
+
 /* After a step: its row of the history, and any probes and snapshot that are due. */
 PetscErrorCode results_record(Results *results);
 

@@ -138,6 +138,20 @@ PetscErrorCode cache_fetch(MPI_Comm comm, CacheEntry entry, PetscErrorCode (*com
   PetscFunctionReturn(0);
 }
 
+/* Have every rank count the first one's warning as given. */
+static PetscErrorCode share_warning(MPI_Comm comm, char **warned)
+{
+  int rank, size = *warned ? (int)strlen(*warned) + 1 : 0;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_rank(comm, &rank));
+  PetscCallMPI(MPI_Bcast(&size, 1, MPI_INT, 0, comm));
+  if (size == 0) PetscFunctionReturn(0);
+  if (rank > 0) *warned = reallocate(*warned, (size_t)size, 1);
+  PetscCallMPI(MPI_Bcast(*warned, size, MPI_CHAR, 0, comm));
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode cache_prepare(MPI_Comm comm, const char *directory, bool *writable)
 {
   int rank, usable = 0;
@@ -146,8 +160,8 @@ PetscErrorCode cache_prepare(MPI_Comm comm, const char *directory, bool *writabl
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   if (rank == 0) usable = succeeded(directory, cache_make_directory(directory)) && size_limit() > 0;
   PetscCallMPI(MPI_Bcast(&usable, 1, MPI_INT, 0, comm));
-  PetscCallMPI(MPI_Bcast(&warned_of_directory, 1, MPI_C_BOOL, 0, comm));
-  PetscCallMPI(MPI_Bcast(&warned_of_setting, 1, MPI_C_BOOL, 0, comm));
+  PetscCall(share_warning(comm, &warned_of_directory));
+  PetscCall(share_warning(comm, &warned_of_setting));
   *writable = usable;
   PetscFunctionReturn(0);
 }

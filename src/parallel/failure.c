@@ -6,7 +6,7 @@ enum { FAILURE_BASE = 1000, EXIT_SYSTEM_FAILURE = 4 };
 
 static char *last_message;
 
-static bool is_failure(PetscErrorCode code)
+bool failure_is_users(PetscErrorCode code)
 {
   return code == FAILURE_INPUT || code == FAILURE_NUMERICAL || code == FAILURE_SYSTEM;
 }
@@ -20,7 +20,7 @@ static void keep_message(char *message)
 static PetscErrorCode handle_error(MPI_Comm comm, int line, const char *function, const char *file, PetscErrorCode code,
                                    PetscErrorType type, const char *message, void *context)
 {
-  if (is_failure(code)) return code;
+  if (failure_is_users(code)) return code;
   (void)PetscTraceBackErrorHandler(comm, line, function, file, code, type, message, context);
   MPI_Abort(MPI_COMM_WORLD, EXIT_SYSTEM_FAILURE);
   return code;
@@ -87,5 +87,10 @@ const char *failure_message(void)
 int failure_exit_status(PetscErrorCode code)
 {
   if (code == 0) return 0;
-  return is_failure(code) ? (int)code - FAILURE_BASE : EXIT_SYSTEM_FAILURE;
+  return failure_is_users(code) ? (int)code - FAILURE_BASE : EXIT_SYSTEM_FAILURE;
+}
+
+PetscErrorCode failure_of_exit_status(int status)
+{
+  return (PetscErrorCode)(FAILURE_BASE + status);
 }

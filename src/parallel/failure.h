@@ -13,6 +13,9 @@
 #define FAILURE_NUMERICAL ((PetscErrorCode)1003)
 #define FAILURE_SYSTEM ((PetscErrorCode)1004)
 
+/* Whether a code is one of those three. */
+bool failure_is_users(PetscErrorCode code);
+
 /* Call once, after PetscInitialize. */
 PetscErrorCode failure_install_handler(void);
 
@@ -31,3 +34,4 @@ PetscErrorCode failure_agree(MPI_Comm comm, PetscErrorCode own);
 /* The last failure's message, valid until the next. */
 const char *failure_message(void);
 int failure_exit_status(PetscErrorCode code);
+PetscErrorCode failure_of_exit_status(int status);

@@ -34,7 +34,7 @@ PetscErrorCode run_load_case(MPI_Comm comm, CaseRequest request, Diagnostics *wa
 {
   Diagnostics found = {0};
   const CaseEdits edits = {request.settings, NULL, request.setting_count, request.continues_plain};
-  *spec = case_parse_edited(request.path, NULL, edits, &found);
+  *spec = case_parse_edited(request.path, request.text, edits, &found);
   const PetscErrorCode code = check_case(comm, *spec, request.ranks, &found);
   pass_on_warnings(&found, warnings);
   diagnostics_clear(&found);
@@ -53,7 +53,8 @@ PetscErrorCode run_admit_case(MPI_Comm comm, CaseRequest request, Diagnostics *w
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscErrorCode code = run_load_case(comm, request, warnings, spec);
   if (!code) code = estimate_admit(comm, *spec, warnings);
-  for (int i = 0; rank == 0 && i < warnings->count; i++) (void)fprintf(stderr, "%s\n", warnings->items[i].text);
+  for (int i = 0; rank == 0 && !request.is_quiet && i < warnings->count; i++)
+    (void)fprintf(stderr, "%s\n", warnings->items[i].text);
   PetscFunctionReturn(code);
 }
 

@@ -61,8 +61,12 @@ void progress_begin(Progress *progress, const Case *spec, const Simulation *simu
                     int working_ranks, int ranks)
 {
   const StepReport *report = simulation_report(simulation);
-  FILE *stream = options.log_to_file ? open_log(options.directory) : stdout;
-  if (!stream) return;
+  FILE *stream = options.is_quiet ? NULL : options.log_to_file ? open_log(options.directory) : stdout;
+  *progress = (Progress){.simulation = simulation};
+  if (!stream) {
+    simulation_warnings(simulation, &progress->warnings);
+    return;
+  }
   *progress = (Progress){.stream = stream,
                          .redraws = isatty(fileno(stream)) && !getenv("OMPI_COMM_WORLD_SIZE"),
                          .spec = spec,
@@ -70,8 +74,9 @@ void progress_begin(Progress *progress, const Case *spec, const Simulation *simu
                          .start_clock = run_clock(),
                          .start_time = report->time,
                          .next_clock = run_clock() + 1};
-  (void)fprintf(stream, "Alula " ALULA_VERSION ": %s into %s, on %d rank%s\n", spec->path, options.directory,
-                working_ranks, working_ranks == 1 ? "" : "s");
+  (void)fprintf(stream, "Alula " ALULA_VERSION ": %s%s%s, on %d rank%s\n", spec->path,
+                options.directory ? " into " : "", options.directory ? options.directory : "", working_ranks,
+                working_ranks == 1 ? "" : "s");
   if (ranks > working_ranks)
     (void)fprintf(stream, "ranks   %d more stay idle, since each needs 4 rows of the grid\n", ranks - working_ranks);
   describe_case(stream, spec, simulation);
@@ -116,11 +121,12 @@ static void watch_petsc_options(Progress *progress)
 
 void progress_update(Progress *progress)
 {
-  if (!progress->stream) return;
+  if (!progress->simulation) return;
   const int known = progress->warnings.count;
-  watch_petsc_options(progress);
+  if (progress->stream) watch_petsc_options(progress);
   simulation_warnings(progress->simulation, &progress->warnings);
   progress->warnings.warnings = progress->warnings.count; /* repeats must not use up the room */
+  if (!progress->stream) return;
   print_warnings(progress, known);
   const double now = run_clock();
   if (now < progress->next_clock) return;
@@ -132,15 +138,16 @@ void progress_update(Progress *progress)
 void progress_end(Progress *progress, RunOutcome outcome, const char *directory, const char *message)
 {
   FILE *stream = progress->stream;
+  diagnostics_clear(&progress->warnings);
   if (!stream) return;
   if (outcome != RUN_FAILED) print_line(progress, false);
   close_line(progress);
   const Quantity taken = describe_seconds(run_clock() - progress->start_clock);
-  if (outcome == RUN_FINISHED) (void)fprintf(stream, "Finished in %s. The results are in %s\n", taken.text, directory);
-  if (outcome == RUN_STOPPED)
+  if (outcome == RUN_FINISHED && directory)
+    (void)fprintf(stream, "Finished in %s. The results are in %s\n", taken.text, directory);
+  if (outcome == RUN_STOPPED && directory)
     (void)fprintf(stream, "Stopped after %s, with a checkpoint in %s. Carry on with --resume\n", taken.text, directory);
   if (message && stream != stdout) (void)fprintf(stream, "%s\n", message);
   (void)(stream == stdout ? fflush(stream) : fclose(stream));
-  diagnostics_clear(&progress->warnings);
   *progress = (Progress){0};
 }

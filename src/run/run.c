@@ -5,9 +5,8 @@
 
 #include "base/memory.h"
 #include "idle.h"
-#include "output/files.h"
-#include "output/results.h"
-#include "progress.h"
+#include "parallel/ranks.h"
+#include "run_state.h"
 #include "stop.h"
 
 const char *const run_outcome_names[3] = {"finished", "stopped", "failed"};
@@ -17,22 +16,6 @@ static const double FLUSH_GAP = 0.25;
 
 /* A run leaves this fraction of its wall time, up to a limit in seconds, for its summary and for MPI to end. */
 static const double SPARE_FRACTION = 0.05, MOST_SPARE_SECONDS = 60;
-
-typedef struct {
-  MPI_Comm comm;
-  int rank, working_ranks, ranks;
-  const Case *spec;
-  RunOptions options;
-  DirectoryLock *lock;
-  bool made_directory;
-  Simulation *simulation;
-  Results *results;
-  Progress progress;
-  /* On run_clock. */
-  double lap_start, last_flush, last_checkpoint;
-  double last_step_seconds, longest_write_seconds;
-  Seconds spent; /* earlier parts of a resumed run included, but not the simulation's costs in this one */
-} Run;
 
 /* Book the time since the last lap, and return it. */
 static double lap(Run *run, SecondsPart part)
@@ -81,20 +64,23 @@ static PetscErrorCode set_up(Run *run)
   bool continues = false;
 
   PetscFunctionBeginUser;
-  PetscCall(failure_agree(run->comm, run->rank == 0 ? claim_directory(run, &continues) : 0));
+  PetscCall(failure_agree(run->comm, run->rank == 0 && run->options.directory ? claim_directory(run, &continues) : 0));
   PetscCallMPI(MPI_Bcast(&continues, 1, MPI_C_BOOL, 0, run->comm));
   PetscCall(simulation_create(run->comm, run->spec, &run->simulation));
-  run->results = results_create(run->comm, run->options.directory, run->spec, run->simulation);
+  if (run->options.directory)
+    run->results = results_create(run->comm, run->options.directory, run->spec, run->simulation);
   if (continues) {
     PetscCall(results_restore(run->results, &run->spent));
     PetscCall(require_end_ahead(run));
+    for (Input *input = run->spec->inputs->items; input < run->spec->inputs->items + run->spec->inputs->count; input++)
+      input->wanted = input->course.to;
   } else {
     PetscCall(run_start_simulation(run->comm, run->spec, run->simulation));
   }
   lap(run, SECONDS_SETUP);
   run->spent.part[SECONDS_SETUP] -= simulation_costs(run->simulation).precompute;
 
-  PetscCall(results_begin(run->results));
+  if (run->results) PetscCall(results_begin(run->results));
   if (run->rank == 0)
     progress_begin(&run->progress, run->spec, run->simulation, run->options, run->working_ranks, run->ranks);
   lap(run, SECONDS_OUTPUT);
@@ -105,6 +91,7 @@ static PetscErrorCode set_up(Run *run)
 static PetscErrorCode take_step(Run *run)
 {
   const double precomputed = simulation_costs(run->simulation).precompute;
+  run->lap_start = run_clock(); /* the time since the last step may have been the host's */
   const PetscErrorCode code = simulation_step(run->simulation);
   run->last_step_seconds = lap(run, SECONDS_STEPPING);
   run->spent.part[SECONDS_STEPPING] -= simulation_costs(run->simulation).precompute - precomputed;
@@ -135,31 +122,93 @@ static PetscErrorCode agree_on_duties(const Run *run, int *due)
   PetscFunctionReturn(0);
 }
 
-/* At least one step is taken, so that a chain of jobs always gets on. */
-static PetscErrorCode advance(Run *run)
+static void update_view(Run *run)
+{
+  history_fill_row(run->spec, run->simulation, run->view.values);
+  run->view.grid_origin = simulation_grid(run->simulation).origin;
+  run->view.is_finished = simulation_is_finished(run->simulation);
+}
+
+/* A step, and the writing that is due after it, unless the run is to stop there. */
+static PetscErrorCode advance(Run *run, bool *may_stop)
+{
+  int due;
+
+  PetscFunctionBeginUser;
+  PetscCall(take_step(run));
+  update_view(run);
+  if (run->results) PetscCall(results_record(run->results));
+  progress_update(&run->progress);
+  PetscCall(agree_on_duties(run, &due));
+  *may_stop = *may_stop && (due & DUE_STOP);
+  if (*may_stop || !run->results) PetscFunctionReturn(0);
+  if (due & DUE_CHECKPOINT) {
+    PetscCall(results_checkpoint(run->results, seconds_spent(run)));
+    run->last_checkpoint = run_clock();
+  } else if (due & DUE_FLUSH) {
+    PetscCall(results_flush(run->results));
+  }
+  if (due) run->last_flush = run_clock();
+  lap(run, SECONDS_OUTPUT);
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode run_share(const Run *run, PetscErrorCode code, double *values, size_t count)
 {
   PetscFunctionBeginUser;
-  while (!simulation_is_finished(run->simulation)) {
-    int due;
-    PetscCall(take_step(run));
-    PetscCall(results_record(run->results));
-    progress_update(&run->progress);
-    PetscCall(agree_on_duties(run, &due));
-    if (due & DUE_STOP) {
-      stop_request();
-      break;
-    }
-    if (due & DUE_CHECKPOINT) {
-      PetscCall(results_checkpoint(run->results, seconds_spent(run)));
-      run->last_checkpoint = run_clock();
-    } else if (due & DUE_FLUSH) {
-      PetscCall(results_flush(run->results));
-    }
-    if (due) run->last_flush = run_clock();
-    lap(run, SECONDS_OUTPUT);
+  if (run->working_ranks == run->ranks) PetscFunctionReturn(code);
+  PetscCall(wait_for_all(run->all, !run_works(run)));
+  PetscCall(failure_agree(run->all, code));
+  PetscFunctionReturn(ranks_agree(run->all, values, count));
+}
+
+PetscErrorCode run_share_view(Run *run, PetscErrorCode code)
+{
+  RunView *view = &run->view;
+
+  PetscFunctionBeginUser;
+  if (run->working_ranks == run->ranks) PetscFunctionReturn(code);
+  code = run_share(run, code, NULL, 0);
+  PetscCall(RANKS_AGREE(run->all, COPY_OF_ARRAY(view->values, view->columns.count), COPY_OF(view->grid_origin),
+                        COPY_OF(view->is_finished)));
+  PetscFunctionReturn(code);
+}
+
+PetscErrorCode run_require_sound(const Run *run)
+{
+  return run->failure ? failure_raise(run->failure, "%s; nothing can follow that but to restore a saved state",
+                                      run->failure_message)
+                      : 0;
+}
+
+/* A step that is refused before it begins spoils nothing. */
+static PetscErrorCode end_stepping(Run *run, PetscErrorCode code)
+{
+  code = run_share_view(run, code);
+  if (code == FAILURE_INPUT) return code;
+  run->failure = code;
+  run->failure_message = code ? string_copy(failure_message()) : NULL;
+  return code;
+}
+
+PetscErrorCode run_steps(Run *run, long count)
+{
+  PetscErrorCode code = run_require_sound(run);
+  if (code) return code;
+  for (long n = 0; n < count && !code && run_works(run); n++) code = advance(run, &(bool){false});
+  return end_stepping(run, code);
+}
+
+/* At least one step is taken, so that a chain of jobs always gets on. */
+PetscErrorCode run_to_end(Run *run)
+{
+  PetscErrorCode code = run_require_sound(run);
+  if (code) return code;
+  for (bool stops = false; !stops && !code && run_works(run) && !run->view.is_finished;) {
+    stops = true;
+    code = advance(run, &stops);
   }
-  PetscCall(results_checkpoint(run->results, seconds_spent(run)));
-  PetscFunctionReturn(results_conclude(run->results));
+  return end_stepping(run, code);
 }
 
 static PetscErrorCode write_last_sound(void *results)
@@ -179,14 +228,23 @@ static PetscErrorCode summarize(Run *run, Ending ending)
   return results_summarize(run->results, ending);
 }
 
-/* Keep what can be kept of a run that ended with `code`. The first failure is the one reported. */
-static PetscErrorCode close_books(Run *run, PetscErrorCode code, RunOutcome *outcome)
+static PetscErrorCode conclude(Run *run)
 {
-  char *message = code ? string_copy(failure_message()) : NULL;
+  PetscFunctionBeginUser;
+  PetscCall(results_checkpoint(run->results, seconds_spent(run)));
+  PetscFunctionReturn(results_conclude(run->results));
+}
+
+/* Keep what can be kept of a run that has failed. The first failure is the one in its summary. */
+static PetscErrorCode close_books(Run *run, RunOutcome *outcome)
+{
+  run->lap_start = run_clock();
+  PetscErrorCode code = run->failure ? run->failure : conclude(run);
+  char *message = code ? string_copy(run->failure ? run->failure_message : failure_message()) : NULL;
   if (code) (void)results_flush(run->results);
   if (code == FAILURE_NUMERICAL) (void)simulation_show_last_sound(run->simulation, write_last_sound, run->results);
   lap(run, SECONDS_OUTPUT);
-  *outcome = code ? RUN_FAILED : simulation_is_finished(run->simulation) ? RUN_FINISHED : RUN_STOPPED;
+  if (code) *outcome = RUN_FAILED;
   const Ending ending = {.status = run_outcome_names[*outcome],
                          .message = message,
                          .exit_status = *outcome == RUN_STOPPED ? EXIT_STOPPED : failure_exit_status(code),
@@ -196,41 +254,78 @@ static PetscErrorCode close_books(Run *run, PetscErrorCode code, RunOutcome *out
   code = code ? failure_raise(code, "%s", message) : summarized;
   free(message);
   if (code) *outcome = RUN_FAILED;
-  progress_end(&run->progress, *outcome, run->options.directory, code ? failure_message() : NULL);
   return code;
 }
 
-static PetscErrorCode work(Run *run, RunOutcome *outcome)
+static void release(Run *run, bool has_failed)
 {
-  PetscErrorCode code = set_up(run);
-  if (!code) code = close_books(run, advance(run), outcome);
   results_destroy(run->results);
   if (run->simulation) (void)simulation_destroy(&run->simulation);
   directory_unlock(&run->lock);
-  if (code && run->made_directory) rmdir(run->options.directory); /* only if it is still empty */
+  if (has_failed && run->made_directory) rmdir(run->options.directory); /* only if it is still empty */
+  if (run->comm != MPI_COMM_NULL) MPI_Comm_free(&run->comm);
+}
+
+static void run_free(Run *run)
+{
+  columns_clear(&run->view.columns);
+  free(run->view.values);
+  free(run->failure_message);
+  free(run->cuts);
+  free(run);
+}
+
+PetscErrorCode run_open(MPI_Comm comm, const Case *spec, RunOptions options, Run **opened)
+{
+  Run *run = ALLOCATE(1, Run);
+
+  PetscFunctionBeginUser;
+  *opened = NULL;
+  *run = (Run){.all = comm, .spec = spec, .options = options, .lap_start = run_clock()};
+  PetscCallMPI(MPI_Comm_rank(comm, &run->rank));
+  PetscCallMPI(MPI_Comm_size(comm, &run->ranks));
+  run->working_ranks = PetscMin(run->ranks, grid_most_ranks(&spec->grid));
+  PetscCall(run_working_ranks(comm, &spec->grid, &run->comm));
+  history_name_columns(spec, &run->view.columns);
+  PetscErrorCode code = run_works(run) ? set_up(run) : 0;
+  run->view.values = ALLOCATE(run->view.columns.count, double);
+  if (!code && run_works(run)) update_view(run);
+  code = run_share_view(run, code);
+  if (code) {
+    release(run, true);
+    run_free(run);
+  } else {
+    *opened = run;
+  }
+  PetscFunctionReturn(code);
+}
+
+PetscErrorCode run_close(Run **closed, RunOutcome *outcome)
+{
+  Run *run = *closed;
+  if (!run) return 0;
+  RunOutcome ending = run->failure ? RUN_FAILED : run->view.is_finished ? RUN_FINISHED : RUN_STOPPED;
+  PetscErrorCode code = run->results ? close_books(run, &ending) : 0;
+  progress_end(&run->progress, ending, run->options.directory, code ? failure_message() : NULL);
+  release(run, code != 0);
+  code = run_share(run, run->failure ? 0 : code, NULL, 0);
+  if (outcome) *outcome = code ? RUN_FAILED : ending;
+  run_free(run);
+  *closed = NULL;
   return code;
 }
 
 PetscErrorCode run_case(MPI_Comm comm, const Case *spec, RunOptions options, RunOutcome *outcome)
 {
-  Run run = {.spec = spec, .options = options, .lap_start = run_clock()};
-  PetscErrorCode code = 0;
-
-  PetscFunctionBeginUser;
+  Run *run;
   *outcome = RUN_FAILED;
-  PetscCallMPI(MPI_Comm_rank(comm, &run.rank));
-  PetscCallMPI(MPI_Comm_size(comm, &run.ranks));
-  PetscCall(run_working_ranks(comm, &spec->grid, &run.comm));
-  const bool is_idle = run.comm == MPI_COMM_NULL;
-  if (!is_idle) {
-    PetscCallMPI(MPI_Comm_size(run.comm, &run.working_ranks));
-    code = work(&run, outcome);
-    PetscCallMPI(MPI_Comm_free(&run.comm));
-  }
-  PetscCall(wait_for_all(comm, is_idle));
-  int shared = (int)*outcome;
-  PetscCallMPI(MPI_Bcast(&shared, 1, MPI_INT, 0, comm));
-  *outcome = (RunOutcome)shared;
+  PetscErrorCode code = run_open(comm, spec, options, &run);
+  if (!code) code = run_to_end(run);
+  char *message = code ? string_copy(failure_message()) : NULL;
+  const PetscErrorCode closing = run_close(&run, outcome);
+  code = code ? failure_raise(code, "%s", message) : closing;
+  free(message);
+  if (code) *outcome = RUN_FAILED;
   if (*outcome == RUN_STOPPED) stop_request();
-  PetscFunctionReturn(failure_agree(comm, code));
+  return code;
 }

@@ -1,9 +1,10 @@
-/* Running one case into one directory, from the first check to the summary. */
+/* Running one case, into one directory or none, from the first check to the summary. */
 #pragma once
 
 #include <stdio.h>
 
 #include "case/case.h"
+#include "output/history.h"
 #include "parallel/failure.h"
 #include "simulation/simulation.h"
 
@@ -14,6 +15,8 @@ typedef struct {
   int setting_count;
   bool continues_plain; /* as in CaseEdits */
   int ranks;            /* of the job that will run it, whose memory is checked; 0 for the communicator's */
+  const char *text;     /* in place of the file's contents, or NULL */
+  bool is_quiet;        /* whether run_admit_case keeps from printing */
 } CaseRequest;
 
 /* Read a case on every rank and check it with preflight_check. If it is bad, this returns FAILURE_INPUT and *spec is
@@ -39,10 +42,11 @@ PetscErrorCode run_working_ranks(MPI_Comm comm, const Grid *grid, MPI_Comm *work
 PetscErrorCode run_start_simulation(MPI_Comm comm, const Case *spec, Simulation *simulation);
 
 typedef struct {
-  const char *directory; /* made if absent, with its parents */
+  const char *directory; /* made if absent, with its parents; NULL to write nothing */
   bool overwrite, resume;
   double deadline;             /* on run_clock: when the run must have ended, checkpoint and all; 0 for never */
   bool log_to_file;            /* whether progress goes to run.log in the directory, rather than to standard output */
+  bool is_quiet;               /* whether it goes nowhere */
   const Diagnostics *warnings; /* those given before the run, for its summary; may be NULL */
 } RunOptions;
 
@@ -51,10 +55,48 @@ typedef enum { RUN_FINISHED, RUN_STOPPED, RUN_FAILED } RunOutcome;
 /* As summary.json spells them. */
 extern const char *const run_outcome_names[3];
 
-/* Run a case on any communicator, of any size. Every rank gets the same outcome, error code and failure_message; the
- * outcome is RUN_FAILED just when the code is not 0. Whatever happens, it frees all that it took, the directory's lock
- * included, so it may be called again and again. Resuming a finished run only rewrites its last results. Collective. */
+/* A run on a communicator of any size. Functions that return an error code are collective, and give every rank the same
+ * code and failure_message. After a failed step, only run_restore and run_close are of use. */
+typedef struct Run Run;
+
+/* The arguments must outlive the run. If this fails, *opened is NULL. */
+PetscErrorCode run_open(MPI_Comm comm, const Case *spec, RunOptions options, Run **opened);
+
+/* Write the closing files, or keep what can be kept after a failed step, which is not reported again. Whatever happens,
+ * it frees all that the run took, the directory's lock included. The run and `outcome` may be NULL. */
+PetscErrorCode run_close(Run **closed, RunOutcome *outcome);
+
+/* So many steps, which may pass time.end; and steps until that, or until a stop is requested. */
+PetscErrorCode run_steps(Run *run, long count);
+PetscErrorCode run_to_end(Run *run);
+
+/* Open a run, take it to its end, and close it. The outcome is RUN_FAILED just when the code is not 0. Resuming a
+ * finished run only rewrites its last results. */
 PetscErrorCode run_case(MPI_Comm comm, const Case *spec, RunOptions options, RunOutcome *outcome);
+
+/* The last step that succeeded, on every rank. It stays current. */
+typedef struct {
+  CsvColumns columns; /* of the history */
+  double *values;
+  Vector grid_origin;
+  bool is_finished;
+} RunView;
+
+const RunView *run_view(const Run *run);
+
+/* Those given since it was opened, on the first rank. */
+const Diagnostics *run_warnings(const Run *run);
+
+/* simulation_sample; and a field on all the vertices of a level. Every rank gets all the values. */
+PetscErrorCode run_sample(Run *run, FieldKind kind, const Vector *points, int count, double *values);
+PetscErrorCode run_field(Run *run, FieldKind kind, int level, double *values);
+
+/* The whole state in memory, for the same run to go back to. Destroy it even if saving fails. */
+typedef struct RunState RunState;
+
+PetscErrorCode run_save(Run *run, RunState **saved);
+PetscErrorCode run_restore(Run *run, const RunState *state);
+void run_state_destroy(RunState *state);
 
 /* The exit status of a run that stopped early with a checkpoint: EX_TEMPFAIL of sysexits.h. */
 enum { EXIT_STOPPED = 75 };

@@ -219,7 +219,7 @@ static double longest_piece(const Scan *scan)
 
 static void scan_span(Scan *scan, double start, double span)
 {
-  span = fmin(span, scan->end - start);
+  if (start < scan->end) span = fmin(span, scan->end - start);
   const int count = (int)fmin(ceil(span / longest_piece(scan)), MOST_PIECES);
   scan->pieces = 0;
   for (int n = 0; n < count; n++) scan_piece(scan, start + n * span / count, span / count);

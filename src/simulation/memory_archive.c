@@ -28,3 +28,8 @@ Archive *memory_archive_open(MemoryArchive *memory, bool loading)
   memory->used = 0;
   return &memory->archive;
 }
+
+void memory_archive_copy(const MemoryArchive *from, MemoryArchive *to)
+{
+  (void)copy_numbers(memory_archive_open(to, false), NULL, from->values, from->used);
+}

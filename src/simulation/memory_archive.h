@@ -12,3 +12,6 @@ typedef struct {
 
 /* Begin to save over what it holds, or to load that. */
 Archive *memory_archive_open(MemoryArchive *memory, bool loading);
+
+/* Have `to` hold what was last saved in `from`. */
+void memory_archive_copy(const MemoryArchive *from, MemoryArchive *to);

@@ -13,10 +13,22 @@ typedef struct {
   double radius; /* from the frame's origin to the farthest point */
 } Bulk;
 
-static Bulk bulk_of(const BodySpec *body)
+/* A bare frame has that of all that it carries. */
+static Bulk bulk_of(const Case *spec, const BodySpec *body)
 {
-  const ShapeMeasures shape = body_shape(body);
-  return (Bulk){shape.size, body->mass + body_beam_mass(body) + body->deform.mass, shape.volume, shape.radius};
+  Bulk bulk = {.mass = body->mass + body_beam_mass(body) + body->deform.mass};
+  if (!body_is_bare(body)) {
+    const ShapeMeasures shape = body_shape(body);
+    return (Bulk){shape.size, bulk.mass, shape.volume, shape.radius};
+  }
+  for (const BodySpec *child = spec->bodies; child < spec->bodies + spec->body_count; child++) {
+    if (child->parent != body - spec->bodies) continue;
+    const Bulk part = bulk_of(spec, child);
+    bulk.mass += part.mass;
+    bulk.displaced_mass += part.displaced_mass;
+    bulk.size = bulk.radius = fmax(bulk.radius, vector_length(vector_of(child->placement.origin)) + part.radius);
+  }
+  return bulk;
 }
 
 /* The speed that a body gains from its springs, and from its weight and loads as it moves by its own size or turns by a
@@ -82,7 +94,7 @@ double preflight_known_speed(const Case *spec)
   Structure *structure = preflight_structure(spec);
   Bulk *bulks = ALLOCATE(spec->body_count, Bulk);
   for (int b = 0; b < spec->body_count; b++)
-    if (!structure_body(structure, b)->advected) bulks[b] = bulk_of(&spec->bodies[b]);
+    if (!structure_body(structure, b)->advected) bulks[b] = bulk_of(spec, &spec->bodies[b]);
   double speed = 0;
   for (const BodySpec *body = spec->bodies; body < spec->bodies + spec->body_count; body++)
     if (body->fibers) speed = fmax(speed, BLUNTNESS * fiber_model_scheduled_speed(body->fibers));
@@ -112,7 +124,7 @@ static bool is_free_to_travel(const BodySpec *body)
 /* Where viscosity rules, a cylinder's drag is about 4πνU. */
 static double settling_speed(const Case *spec, const BodySpec *body)
 {
-  Bulk bulk = bulk_of(body);
+  Bulk bulk = bulk_of(spec, body);
   if (body->kind == BODY_SOLID) bulk.mass = body->solid.density * bulk.displaced_mass;
   double load[MAX_DIMENSION] = {0};
   for (Coordinate c = 0; c < COORDINATE_ANGLE; c++) load[c] = waveform_value(body->motion[c].load, spec->time.end);
@@ -138,7 +150,7 @@ double preflight_travel_speed(const Case *spec)
     const bool is_loose_solid = body->kind == BODY_SOLID && body->solid.density != 1;
     if (is_free_to_travel(body) || is_loose_solid) speed = fmax(speed, settling_speed(spec, body));
     /* A body that ends within a tenth of its size of where it began has only swung. */
-    if (body->parent < 0 && body->kind != BODY_FIBERS && way * spec->time.end > bulk_of(body).size / 10)
+    if (body->parent < 0 && body->kind != BODY_FIBERS && way * spec->time.end > bulk_of(spec, body).size / 10)
       speed = fmax(speed, way);
   }
   return speed;

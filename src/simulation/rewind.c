@@ -1,9 +1,11 @@
 /* Going back: to take a step again with a shorter length, and to show the last sound flow of a run that has failed.
  *
  * A copy of the state is kept in memory. Steps repeat bit for bit, so any later one is reached by loading the copy
- * and stepping on from it. */
+ * and stepping on from it, with the inputs that those steps had. */
 #include "base/memory.h"
 #include "parallel/failure.h"
+#include "parallel/ranks.h"
+#include "prescribed.h"
 #include "simulation_state.h"
 
 /* A copy costs about as much as an explicit step, and little beside an implicit one. */
@@ -12,6 +14,23 @@ enum { EXPLICIT_STEPS_PER_COPY = 250, IMPLICIT_STEPS_PER_COPY = 10 };
 /* A step that cannot be solved is tried again this much shorter, and so many times. */
 static const double RETREAT = 0.25;
 enum { MOST_RETAKES = 10 };
+
+/* A rehearsal runs ahead of the program, and keeps to its last targets. */
+const double *simulation_targets(const Simulation *sim)
+{
+  return sim->targets + PetscMin(sim->report.step - sim->copy_step, sim->target_steps - 1) * sim->spec->inputs->count;
+}
+
+/* Take what is wanted as the next step's. */
+static PetscErrorCode note_targets(Simulation *sim)
+{
+  const Inputs *inputs = sim->spec->inputs;
+  sim->target_steps = sim->report.step - sim->copy_step + 1;
+  sim->targets = reallocate(sim->targets, (size_t)sim->target_steps, sizeof(double) * (size_t)inputs->count);
+  double *next = sim->targets + (sim->target_steps - 1) * inputs->count;
+  for (int i = 0; i < inputs->count; i++) next[i] = inputs->items[i].wanted;
+  return inputs->count > 0 ? ranks_agree(sim->comm, next, (size_t)inputs->count) : 0;
+}
 
 static PetscErrorCode keep_copy(Simulation *sim)
 {
@@ -49,7 +68,7 @@ static PetscErrorCode take_steps(Simulation *sim, int count)
   for (int retakes = 0;; retakes++) {
     PetscErrorCode code = 0;
     double shorter = 0;
-    for (int n = 0; n < count && !code && shorter == 0 && !simulation_is_finished(sim); n++)
+    for (int n = 0; n < count && !code && shorter == 0 && (n == 0 || !simulation_is_finished(sim)); n++)
       code = simulation_take_step(sim, &shorter);
     if (code == FAILURE_NUMERICAL || sim->health.has_blown_up) shorter = RETREAT * sim->report.dt;
     if (shorter == 0 || sim->spec->time.step > 0 || retakes == MOST_RETAKES) PetscFunctionReturn(code);
@@ -58,6 +77,7 @@ static PetscErrorCode take_steps(Simulation *sim, int count)
     PetscCall(rewind_to(sim, first));
     step_control_shorten(&sim->control, sim->report.time, shorter);
     PetscCall(keep_copy(sim));
+    PetscCall(note_targets(sim));
   }
 }
 
@@ -75,10 +95,37 @@ static PetscErrorCode rehearse_start(Simulation *sim)
   return code && code != FAILURE_NUMERICAL ? code : rewind_to(sim, 0);
 }
 
+typedef struct {
+  double time;
+  PetscErrorCode code;
+} TableCheck;
+
+static void require_table(void *context, const Case *spec, PrescribedFunction function)
+{
+  TableCheck *check = context;
+  const WaveformKnots knots = waveform_knots(function.waveform);
+  const double end = knots.count > 0 && !knots.periodic ? knots.time[knots.count - 1] : INFINITY;
+  if (check->time > end)
+    check->code = failure_at(case_locate(spec, function.key),
+                             "the table of %s ends at t = %g, so the run cannot go on; "
+                             "extend it, or set `periodic: true` if it is one period",
+                             function.key, end);
+}
+
+/* The case has been checked only up to time.end. */
+static PetscErrorCode require_tables(const Simulation *sim)
+{
+  TableCheck check = {sim->report.time + sim->report.dt / 2, 0};
+  if (simulation_is_finished(sim)) prescribed_visit(sim->spec, require_table, &check);
+  return check.code;
+}
+
 static PetscErrorCode step_with_retakes(Simulation *sim)
 {
   PetscFunctionBeginUser;
+  PetscCall(require_tables(sim));
   if (copy_is_due(sim)) PetscCall(keep_copy(sim));
+  PetscCall(note_targets(sim));
   if (sim->report.step == 0 && sim->spec->time.step == 0 && has_vibrations(sim)) PetscCall(rehearse_start(sim));
   PetscCall(take_steps(sim, 1));
   PetscCall(simulation_check(sim));
@@ -96,6 +143,19 @@ PetscErrorCode simulation_step(Simulation *sim)
       failure_raise(code, "%s: at t = %g (step %ld) %s", sim->spec->path, sim->report.time, sim->report.step, cause);
   free(cause);
   return placed;
+}
+
+/* The state also serves as the copy, which saves making one. */
+PetscErrorCode simulation_restore(Simulation *sim, const MemoryArchive *state, bool has_failed)
+{
+  MemoryArchive source = *state;
+
+  PetscFunctionBeginUser;
+  if (has_failed) PetscCall(simulation_renew(sim));
+  PetscCall(simulation_archive(sim, memory_archive_open(&source, true)));
+  memory_archive_copy(state, &sim->copy);
+  sim->copy_step = sim->report.step;
+  PetscFunctionReturn(0);
 }
 
 PetscErrorCode simulation_show_last_sound(Simulation *sim, PetscErrorCode (*show)(void *context), void *context)

@@ -15,6 +15,7 @@ static size_t marker_numbers(const Simulation *sim)
 static PetscErrorCode create_solvers(Simulation *sim)
 {
   const Case *spec = sim->spec;
+  inputs_reset(spec->inputs);
   sim->bodies = preflight_structure(spec);
   const FlowOptions options = {spec->grid,
                                spec->flow.viscosity,
@@ -79,6 +80,7 @@ PetscErrorCode simulation_destroy(Simulation **destroyed)
   PetscCall(destroy_solvers(sim));
   step_control_destroy(&sim->control);
   free(sim->copy.values);
+  free(sim->targets);
   free(sim->impulses);
   free(sim->forces);
   free(sim);
@@ -173,9 +175,22 @@ static PetscErrorCode archive_watchers(Simulation *sim, Archive *archive)
   PetscFunctionReturn(0);
 }
 
+static PetscErrorCode archive_inputs(Inputs *inputs, Archive *archive)
+{
+  if (inputs->count == 0) return 0;
+  const size_t size = (size_t)inputs_state_size(inputs);
+  double *state = ALLOCATE(size, double);
+  if (!archive->loading) inputs_save(inputs, state);
+  const PetscErrorCode code = archive->numbers(archive, "inputs", state, size);
+  if (!code && archive->loading) inputs_load(inputs, state);
+  free(state);
+  return code;
+}
+
 PetscErrorCode simulation_archive(Simulation *sim, Archive *archive)
 {
   PetscFunctionBeginUser;
+  PetscCall(archive_inputs(sim->spec->inputs, archive));
   PetscCall(archive_scalars(sim, archive));
   PetscCall(archive_grid_motion(sim, archive));
   PetscCall(archive_bodies(sim, archive));
@@ -185,6 +200,7 @@ PetscErrorCode simulation_archive(Simulation *sim, Archive *archive)
     sim->flow->set_step(sim->flow, sim->report.dt);
     simulation_drive(sim, sim->report.time);
     simulation_find_forces(sim);
+    sim->pressure_step = -1;
   }
   PetscCall(archive_watchers(sim, archive));
   if (sim->scheme->archive) PetscCall(sim->scheme->archive(sim->scheme, archive));

@@ -5,6 +5,7 @@
 #include "case/case.h"
 #include "flow/flow.h"
 #include "grid/archive.h"
+#include "memory_archive.h"
 #include "parallel/cache.h"
 #include "structure/structure.h"
 
@@ -39,8 +40,12 @@ PetscErrorCode simulation_start(Simulation *simulation, VorticitySource source, 
 /* Save or load the whole state. A loaded simulation carries on bit for bit on the same number of ranks. */
 PetscErrorCode simulation_archive(Simulation *simulation, Archive *archive);
 
-/* Advance by one step; an automatic one that fails or overshoots is taken again, shorter. That makes the structure
- * anew, so keep no pointer to it. After FAILURE_NUMERICAL only the report and the next two functions are of use. */
+/* Go back to a state that this simulation saved. If a step `has_failed` since, the solvers are made anew. */
+PetscErrorCode simulation_restore(Simulation *simulation, const MemoryArchive *state, bool has_failed);
+
+/* Advance by one step, toward the values that are wanted of the case's inputs; an automatic one that fails or
+ * overshoots is taken again, shorter. That makes the structure anew, so keep no pointer to it. After FAILURE_NUMERICAL
+ * only the report and the next two functions are of use. */
 PetscErrorCode simulation_step(Simulation *simulation);
 
 /* After FAILURE_NUMERICAL: call `show`, with the simulation as it was at the last step whose flow was sound. */

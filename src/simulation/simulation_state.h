@@ -47,6 +47,8 @@ struct Simulation {
 
   MemoryArchive copy; /* of the state, to go back to */
   long copy_step;     /* or −1 */
+  double *targets;    /* of the inputs, in each step since then, for taking those again */
+  long target_steps;
 
   SimulationCosts earlier; /* of the solvers that these replaced, and the flow solves before this process took over */
   long pressure_step;      /* the step that the fluid's pressure is for, or −1 */
@@ -80,6 +82,9 @@ PetscErrorCode simulation_measure(Simulation *sim);
 
 /* Replace the solvers and the bodies by new ones with no state. Collective. */
 PetscErrorCode simulation_renew(Simulation *sim);
+
+/* The inputs' targets in the next step. */
+const double *simulation_targets(const Simulation *sim);
 
 /* Advance by one step. If it overshot, `shorter` is a length to take it again with, and else 0. Collective. */
 PetscErrorCode simulation_take_step(Simulation *sim, double *shorter);

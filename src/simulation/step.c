@@ -42,7 +42,8 @@ static double time_after(const Simulation *sim, double dt)
 {
   const TimeSpec *time = &sim->spec->time;
   if (time->step > 0) return (double)(sim->report.step + 1) * dt;
-  return sim->report.time + dt > time->end - 1e-6 * dt ? time->end : sim->report.time + dt;
+  const bool lands = sim->report.time < time->end && sim->report.time + dt > time->end - 1e-6 * dt;
+  return lands ? time->end : sim->report.time + dt;
 }
 
 PetscErrorCode simulation_take_step(Simulation *sim, double *shorter)
@@ -59,6 +60,7 @@ PetscErrorCode simulation_take_step(Simulation *sim, double *shorter)
                      .relative_stream = simulation_relative_stream(sim)};
   sim->flow->set_step(sim->flow, dt);
   if (step.number == 1) PetscCall(coupler_start_impulsively(sim->coupler, step.start));
+  inputs_begin_step(sim->spec->inputs, simulation_targets(sim), report->time, time);
   structure_begin_step(sim->bodies, report->time, dt);
   move_grid(&sim->grid, dt, report->dt);
   simulation_drive(sim, time);

@@ -22,6 +22,9 @@ static const double SUDDEN_STEP = 0.5;
  * below the second fraction of the peak counts as that. */
 static const double MOST_DECAY = 0.2, FADED = 0.01;
 
+/* Of the case's speeds. A flow that has never been faster may be no more than the rounding of a stiff body at rest. */
+static const double STILL = 1e-6;
+
 /* A step is taken again if it was this many times as long as the CFL number, or a vibration, turned out to allow. */
 static const double CFL_OVERSHOOT = 1.5, VIBRATION_OVERSHOOT = 3;
 
@@ -145,7 +148,7 @@ double step_control_choose(StepControl *control, double time)
   if (spec->step > 0) return spec->step;
   choose_rung(control, time);
   const double step = control->state.rung, left = spec->end - time, rounding = 1e-7;
-  if (fabs(left - step) <= rounding * step || left >= (2 - rounding) * step) return step;
+  if (left <= 0 || fabs(left - step) <= rounding * step || left >= (2 - rounding) * step) return step;
   return left < step ? left : left / 2;
 }
 
@@ -153,14 +156,15 @@ double step_control_observe(StepControl *control, const Structure *bodies, doubl
 {
   const Case *spec = control->spec;
   StepState *state = &control->state;
-  const double gain = speed - state->speed;
+  const double gain = speed - state->speed, still = STILL * fmax(control->known_speed, spec->reference_velocity);
   state->speed = speed;
   state->peak_speed = fmax(state->peak_speed, speed);
   control->vibration =
-      vibration_meter_update(control->meter, bodies, dt, fmax(state->peak_speed, control->known_speed));
+      vibration_meter_update(control->meter, bodies, dt, fmax(fmax(state->peak_speed, control->known_speed), still));
 
   const double advection = cfl_step(spec, speed + fmax(gain, 0));
-  const double decay = gain < 0 ? dt * MOST_DECAY * fmax(speed, FADED * state->peak_speed) / -gain : INFINITY;
+  const double decay =
+      gain < 0 ? dt * MOST_DECAY * fmax(speed, FADED * fmax(state->peak_speed, still)) / -gain : INFINITY;
   const double vibration =
       fmax(strictness(spec) * control->vibration.step, MOST_SHORTENING * fmin(advection, spec->time.end / 100));
   state->limit = fmin(advection, fmin(strictness(spec) * decay, vibration));

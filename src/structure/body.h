@@ -33,7 +33,7 @@ typedef struct {
 /* Whether anything may pull a sprung coordinate back. */
 static inline bool motion_has_spring(const Motion *motion)
 {
-  return motion->stiffness > 0 || !waveform_is_uniform(motion->load) || motion->has_limits;
+  return motion->stiffness > 0 || motion->stiffness_in_time || !waveform_is_uniform(motion->load) || motion->has_limits;
 }
 
 typedef enum { END_FREE, END_PINNED, END_CLAMPED } BeamEnd;

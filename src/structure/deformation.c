@@ -126,10 +126,17 @@ double deformation_sample_time(const DeformSpec *deform, int sample, int count)
   return jittered_time(deform->duration, sample, count - 1);
 }
 
+static Vec2 nudged_displacement(const DeformSpec *deform, Vec2 rest, double time)
+{
+  return (Vec2){waveform_nudged_at(deform->displacement[0], rest.x, rest.y, time),
+                waveform_nudged_at(deform->displacement[1], rest.x, rest.y, time)};
+}
+
 bool deformation_holds(const DeformSpec *deform, Vec2 rest, double cell)
 {
   for (int sample = 0; sample < HOLD_SAMPLES; sample++)
-    if (vec2_length(displacement(deform, rest, deformation_sample_time(deform, sample, HOLD_SAMPLES))) > STILL * cell)
+    if (vec2_length(nudged_displacement(deform, rest, deformation_sample_time(deform, sample, HOLD_SAMPLES))) >
+        STILL * cell)
       return false;
   return true;
 }
@@ -138,7 +145,8 @@ bool deformation_moves_alike(const DeformSpec *deform, Vec2 first, Vec2 second, 
 {
   for (int sample = 0; sample < HOLD_SAMPLES; sample++) {
     const double time = deformation_sample_time(deform, sample, HOLD_SAMPLES);
-    if (vec2_distance(displacement(deform, first, time), displacement(deform, second, time)) > STILL * cell)
+    if (vec2_distance(nudged_displacement(deform, first, time), nudged_displacement(deform, second, time)) >
+        STILL * cell)
       return false;
   }
   return true;

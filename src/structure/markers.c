@@ -135,11 +135,12 @@ double markers_move(Structure *structure, const Link *link)
   for (int m = 0; m < link->body.marker_count; m++) {
     const Vec2 before = position[m];
     locate(link, link->kept[m], &position[m], &velocity[m]);
-    const double distance = vec2_distance(before, position[m]);
-    finite = finite && isfinite(distance) && isfinite(velocity[m].x + velocity[m].y);
-    if (distance > farthest) farthest = distance;
+    const Vec2 travel = vec2_sub(position[m], before);
+    const double squared = vec2_dot(travel, travel);
+    finite = finite && isfinite(squared + velocity[m].x + velocity[m].y);
+    if (squared > farthest) farthest = squared;
   }
-  return finite ? farthest : NAN;
+  return finite ? sqrt(farthest) : NAN;
 }
 
 void structure_velocity_map(const Structure *structure, Triplets *map)

@@ -46,14 +46,14 @@ bool parameters_add(Parameters *parameters, const char *name, double value, Loca
   const size_t length = strlen(name);
   if (length == 0 || length > NAME_MAX_LENGTH || strspn(name, NAME_CHARACTERS) < length || strchr(DIGITS, *name)) {
     diagnose_error(found, where,
-                   "'%s' cannot name a parameter; use up to %d letters, digits and _, with no digit first",
+                   "'%s' cannot name a parameter or an input; use up to %d letters, digits and _, with no digit first",
                    text_excerpt(name).text, NAME_MAX_LENGTH);
     return false;
   }
   if (name_is_function(name) || name_is_variable(name) || strcmp(name, "pi") == 0 ||
       parameters_find(parameters, name)) {
-    diagnose_error(found, where, "the name '%s' already has a meaning in expressions; give the parameter another",
-                   name);
+    diagnose_error(found, where,
+                   "the name '%s' already has a meaning in expressions; give the parameter or input another", name);
     return false;
   }
   const size_t count = (size_t)++parameters->count;
@@ -100,6 +100,8 @@ typedef const char *Variables[MOST_VARIABLES];
 struct Expression {
   muParserHandle_t parser;
   double variables[MOST_VARIABLES];
+  Inputs *inputs; /* NULL unless it uses any */
+  int time;       /* which variable that is */
 };
 
 void context_error(ExpressionContext context, const char *format, ...)
@@ -170,7 +172,16 @@ static bool define_name(Expression *expression, const char *name, const Variable
     context_error(context, "'%s' is a variable here as well as a parameter; rename the parameter", name);
     return false;
   }
-  if (parameter || strcmp(name, "pi") == 0) {
+  Input *input = context.parameters ? inputs_find(context.parameters->inputs, name) : NULL;
+  expression->time = find_variable(variables, "t");
+  if (input && expression->time < 0) {
+    context_error(context, "this value cannot change in time, so it cannot use the input '%s'; use a parameter", name);
+    return false;
+  }
+  if (input) {
+    mupDefineVar(expression->parser, name, &input->variable);
+    expression->inputs = context.parameters->inputs;
+  } else if (parameter || strcmp(name, "pi") == 0) {
     mupDefineConst(expression->parser, name, parameter ? *parameter : M_PI);
   } else if (variable >= 0) {
     mupDefineVar(expression->parser, name, &expression->variables[variable]);
@@ -288,7 +299,21 @@ Expression *expression_compile_in_time(const char *text, const char *first, cons
 
 bool expression_has_variable(const char *text, const char *name, ExpressionContext context)
 {
+  if (strcmp(name, "t") == 0) return expression_varies_in_time(text, context);
   return unless_parameter(name, context) && expression_mentions(text, name);
+}
+
+bool expression_varies_in_time(const char *text, ExpressionContext context)
+{
+  const Inputs *inputs = context.parameters ? context.parameters->inputs : NULL;
+  for (int i = 0; inputs && i < inputs->count; i++)
+    if (expression_mentions(text, inputs->items[i].name)) return true;
+  return expression_mentions(text, "t");
+}
+
+Inputs *expression_inputs(const Expression *expression)
+{
+  return expression ? expression->inputs : NULL;
 }
 
 Expression *expression_compile(const char *text, ExpressionContext context)
@@ -306,6 +331,7 @@ double expression_at(Expression *expression, double x, double y)
 {
   expression->variables[0] = x;
   expression->variables[1] = y;
+  if (expression->inputs) inputs_prepare(expression->inputs, expression->variables[expression->time]);
   return mupEval(expression->parser);
 }
 

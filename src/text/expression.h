@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/diagnostics.h"
+#include "inputs.h"
 
 enum { EXPRESSION_MAX_LENGTH = 4000 };
 
@@ -10,6 +11,7 @@ typedef struct {
   char **names;
   double *values;
   int count;
+  Inputs *inputs; /* borrowed; NULL for none. Only expressions in time may use them */
 } Parameters;
 
 /* Returns false, with the cause in `found`, if an expression could not use the name or it is taken. */
@@ -34,6 +36,9 @@ bool expression_evaluate(const char *text, ExpressionContext context, double *va
 /* Whether the text holds this name as a whole word: what orders parameters that are defined by each other. */
 bool expression_mentions(const char *text, const char *name);
 
+/* Whether the text depends on time: by t, or by an input. */
+bool expression_varies_in_time(const char *text, ExpressionContext context);
+
 /* An expression in x and y. */
 typedef struct Expression Expression;
 
@@ -52,3 +57,6 @@ Expression *expression_compile_in_time(const char *text, const char *first, cons
                                        ExpressionContext context);
 bool expression_has_variable(const char *text, const char *name, ExpressionContext context);
 double expression_at_time(Expression *expression, double x, double y, double time);
+
+/* The inputs, if it uses any; else NULL. `expression` may be NULL. */
+Inputs *expression_inputs(const Expression *expression);

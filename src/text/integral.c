@@ -21,12 +21,13 @@ struct Integral {
   double *time, *value; /* where each panel starts, and the last ends */
   int count, capacity;
   double largest; /* of the function's sizes so far */
+  double initial, span;
 };
 
 Integral *integral_create(double (*function)(void *context, double time), void *context, double initial)
 {
   Integral *integral = ALLOCATE(1, Integral);
-  *integral = (Integral){function, context, ALLOCATE(1, double), ALLOCATE(1, double), 1, 1, 0};
+  *integral = (Integral){function, context, ALLOCATE(1, double), ALLOCATE(1, double), 1, 1, 0, initial, 0};
   integral->value[0] = initial;
   return integral;
 }
@@ -37,6 +38,25 @@ void integral_destroy(Integral *integral)
   free(integral->time);
   free(integral->value);
   free(integral);
+}
+
+IntegralStart integral_start(const Integral *integral)
+{
+  return (IntegralStart){integral->time[0], integral->value[0], integral->span};
+}
+
+void integral_restart(Integral *integral, IntegralStart start)
+{
+  integral->time[0] = start.time;
+  integral->value[0] = start.value;
+  integral->span = start.span;
+  integral->count = 1;
+  integral->largest = 0;
+}
+
+void integral_reset(Integral *integral)
+{
+  integral_restart(integral, (IntegralStart){0, integral->initial, 0});
 }
 
 /* Gauss–Lobatto with four points, which sees a jump that lies next to an end. */
@@ -53,10 +73,12 @@ static void add_panel(Integral *integral)
 {
   const int last = integral->count - 1;
   const double start = integral->time[last];
-  double length = last == 0 ? FIRST_PANEL : fmin(LONGEST_PANEL * start, 2 * (start - integral->time[last - 1]));
+  double length = fmax(start == 0 ? FIRST_PANEL : LONGEST_PANEL * start, integral->span / 4);
+  if (last > 0) length = fmin(length, 2 * (start - integral->time[last - 1]));
   if (last >= MOST_HALVED_PANELS) length = LONGEST_PANEL * start;
   double whole = quadrature(integral, start, start + length);
-  while (last < MOST_HALVED_PANELS && last > 0 && length > SHORTEST_PANEL * start) {
+  while (last < MOST_HALVED_PANELS && start + integral->span > 0 &&
+         length > SHORTEST_PANEL * (start + integral->span)) {
     const double first = quadrature(integral, start, start + length / 2);
     const double second = quadrature(integral, start + length / 2, start + length);
     integral->largest = fmax(integral->largest, (fabs(first) + fabs(second)) / length);
@@ -76,7 +98,8 @@ static void add_panel(Integral *integral)
 double integral_to(Integral *integral, double time)
 {
   if (!isfinite(time)) return NAN;
+  if (time == integral->time[0]) return integral->value[0];
   while (integral->count < 2 || integral->time[integral->count - 1] <= time) add_panel(integral);
-  const int panel = spline_find_piece(integral->time, integral->count, fmax(time, 0));
+  const int panel = spline_find_piece(integral->time, integral->count, fmax(time, integral->time[0]));
   return integral->value[panel] + quadrature(integral, integral->time[panel], time);
 }

@@ -50,7 +50,7 @@ Waveform *waveform_from_expression(const char *text, double scale, ExpressionCon
   if (number_parse(text, &value)) return waveform_constant(scale * value);
   Expression *expression = expression_compile_in(text, "t", NULL, context);
   if (!expression) return NULL;
-  if (expression_mentions(text, "t")) return create((Waveform){.scale = scale, .expression = expression});
+  if (expression_varies_in_time(text, context)) return create((Waveform){.scale = scale, .expression = expression});
   expression_destroy(expression);
   return expression_evaluate(text, context, &value) ? waveform_constant(scale * value) : NULL;
 }
@@ -70,18 +70,31 @@ static double integrand_at(void *rate, double time)
 
 Waveform *waveform_integral(Waveform *rate, double initial)
 {
-  if (!waveform_is_zero(rate))
-    return create((Waveform){.scale = 1, .integral = integral_create(integrand_at, rate, initial), .integrand = rate});
-  waveform_destroy(rate);
-  return waveform_constant(initial);
+  if (waveform_is_zero(rate)) {
+    waveform_destroy(rate);
+    return waveform_constant(initial);
+  }
+  Integral *integral = integral_create(integrand_at, rate, initial);
+  if (expression_inputs(rate->expression)) inputs_watch_integral(expression_inputs(rate->expression), integral);
+  return create((Waveform){.scale = 1, .integral = integral, .integrand = rate});
+}
+
+double waveform_nudged_at(Waveform *waveform, double x, double y, double time)
+{
+  Inputs *inputs = waveform ? expression_inputs(waveform->profile) : NULL;
+  if (inputs) inputs->is_nudged = true;
+  const double value = waveform_value_at(waveform, x, y, time);
+  if (inputs) inputs->is_nudged = false;
+  return value;
 }
 
 bool waveform_shape(Waveform *waveform, const char *text, const char *x, const char *y, ExpressionContext context)
 {
   double factor = 1;
   waveform->profile_has_place = expression_has_variable(text, x, context) || expression_has_variable(text, y, context);
-  waveform->profile_has_time = expression_mentions(text, "t");
-  if (waveform->profile_has_place || waveform->profile_has_time)
+  waveform->profile_has_time = expression_varies_in_time(text, context);
+  const bool has_other_place = expression_mentions(text, "x") || expression_mentions(text, "y"); /* to be refused */
+  if (waveform->profile_has_place || waveform->profile_has_time || has_other_place)
     return (waveform->profile = expression_compile_in_time(text, x, y, context)) != NULL;
   const bool is_valid = expression_evaluate(text, context, &factor);
   waveform->scale *= factor;
@@ -244,4 +257,10 @@ bool waveform_is_constant(const Waveform *waveform)
 bool waveform_is_zero(const Waveform *waveform)
 {
   return !waveform || (waveform_is_constant(waveform) && !waveform->profile && waveform->scale == 0);
+}
+
+bool waveform_has_inputs(const Waveform *waveform)
+{
+  return waveform && (expression_inputs(waveform->expression) || expression_inputs(waveform->profile) ||
+                      waveform_has_inputs(waveform->integrand));
 }

@@ -38,6 +38,9 @@ double waveform_value_at(Waveform *waveform, double x, double y, double time);
 void waveform_watch(Waveform *waveform, double x, double y);
 bool waveform_is_uniform(const Waveform *waveform);
 
+/* The same with any inputs away from their values, for a survey of where it may come to matter. */
+double waveform_nudged_at(Waveform *waveform, double x, double y, double time);
+
 /* Multiply a table's times by a positive factor. */
 void waveform_stretch(Waveform *waveform, double factor);
 
@@ -65,3 +68,4 @@ double waveform_rate(Waveform *waveform, double time);
 double waveform_rate_at(Waveform *waveform, double x, double y, double time);
 bool waveform_is_constant(const Waveform *waveform);
 bool waveform_is_zero(const Waveform *waveform);
+bool waveform_has_inputs(const Waveform *waveform);

@@ -1,16 +1,22 @@
-"""Read and plot Alula's results.
+"""Read and plot Alula's results, and drive a simulation.
 
     import alula
     run = alula.Run("airfoil-flap.out")
     lift = run.history["cl"]
     alula.draw_field(axes, run.snapshot(), "vorticity")
+
+    with alula.Simulation("airfoil-flap.yaml") as sim:
+        sim.step(10)
 """
 from .fields import draw_bodies, draw_field
+from .library import InputError, NumericalError
 from .results import Run, Sweep
 from .signals import dominant_frequency, spectrum, statistics
+from .simulation import Simulation, SimulationWarning, State
 from .snapshots import Body, Box, Level, Snapshot
 from .tables import ResultsError
 from .thrust import Propulsion, propulsion, sweep_propulsion
 
-__all__ = ["Body", "Box", "Level", "Propulsion", "ResultsError", "Run", "Snapshot", "Sweep", "dominant_frequency",
-           "draw_bodies", "draw_field", "propulsion", "spectrum", "statistics", "sweep_propulsion"]
+__all__ = ["Body", "Box", "InputError", "Level", "NumericalError", "Propulsion", "ResultsError", "Run", "Simulation",
+           "SimulationWarning", "Snapshot", "State", "Sweep", "dominant_frequency", "draw_bodies", "draw_field",
+           "propulsion", "spectrum", "statistics", "sweep_propulsion"]

@@ -14,7 +14,7 @@ static double travel_at(const DeformSpec *deform, int axis, Vec2 place)
   double low = INFINITY, high = -INFINITY;
   for (int sample = 0; sample < TIMES; sample++) {
     const double time = deformation_sample_time(deform, sample, TIMES);
-    const double value = waveform_value_at(deform->displacement[axis], place.x, place.y, time);
+    const double value = waveform_nudged_at(deform->displacement[axis], place.x, place.y, time);
     low = fmin(low, value);
     high = fmax(high, value);
   }

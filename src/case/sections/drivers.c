@@ -66,15 +66,17 @@ typedef struct {
 static bool find_peak(Waveform *field, Bounds box, double end, Peak *peak)
 {
   enum { POINTS = 64, TIMES = 16 };
-  const Vector size = bounds_size(box);
-  const int across = size.x > 0 ? POINTS : 0, up = size.y > 0 ? POINTS : 0;
+  const Vector extent = bounds_size(box);
+  const int across = extent.x > 0 ? POINTS : 0, up = extent.y > 0 ? POINTS : 0;
   for (int n = 0; n <= (waveform_is_constant(field) ? 0 : TIMES); n++) {
     const double time = scattered_time(end, n);
     for (int j = 0; j <= up; j++)
       for (int i = 0; i <= across; i++) {
-        const Vector place = {box.low.x + size.x * i / POINTS, box.low.y + size.y * j / POINTS, 0};
+        const Vector place = {box.low.x + extent.x * i / POINTS, box.low.y + extent.y * j / POINTS, 0};
         const double value = fabs(waveform_value_at(field, place.x, place.y, time));
-        if (!(value <= peak->size)) *peak = (Peak){value, place};
+        const double size =
+            isfinite(value) ? fmax(value, fabs(waveform_nudged_at(field, place.x, place.y, time))) : value;
+        if (!(size <= peak->size)) *peak = (Peak){size, place};
         if (!isfinite(value)) return false;
       }
   }

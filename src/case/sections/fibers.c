@@ -20,9 +20,9 @@ static Expression *expression_of(Reader *reader, Node *node)
   return expression;
 }
 
-static bool depends_on_time(const Node *node)
+static bool depends_on_time(const Reader *reader, const Node *node)
 {
-  return node && expression_mentions(node->text, "t");
+  return node && expression_varies_in_time(node->text, (ExpressionContext){.parameters = &reader->parameters});
 }
 
 /* NULL if it is refused, or if the run has no sound end. */
@@ -111,7 +111,7 @@ static FiberModel *read_family(Reader *reader, Node *fibers, const BodySpec *bod
   Node *rest_length = usable(fibers, "rest_length"), *target_file = file_node(fibers, FILE_TARGET);
   /* A rest length that changes is a factor on the springs' first lengths. */
   for (int n = 0; n < FIBER_PROPERTY_COUNT; n++)
-    family.property[n] = n == FIBER_REST_LENGTH && depends_on_time(rest_length)
+    family.property[n] = n == FIBER_REST_LENGTH && depends_on_time(reader, rest_length)
                              ? expression_compile("1", (ExpressionContext){.found = reader->found})
                              : expression_of(reader, usable(fibers, fiber_property_names[n]));
   if (target_file)
@@ -123,7 +123,7 @@ static FiberModel *read_family(Reader *reader, Node *fibers, const BodySpec *bod
 
   const bool is_sound = is_placed && family.spacing > 0 && reader->found->errors == errors;
   FiberModel *model = is_sound ? fiber_model_from_family(&family, fibers->where, reader->found) : NULL;
-  if (model && depends_on_time(rest_length)) read_rest_factor(reader, rest_length, &family, model);
+  if (model && depends_on_time(reader, rest_length)) read_rest_factor(reader, rest_length, &family, model);
   for (int n = 0; n < 2; n++) expression_destroy(family.curve[n]);
   for (int n = 0; n < FIBER_PROPERTY_COUNT; n++) expression_destroy(family.property[n]);
   return model;

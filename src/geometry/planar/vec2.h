@@ -119,10 +119,11 @@ static inline Box box_empty(void)
   return (Box){{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
 }
 
+/* A NaN is left out. Comparisons are several times as fast as fmin and fmax. */
 static inline Box box_include(Box box, Vec2 point)
 {
-  return (Box){{fmin(box.low.x, point.x), fmin(box.low.y, point.y)},
-               {fmax(box.high.x, point.x), fmax(box.high.y, point.y)}};
+  return (Box){{point.x < box.low.x ? point.x : box.low.x, point.y < box.low.y ? point.y : box.low.y},
+               {point.x > box.high.x ? point.x : box.high.x, point.y > box.high.y ? point.y : box.high.y}};
 }
 
 static inline Box bounding_box(const Vec2 *points, int count)

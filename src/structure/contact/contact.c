@@ -47,7 +47,7 @@ typedef struct {
 } PastContact;
 
 struct ContactSet {
-  Surface *surfaces;
+  ContactSurface *surfaces;
   GapProfile profile;
   Touches touches, films;
   ContactPoint *points;

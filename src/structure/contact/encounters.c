@@ -5,7 +5,7 @@
 /* In cells, from a joint or from the parts that start sunk into it. */
 static const double JOINT_ZONE = 2;
 
-static Encounter with_side(const Structure *structure, const Surface *surface, int side, double range)
+static Encounter with_side(const Structure *structure, const ContactSurface *surface, int side, double range)
 {
   const Bounds room = structure->parameters.room;
   const int axis = side / 2, end = side % 2;
@@ -18,7 +18,7 @@ static Encounter with_side(const Structure *structure, const Surface *surface, i
                      .range = range};
 }
 
-static void exempt_standing_points(const Structure *structure, Surface *surface, int side)
+static void exempt_standing_points(const Structure *structure, ContactSurface *surface, int side)
 {
   const Encounter encounter = with_side(structure, surface, side, 0);
   surface->is_exempt[side] = ALLOCATE(surface->skin.count, bool);
@@ -36,7 +36,7 @@ static Vec2 joint_position(const Link *link, int end)
 }
 
 /* A thick beam's whole end lies on what holds it. */
-static double joint_radius(const Structure *structure, const Surface *surfaces, int body, int end)
+static double joint_radius(const Structure *structure, const ContactSurface *surfaces, int body, int end)
 {
   const Link *link = &structure->links[body], *holder = end ? link->tip_body : link->parent;
   const double cell = structure->parameters.cell;
@@ -57,9 +57,9 @@ static double joint_radius(const Structure *structure, const Surface *surfaces, 
   return radius + JOINT_ZONE * cell;
 }
 
-Surface *surfaces_create(const Structure *structure)
+ContactSurface *surfaces_create(const Structure *structure)
 {
-  Surface *surfaces = ALLOCATE(structure->body_count, Surface);
+  ContactSurface *surfaces = ALLOCATE(structure->body_count, ContactSurface);
   for (int b = 0; b < structure->body_count; b++) {
     const Link *link = &structure->links[b];
     if (!is_constrained_shape(link)) continue;
@@ -72,16 +72,16 @@ Surface *surfaces_create(const Structure *structure)
   return surfaces;
 }
 
-void surfaces_destroy(Surface *surfaces, int count)
+void surfaces_destroy(ContactSurface *surfaces, int count)
 {
-  for (Surface *surface = surfaces; surface < surfaces + count; surface++) {
+  for (ContactSurface *surface = surfaces; surface < surfaces + count; surface++) {
     skin_destroy(&surface->skin);
     for (int side = 0; side < SIDE_COUNT; side++) free(surface->is_exempt[side]);
   }
   free(surfaces);
 }
 
-static const Skin *placed_skin(Surface *surface)
+static const Skin *placed_skin(ContactSurface *surface)
 {
   if (!surface->is_placed) skin_place(&surface->skin);
   surface->is_placed = true;
@@ -89,7 +89,7 @@ static const Skin *placed_skin(Surface *surface)
 }
 
 /* Add the joints by which `root` is held to `other`. A body that slides on its parent has none. */
-static void add_joints(const Structure *structure, const Surface *surfaces, const Link *root, const Link *other,
+static void add_joints(const Structure *structure, const ContactSurface *surfaces, const Link *root, const Link *other,
                        Vec2 shift, Encounter *encounter)
 {
   const bool is_hinged = is_mounted_on(root, other) || share_hinge(root, other, encounter->cell);
@@ -100,7 +100,7 @@ static void add_joints(const Structure *structure, const Surface *surfaces, cons
           (JointZone){vec2_add(joint_position(root, end), shift), surfaces[root - structure->links].joint_radius[end]};
 }
 
-static Encounter with_body(const Structure *structure, Surface *surfaces, int source, int target, Vec2 shift,
+static Encounter with_body(const Structure *structure, ContactSurface *surfaces, int source, int target, Vec2 shift,
                            double range)
 {
   const Link *a = rigid_root(&structure->links[source]), *b = rigid_root(&structure->links[target]);
@@ -124,7 +124,7 @@ static bool has_corner(const Skin *skin)
   return false;
 }
 
-static void visit_pairs(const Structure *structure, Surface *surfaces, double range, EncounterVisitor visit,
+static void visit_pairs(const Structure *structure, ContactSurface *surfaces, double range, EncounterVisitor visit,
                         void *context)
 {
   const BoxPairs pairs = find_near_pairs(structure, is_constrained_shape, range);
@@ -143,7 +143,7 @@ static void visit_pairs(const Structure *structure, Surface *surfaces, double ra
   free(pairs.items);
 }
 
-void encounters_visit(const Structure *structure, Surface *surfaces, double range, EncounterVisitor visit,
+void encounters_visit(const Structure *structure, ContactSurface *surfaces, double range, EncounterVisitor visit,
                       void *context)
 {
   const Box clear = box_grow(box_of(structure->parameters.room), -range);

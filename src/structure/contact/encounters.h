@@ -11,15 +11,15 @@ typedef struct {
   bool is_placed;
   bool *is_exempt[SIDE_COUNT]; /* the points by which it stands on each side, or NULL */
   double joint_radius[2];      /* of the zones round its root, and round a beam's tip */
-} Surface;
+} ContactSurface;
 
 /* One for each body, at time 0. */
-Surface *surfaces_create(const Structure *structure);
-void surfaces_destroy(Surface *surfaces, int count);
+ContactSurface *surfaces_create(const Structure *structure);
+void surfaces_destroy(ContactSurface *surfaces, int count);
 
 /* `side` is 2·axis + end if the target is a side, and else −1. */
 typedef void (*EncounterVisitor)(void *context, const Encounter *encounter, int side);
 
 /* Visit those that may be within `range`, in the trial state. */
-void encounters_visit(const Structure *structure, Surface *surfaces, double range, EncounterVisitor visit,
+void encounters_visit(const Structure *structure, ContactSurface *surfaces, double range, EncounterVisitor visit,
                       void *context);

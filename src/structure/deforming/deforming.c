@@ -417,7 +417,9 @@ static void save(const void *self, double *state)
 static void load(void *self, const double *state)
 {
   Deforming *body = self;
-  if (*state != body->trial.correction.time) set_trial(body, *state);
+  const bool is_steered =
+      waveform_has_inputs(body->deform->displacement[0]) || waveform_has_inputs(body->deform->displacement[1]);
+  if (*state != body->trial.correction.time || is_steered) set_trial(body, *state);
   accept(body);
 }
 

@@ -6,6 +6,9 @@
 #include "poisson_fftw.h"
 #include "poisson_tridiagonal.h"
 
+/* Tolerances on the walls' vorticity. A solve that only markers read need not outdo their own, of 1e-7. */
+static const double TO_ROUNDING = 1e-14, FOR_MARKERS = 1e-9;
+
 /* Whether a solve finds the flux along periodic rows on this level. Finer ones take it from their edges. */
 static bool has_free_jump(const HierarchySolver *solver, int level)
 {
@@ -221,7 +224,7 @@ static PetscErrorCode find_free_jump(const Hierarchy *hierarchy, double *jump)
 
 /* What a level's own sides leave to be found: the mean flow, and the walls' vorticity. For that, first find the flow
  * that slips along them. */
-static PetscErrorCode solve_sides(Hierarchy *hierarchy, int level, double alpha)
+static PetscErrorCode solve_sides(Hierarchy *hierarchy, int level, double alpha, double tolerance)
 {
   const HierarchySolver *solver = hierarchy->solver;
   const Slabs *slabs = &solver->slabs;
@@ -238,7 +241,7 @@ static PetscErrorCode solve_sides(Hierarchy *hierarchy, int level, double alpha)
   if (!solver->influences || alpha == 0) PetscFunctionReturn(0);
   PetscCall(solve_level(hierarchy, level, alpha, walls_rows(slabs), false));
   PetscCall(walls_find_vorticity(slabs, level, &here->psi, hierarchy->sliding, level_alpha, &here->edges));
-  PetscCall(influence_solve(solver->influences[level], level_alpha, &here->edges));
+  PetscCall(influence_solve(solver->influences[level], level_alpha, tolerance, &here->edges));
   if (is_free) periodic_set_jump(slabs, jump - periodic_jump(&here->edges, PART_Z), &here->edges);
   PetscFunctionReturn(0);
 }
@@ -247,7 +250,7 @@ PetscErrorCode hierarchy_solve(Hierarchy *hierarchy, double alpha)
 {
   PetscFunctionBeginUser;
   for (int level = hierarchy->solver->levels - 1; level >= 0; level--) {
-    PetscCall(solve_sides(hierarchy, level, alpha));
+    PetscCall(solve_sides(hierarchy, level, alpha, TO_ROUNDING));
     PetscCall(solve_level(hierarchy, level, alpha, (Rows){0, hierarchy->solver->slabs.ny + 1}, level > 0));
     PetscCall(hierarchy_fill_halo(hierarchy, level));
   }
@@ -258,7 +261,7 @@ PetscErrorCode hierarchy_solve_edges(Hierarchy *hierarchy, double alpha)
 {
   PetscFunctionBeginUser;
   for (int level = hierarchy->solver->levels - 1; level >= 0; level--) {
-    PetscCall(solve_sides(hierarchy, level, alpha));
+    PetscCall(solve_sides(hierarchy, level, alpha, FOR_MARKERS));
     if (level > 0) PetscCall(solve_level(hierarchy, level, alpha, (Rows){0, 0}, true));
   }
   PetscFunctionReturn(0);

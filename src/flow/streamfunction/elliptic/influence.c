@@ -163,7 +163,6 @@ PetscErrorCode influence_create(const Slabs *slabs, int level, bool free_jump, I
   PetscCall(PCSetType(preconditioner, PCSHELL));
   PetscCall(PCShellSetContext(preconditioner, influence));
   PetscCall(PCShellSetApply(preconditioner, scale_by_diagonal));
-  PetscCall(KSPSetTolerances(influence->solver.ksp, 1e-14, 0, PETSC_DEFAULT, 100));
   PetscFunctionReturn(0);
 }
 
@@ -245,7 +244,7 @@ static void convert(const Influence *influence, const WallPair *pair, Edges *edg
 }
 
 /* A flow that has blown up passes through, to be caught by its speed. */
-PetscErrorCode influence_solve(Influence *influence, double alpha, Edges *edges)
+PetscErrorCode influence_solve(Influence *influence, double alpha, double tolerance, Edges *edges)
 {
   KrylovOutcome outcome = {0};
 
@@ -253,10 +252,12 @@ PetscErrorCode influence_solve(Influence *influence, double alpha, Edges *edges)
   PetscCall(set_alpha(influence, alpha));
   convert(influence, &influence->x, edges, true);
   convert(influence, &influence->y, edges, true);
-  if (influence->table)
+  if (influence->table) {
+    PetscCall(KSPSetTolerances(influence->solver.ksp, tolerance, 0, PETSC_DEFAULT, 100));
     PetscCall(root_solver_solve(&influence->solver, influence->modes, &outcome));
-  else
+  } else {
     scale(influence, influence->modes, influence->modes);
+  }
   PetscCheck(outcome.reason != KSP_DIVERGED_ITS, PETSC_COMM_SELF, PETSC_ERR_NOT_CONVERGED,
              "The walls' vorticity did not converge");
   convert(influence, &influence->x, edges, false);

@@ -11,4 +11,4 @@ PetscErrorCode influence_create(const Slabs *slabs, int level, bool free_jump, I
 PetscErrorCode influence_destroy(Influence **destroyed);
 
 /* Multiply the walls' z by its inverse. */
-PetscErrorCode influence_solve(Influence *influence, double alpha, Edges *edges);
+PetscErrorCode influence_solve(Influence *influence, double alpha, double tolerance, Edges *edges);
