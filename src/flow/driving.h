@@ -31,6 +31,7 @@ typedef struct {
 typedef struct {
   double time;
   FarField far_field;
-  double walls[4];      /* how fast each slides along +x or +y: bottom, top, left, right */
-  Vector mean_velocity; /* if it is held */
+  double walls[2 * MAX_DIMENSION]; /* how fast each slides: bottom and top along x, left and right along y, back and
+                                      front along x */
+  Vector mean_velocity;            /* if it is held */
 } Driving;

@@ -39,8 +39,8 @@ typedef struct {
   const double *advected_positions, *advected_forces;
 } MarkerForces;
 
-/* Fill a block with the vorticity on one level of `grid`. Collective. */
-typedef PetscErrorCode (*VorticitySource)(void *context, const Grid *grid, int level, Block vorticity);
+/* Fill any block of the vertices of one level of `grid` with the vorticity's component along an axis. Collective. */
+typedef PetscErrorCode (*VorticitySource)(void *context, const Grid *grid, int level, int axis, Block vorticity);
 
 typedef struct Flow Flow;
 struct Flow {

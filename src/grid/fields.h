@@ -3,11 +3,38 @@
 
 #include <stdbool.h>
 
-typedef enum { FIELD_VORTICITY, FIELD_STREAMFUNCTION, FIELD_U, FIELD_V, FIELD_PRESSURE, FIELD_COUNT } FieldKind;
+/* In 3-D, FIELD_VORTICITY is the component along z, as it is in the plane. */
+typedef enum {
+  FIELD_VORTICITY,
+  FIELD_STREAMFUNCTION,
+  FIELD_U,
+  FIELD_V,
+  FIELD_PRESSURE,
+  FIELD_W,
+  FIELD_Q_CRITERION,
+  FIELD_VORTICITY_X,
+  FIELD_VORTICITY_Y,
+  FIELD_COUNT
+} FieldKind;
 
 /* As users spell them, in case files and in output. */
-#define FIELD_NAMES "vorticity", "streamfunction", "u", "v", "pressure"
+#define FIELD_NAMES "vorticity", "streamfunction", "u", "v", "pressure", "w", "q_criterion"
 extern const char *const field_names[FIELD_COUNT];
+
+static inline bool field_exists(FieldKind kind, int dimension)
+{
+  return dimension == 2 ? kind < FIELD_W : kind != FIELD_STREAMFUNCTION;
+}
+
+static inline FieldKind velocity_field(int axis)
+{
+  return axis == 2 ? FIELD_W : (FieldKind)(FIELD_U + axis);
+}
+
+static inline FieldKind vorticity_field(int axis)
+{
+  return axis == 2 ? FIELD_VORTICITY : (FieldKind)(FIELD_VORTICITY_X + axis);
+}
 
 /* What a probe records, in the order of its columns. */
 enum { PROBED_FIELD_COUNT = 4 };

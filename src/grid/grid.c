@@ -94,9 +94,11 @@ Vector grid_period(const Grid *grid)
   return vector_load(period, MAX_DIMENSION, 0);
 }
 
-/* The flow is cut at multiples of 4 rows or columns, and every rank writes at least one row of a stored field. */
+/* The flow is cut at multiples of 4 rows or columns, and every rank writes at least one row of a stored field. In 3-D
+ * it is cut at every second cell along y and z. */
 int grid_most_ranks(const Grid *grid)
 {
+  if (grid->dimension == 3) return (grid->cells[1] / 2) * (grid->cells[2] / 2);
   const int columns = grid->cells[0], rows = grid->cells[1];
   const int by_rows = rows / 4, by_columns = columns / 4 < rows ? columns / 4 : rows;
   const int axis = transformed_axis(grid->sides[0], grid->sides[1]);

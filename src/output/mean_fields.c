@@ -69,7 +69,8 @@ PetscErrorCode mean_fields_sample(MeanFields *means)
 static double selection(const MeanFields *means)
 {
   int bits = means->levels;
-  for (FieldKind kind = 0; kind < FIELD_COUNT; kind++) bits = 2 * bits + means->spec->output.fields[kind];
+  for (FieldKind kind = 0; kind < (means->spec->grid.dimension == 2 ? FIELD_W : FIELD_COUNT); kind++)
+    bits = 2 * bits + means->spec->output.fields[kind];
   return bits;
 }
 

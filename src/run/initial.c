@@ -27,7 +27,7 @@ static PetscErrorCode evaluate(const Case *spec, const Grid *grid, int level, Bl
   return 0;
 }
 
-static PetscErrorCode fill_level(void *context, const Grid *grid, int level, Block vorticity)
+static PetscErrorCode fill_level(void *context, const Grid *grid, int level, int axis PETSC_UNUSED, Block vorticity)
 {
   const Initial *initial = context;
   const Case *spec = initial->spec;

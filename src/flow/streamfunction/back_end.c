@@ -35,7 +35,7 @@ typedef struct {
 static PetscErrorCode fill_slab(void *context, const PlanarGrid *grid PETSC_UNUSED, int level, Slab vorticity)
 {
   const GivenVorticity *given = context;
-  return given->source(given->context, given->grid, level, slab_as_block(vorticity));
+  return given->source(given->context, given->grid, level, 2, slab_as_block(vorticity));
 }
 
 static PetscErrorCode start(Flow *flow, VorticitySource source, void *context)
