@@ -115,7 +115,7 @@ double fluid_field_at(const Fluid *fluid, FieldKind kind, int level, int i, int 
     return vertex_pressure(fluid, level, column, row, slabs_orient(slabs, stream));
   case FIELD_STREAMFUNCTION:
     return *psi_at(fluid, level, column, row);
-  case FIELD_COUNT:
+  default:
     break;
   }
   return NAN;
