@@ -102,7 +102,8 @@ ALULA_API int alula_dimension(const AlulaSimulation *simulation);
 ALULA_API int alula_level_count(const AlulaSimulation *simulation);
 
 /* A field, named as in snapshots, at `count` points. `points` holds each one's coordinates in turn, and `values` gets a
- * number for each: NaN if it lies off the grid. Collective, with the same points on every rank. */
+ * number for each: NaN if it lies off the grid. In 3-D the vorticity is three fields, "vorticity_x", "vorticity_y" and
+ * "vorticity_z". Collective, with the same points on every rank. */
 ALULA_API AlulaStatus alula_probe(AlulaSimulation *simulation, const char *field, const double *points, int count,
                                   double *values);
 

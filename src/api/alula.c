@@ -260,13 +260,17 @@ int alula_level_count(const AlulaSimulation *simulation)
   return simulation ? simulation->spec->grid.levels : 0;
 }
 
-static AlulaStatus find_field(const char *name, FieldKind *kind)
+static AlulaStatus find_field(const AlulaSimulation *simulation, const char *name, FieldKind *kind)
 {
+  if (!simulation) return refuse_null("the simulation");
   if (!name) return refuse_null("the field's name");
+  const int dimension = alula_dimension(simulation);
   char known[128] = "";
   for (*kind = 0; *kind < FIELD_COUNT; ++*kind) {
-    if (strcmp(field_names[*kind], name) == 0) return ALULA_OK;
-    (void)snprintf(known + strlen(known), sizeof known - strlen(known), "%s%s", *kind ? ", " : "", field_names[*kind]);
+    if (!field_exists(*kind, dimension)) continue;
+    const char *own = field_component_name(*kind, dimension);
+    if (strcmp(own, name) == 0) return ALULA_OK;
+    (void)snprintf(known + strlen(known), sizeof known - strlen(known), "%s%s", *known ? ", " : "", own);
   }
   return host_refuse("alula: there is no field '%s'; the fields are %s", text_excerpt(name).text, known);
 }
@@ -286,7 +290,7 @@ AlulaStatus alula_probe(AlulaSimulation *simulation, const char *field, const do
   Call call = {simulation, .count = count, .points = points, .values = values};
   if (count < 0) return host_refuse("alula: the count of points is negative");
   if (count > 0 && (!points || !values)) return refuse_null("an array");
-  const AlulaStatus status = find_field(field, &call.kind);
+  const AlulaStatus status = find_field(simulation, field, &call.kind);
   return status ? status : call_on(probe, call);
 }
 
@@ -314,7 +318,7 @@ AlulaStatus alula_field(AlulaSimulation *simulation, const char *field, int leve
   Call call = {simulation, .level = level, .values = values};
   AlulaLevel geometry;
   AlulaStatus status = alula_level(simulation, level, &geometry);
-  if (!status) status = values ? find_field(field, &call.kind) : refuse_null("the array");
+  if (!status) status = values ? find_field(simulation, field, &call.kind) : refuse_null("the array");
   if (status) return status;
   const double needed = grid_vertex_count(&simulation->spec->grid);
   if ((double)capacity < needed)

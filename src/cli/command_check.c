@@ -90,8 +90,8 @@ static void add_body(json_object *bodies, const Structure *structure, int index,
   vector_store(corners, dimension, 1, shape.bounds.high);
   json_object *object = json_add_object(bodies, body->spec->name);
   json_add_number(object, "markers", body->marker_count);
-  json_add_number(object, "area", shape.volume);
-  json_add_number(object, "length", shape.surface_area);
+  json_add_number(object, dimension == 2 ? "area" : "volume", shape.volume);
+  json_add_number(object, dimension == 2 ? "length" : "area", shape.surface_area);
   json_add_numbers(object, "centroid", centroid, dimension);
   json_add_numbers(object, "bounds", corners, 2 * dimension);
 }

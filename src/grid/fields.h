@@ -36,6 +36,13 @@ static inline FieldKind vorticity_field(int axis)
   return axis == 2 ? FIELD_VORTICITY : (FieldKind)(FIELD_VORTICITY_X + axis);
 }
 
+/* The name of one number: in 3-D, "vorticity" is the vector, and its last component is "vorticity_z". */
+const char *field_component_name(FieldKind kind, int dimension);
+
 /* What a probe records, in the order of its columns. */
-enum { PROBED_FIELD_COUNT = 4 };
-extern const FieldKind probed_fields[PROBED_FIELD_COUNT];
+typedef struct {
+  int count;
+  FieldKind kinds[FIELD_COUNT];
+} FieldList;
+
+FieldList probed_fields(int dimension);

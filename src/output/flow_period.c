@@ -141,7 +141,7 @@ static const double *body_column(const HistorySamples *samples, const BodySpec *
 /* The length that one unit of a quantity stands for: a degree is its arc at the body's farthest point. */
 static double unit_length(const BodySpec *body, const char *quantity)
 {
-  return strcmp(quantity, "angle") == 0 ? DEGREE * body_shape(body).radius : 1;
+  return strncmp(quantity, "angle", strlen("angle")) == 0 ? DEGREE * body_shape(body).radius : 1;
 }
 
 /* A body that travels or spins steadily feels a ripple as its markers cross the cells. That is the grid's period, not

@@ -28,10 +28,11 @@ bool hdf5_get_numbers(hid_t file, const char *path, const char *name, int count,
 static bool find_shape(hid_t dataset, DatasetShape *shape)
 {
   const hid_t space = H5Dget_space(dataset), type = H5Dget_type(dataset);
-  const int dimensions = H5Sget_simple_extent_ndims(space);
-  hsize_t extent[2] = {0, 1};
-  const bool found = (dimensions == 1 || dimensions == 2) && H5Sget_simple_extent_dims(space, extent, NULL) >= 0;
-  *shape = (DatasetShape){extent[0], extent[1], H5Tget_size(type)};
+  *shape = (DatasetShape){.axes = H5Sget_simple_extent_ndims(space), .columns = 1, .item_size = H5Tget_size(type)};
+  const bool found =
+      shape->axes >= 1 && shape->axes <= DATASET_MAX_AXES && H5Sget_simple_extent_dims(space, shape->extent, NULL) >= 0;
+  shape->rows = shape->extent[0];
+  for (int axis = 1; found && axis < shape->axes; axis++) shape->columns *= shape->extent[axis];
   H5Tclose(type);
   H5Sclose(space);
   return found;
@@ -51,11 +52,12 @@ bool hdf5_get_rows(hid_t file, const char *path, hid_t type, size_t first, size_
   const hid_t dataset = H5Dopen2(file, path, H5P_DEFAULT);
   if (dataset < 0) return false;
   DatasetShape shape;
-  bool read = find_shape(dataset, &shape) && shape.columns == columns && first + count <= shape.rows;
+  bool read = find_shape(dataset, &shape) && shape.columns == columns && (count == 0 || first + count <= shape.rows);
   if (read && count > 0) {
-    const hsize_t start[2] = {first, 0}, extent[2] = {count, columns};
-    const hid_t whole = H5Dget_space(dataset), part = H5Screate_simple(2, extent, NULL);
-    H5Sselect_hyperslab(whole, H5S_SELECT_SET, start, NULL, extent, NULL);
+    const hsize_t start[DATASET_MAX_AXES] = {first};
+    shape.extent[0] = count;
+    const hid_t whole = H5Dget_space(dataset), part = H5Screate_simple(shape.axes, shape.extent, NULL);
+    H5Sselect_hyperslab(whole, H5S_SELECT_SET, start, NULL, shape.extent, NULL);
     read = H5Dread(dataset, type, part, whole, H5P_DEFAULT, values) >= 0;
     H5Sclose(part);
     H5Sclose(whole);

@@ -11,8 +11,13 @@ hid_t hdf5_open(const char *path);
 /* A numeric attribute of the group or dataset at `path`. */
 bool hdf5_get_numbers(hid_t file, const char *path, const char *name, int count, double *values);
 
+/* The most axes that a dataset has: those of space, and a vector's components. */
+enum { DATASET_MAX_AXES = 4 };
+
 typedef struct {
-  size_t rows, columns; /* a list is one column */
+  int axes;
+  hsize_t extent[DATASET_MAX_AXES];
+  size_t rows, columns; /* the first extent, and the product of the rest: a list is one column */
   size_t item_size;
 } DatasetShape;
 

@@ -179,30 +179,44 @@ typedef struct {
   const void *values;
 } Share;
 
-static void write_share(Hdf5Writer *writer, hid_t dataset, hid_t whole, hsize_t columns, Share share)
+/* A dataset's extents, of which the first counts its rows. */
+typedef struct {
+  int axes;
+  hsize_t extent[MAX_DIMENSION + 1];
+} Extents;
+
+static size_t row_length(Extents shape)
 {
-  const size_t row_bytes = columns * H5Tget_size(share.type);
+  size_t length = 1;
+  for (int axis = 1; axis < shape.axes; axis++) length *= shape.extent[axis];
+  return length;
+}
+
+static void write_share(Hdf5Writer *writer, hid_t dataset, hid_t whole, Extents shape, Share share)
+{
+  const size_t row_bytes = row_length(shape) * H5Tget_size(share.type);
   const hsize_t most_rows = PetscMax(1, writer->largest_write / row_bytes);
   for (hsize_t done = 0; done < share.count; done += most_rows) {
-    const hsize_t start[2] = {share.first + done, 0}, extent[2] = {PetscMin(most_rows, share.count - done), columns};
-    const hid_t part = H5Screate_simple(columns == 1 ? 1 : 2, extent, NULL);
+    const hsize_t start[MAX_DIMENSION + 1] = {share.first + done};
+    shape.extent[0] = PetscMin(most_rows, share.count - done);
+    const hid_t part = H5Screate_simple(shape.axes, shape.extent, NULL);
     const char *values = (const char *)share.values + done * row_bytes;
-    H5Sselect_hyperslab(whole, H5S_SELECT_SET, start, NULL, extent, NULL);
+    H5Sselect_hyperslab(whole, H5S_SELECT_SET, start, NULL, shape.extent, NULL);
     checked(writer, H5Dwrite(dataset, share.type, part, whole, H5P_DEFAULT, values));
     H5Sclose(part);
   }
 }
 
 /* Each rank's rows are one run of bytes in the file, so the ranks write them independently. */
-static void add_dataset(Hdf5Writer *writer, const char *path, hid_t type, hsize_t rows, hsize_t columns, Share share)
+static void add_dataset(Hdf5Writer *writer, const char *path, hid_t type, Extents shape, Share share)
 {
-  if (!make_room(writer, rows * columns * H5Tget_size(type))) return;
+  if (!make_room(writer, shape.extent[0] * row_length(shape) * H5Tget_size(type))) return;
   create_parents(writer, path);
-  const hid_t whole = H5Screate_simple(columns == 1 ? 1 : 2, (hsize_t[]){rows, columns}, NULL);
+  const hid_t whole = H5Screate_simple(shape.axes, shape.extent, NULL);
   const hid_t options = creation_options(H5P_DATASET_CREATE);
   H5Pset_fill_time(options, H5D_FILL_TIME_NEVER);
   const hid_t dataset = H5Dcreate2(writer->file, path, type, whole, writer->link_options, options, H5P_DEFAULT);
-  write_share(writer, dataset, whole, columns, share);
+  write_share(writer, dataset, whole, shape, share);
   checked(writer, H5Dclose(dataset));
   H5Pclose(options);
   H5Sclose(whole);
@@ -210,12 +224,21 @@ static void add_dataset(Hdf5Writer *writer, const char *path, hid_t type, hsize_
 
 void hdf5_add_array(Hdf5Writer *writer, const char *path, hid_t type, size_t rows, size_t columns, const void *values)
 {
-  add_dataset(writer, path, type, rows, columns, (Share){0, writer->rank == 0 ? rows : 0, type, values});
+  const Extents shape = {columns == 1 ? 1 : 2, {rows, columns}};
+  add_dataset(writer, path, type, shape, (Share){0, writer->rank == 0 ? rows : 0, type, values});
+}
+
+void hdf5_add_vector_block(Hdf5Writer *writer, const char *path, hid_t type, Block block, int components)
+{
+  const BlockRows part = block_rows(block);
+  Extents shape = {0};
+  for (int axis = block.dimension - 1; axis >= 0; axis--) shape.extent[shape.axes++] = (hsize_t)block.size[axis];
+  if (components > 1) shape.extent[shape.axes++] = (hsize_t)components;
+  if (part.columns == 1 && components == 1) shape.axes = 1;
+  add_dataset(writer, path, type, shape, (Share){part.first, part.count, H5T_NATIVE_DOUBLE, block.values});
 }
 
 void hdf5_add_block(Hdf5Writer *writer, const char *path, hid_t type, Block block)
 {
-  const BlockRows part = block_rows(block);
-  const Share share = {part.first, part.count, H5T_NATIVE_DOUBLE, block.values};
-  add_dataset(writer, path, type, part.rows, part.columns, share);
+  hdf5_add_vector_block(writer, path, type, block, 1);
 }

@@ -39,5 +39,8 @@ void hdf5_set_text(Hdf5Writer *writer, const char *path, const char *name, const
 /* An array that the first rank holds whole, shaped [rows, columns], or [rows] if there is one column. */
 void hdf5_add_array(Hdf5Writer *writer, const char *path, hid_t type, size_t rows, size_t columns, const void *values);
 
-/* `type` is that of the numbers in the file. */
+/* A field, with x as its last axis. `type` is that of the numbers in the file. A rank's block may be empty. */
 void hdf5_add_block(Hdf5Writer *writer, const char *path, hid_t type, Block block);
+
+/* The same with this many numbers at each vertex, which make one more axis if there are several. */
+void hdf5_add_vector_block(Hdf5Writer *writer, const char *path, hid_t type, Block block, int components);

@@ -20,6 +20,14 @@ static void put(HistoryRow *row, const char *quantity, double value)
   row->count++;
 }
 
+/* A quantity whose name is in two parts. */
+static void put_joined(HistoryRow *row, const char *head, const char *tail, double value)
+{
+  char quantity[32] = "";
+  if (row->columns) (void)snprintf(quantity, sizeof quantity, "%s%s", head, tail);
+  put(row, quantity, value);
+}
+
 static void put_position(HistoryRow *row, const char *quantity, double value)
 {
   if (row->is_position) row->is_position[row->count] = true;
@@ -32,14 +40,22 @@ static double in_degrees_if_angle(Coordinate coordinate, double value)
   return coordinate == COORDINATE_ANGLE ? value / DEGREE : value;
 }
 
+/* A body's force and torque, with a prefix to their names. The torque about z is plain "torque". */
+static void put_loads(HistoryRow *row, const char *prefix, Loads loads, int dimension, double density)
+{
+  static const char *const force_names[MAX_DIMENSION] = {"fx", "fy", "fz"};
+  static const char *const torque_names[MAX_DIMENSION] = {"torque_x", "torque_y", "torque"};
+  for (int axis = 0; axis < dimension && axis < MAX_DIMENSION; axis++)
+    put_joined(row, prefix, force_names[axis], density * vector_component(loads.force, axis));
+  for (int axis = dimension == 2 ? 2 : 0; axis < MAX_DIMENSION; axis++)
+    put_joined(row, prefix, torque_names[axis], density * vector_component(loads.torque, axis));
+}
+
 /* The solver's fluid has density 1, so whatever holds a mass is multiplied by the case's. */
 static void put_body(HistoryRow *row, const Body *body, int dimension, double density)
 {
-  static const char *const force_names[MAX_DIMENSION] = {"fx", "fy", "fz"};
   row->owner = body->spec->name;
-  for (int axis = 0; axis < dimension && axis < MAX_DIMENSION; axis++)
-    put(row, force_names[axis], density * vector_component(body->loads.force, axis));
-  put(row, "torque", density * body->loads.torque.z);
+  put_loads(row, "", body->loads, dimension, density);
   put(row, "power", density * body->loads.power);
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
     put_position(row, coordinate_name(c), in_degrees_if_angle(c, body->coordinates[c]));
@@ -50,24 +66,20 @@ static void put_body(HistoryRow *row, const Body *body, int dimension, double de
       put(row, reading->name, reading->kind == READING_SIZE ? reading->value : density * reading->value);
 }
 
-static void put_joint(HistoryRow *row, const Body *body, double density)
+static void put_joint(HistoryRow *row, const Body *body, int dimension PETSC_UNUSED, double density)
 {
-  static const char *const rate_names[COORDINATE_COUNT] = {"x_rate", "y_rate", "angle_rate"};
-  static const char *const drive_names[COORDINATE_COUNT] = {"x_drive", "y_drive", "angle_drive"};
   row->owner = body->spec->name;
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) put(row, rate_names[c], in_degrees_if_angle(c, body->rates[c]));
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
-    if (body->spec->motion[c].kind == MOTION_PRESCRIBED) put(row, drive_names[c], density * body->drives[c]);
+    put_joined(row, coordinate_name(c), "_rate", in_degrees_if_angle(c, body->rates[c]));
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    if (body->spec->motion[c].kind == MOTION_PRESCRIBED)
+      put_joined(row, coordinate_name(c), "_drive", density * body->drives[c]);
 }
 
 static void put_contact(HistoryRow *row, const Body *body, int dimension, double density)
 {
-  static const char *const force_names[MAX_DIMENSION] = {"contact_fx", "contact_fy", "contact_fz"};
   row->owner = body->spec->name;
-  if (body->advected || body_is_bare(body->spec)) return;
-  for (int axis = 0; axis < dimension && axis < MAX_DIMENSION; axis++)
-    put(row, force_names[axis], density * vector_component(body->contact_loads.force, axis));
-  put(row, "contact_torque", density * body->contact_loads.torque.z);
+  if (!body->advected && !body_is_bare(body->spec)) put_loads(row, "contact_", body->contact_loads, dimension, density);
 }
 
 static Vector coefficients_of(const Case *spec, const Structure *structure)
@@ -90,10 +102,12 @@ static void put_step(HistoryRow row, const Case *spec, const StepReport *report,
   put(&row, "iterations", report->iterations);
   put(&row, "cd", coefficients.x);
   put(&row, "cl", coefficients.y);
+  if (spec->grid.dimension == 3) put(&row, "cz", coefficients.z);
   if (spec->time.scheme == SCHEME_IMPLICIT) put(&row, "kinetic_energy", density * report->kinetic_energy);
   for (int b = 0; b < spec->body_count; b++)
     put_body(&row, structure_body(structure, b), spec->grid.dimension, density);
-  for (int b = 0; b < spec->body_count; b++) put_joint(&row, structure_body(structure, b), density);
+  for (int b = 0; b < spec->body_count; b++)
+    put_joint(&row, structure_body(structure, b), spec->grid.dimension, density);
   row.owner = NULL;
   for (int axis = 0; spec->flow.mean_velocity[0] && axis < spec->grid.dimension && axis < MAX_DIMENSION; axis++)
     put(&row, holding_names[axis], vector_component(report->holding_force, axis));

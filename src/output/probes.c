@@ -33,37 +33,39 @@ static PetscErrorCode find_kept_size(const char *directory, const char *path, co
   return code;
 }
 
-PetscErrorCode probes_open(Probes *probes, const char *directory, const OutputSpec *spec, long step, double last_time)
+PetscErrorCode probes_open(Probes *probes, const char *directory, const Case *spec, long step, double last_time)
 {
+  const FieldList fields = probed_fields(spec->grid.dimension);
   CsvColumns columns = {0};
   columns_add(&columns, NULL, "time");
-  for (int p = 0; p < spec->probe_count; p++)
-    for (int f = 0; f < PROBED_FIELD_COUNT; f++)
-      columns_add(&columns, spec->probes[p].name, field_names[probed_fields[f]]);
+  for (int p = 0; p < spec->output.probe_count; p++)
+    for (int f = 0; f < fields.count; f++)
+      columns_add(&columns, spec->output.probes[p].name, field_component_name(fields.kinds[f], spec->grid.dimension));
 
   char *path = path_join(directory, PROBES_FILE);
   off_t size = 0;
   PetscErrorCode code = path_exists(path) ? find_kept_size(directory, path, &columns, step, last_time, &size) : 0;
-  if (!code && spec->probe_count > 0)
+  if (!code && spec->output.probe_count > 0)
     code = size > 0 ? csv_continue(path, &columns, size, &probes->file) : csv_create(path, &columns, &probes->file);
   free(path);
   columns_clear(&columns);
   return code;
 }
 
-PetscErrorCode probes_record(Probes *probes, const OutputSpec *spec, Simulation *simulation)
+PetscErrorCode probes_record(Probes *probes, const Case *spec, Simulation *simulation)
 {
-  const int count = spec->probe_count;
+  const FieldList fields = probed_fields(spec->grid.dimension);
+  const int count = spec->output.probe_count;
   if (count == 0) return 0;
   Vector *points = ALLOCATE(count, Vector);
-  double *values = ALLOCATE(count, double), *row = ALLOCATE(1 + PROBED_FIELD_COUNT * count, double);
-  for (int p = 0; p < count; p++) points[p] = spec->probes[p].position;
+  double *values = ALLOCATE(count, double), *row = ALLOCATE(1 + fields.count * count, double);
+  for (int p = 0; p < count; p++) points[p] = spec->output.probes[p].position;
 
   PetscErrorCode code = 0;
   row[0] = simulation_report(simulation)->time;
-  for (int f = 0; f < PROBED_FIELD_COUNT && !code; f++) {
-    code = simulation_sample(simulation, probed_fields[f], points, count, values);
-    for (int p = 0; p < count; p++) row[1 + PROBED_FIELD_COUNT * p + f] = values[p];
+  for (int f = 0; f < fields.count && !code; f++) {
+    code = simulation_sample(simulation, fields.kinds[f], points, count, values);
+    for (int p = 0; p < count; p++) row[1 + fields.count * p + f] = values[p];
   }
   if (!code && probes->file) csv_add_row(probes->file, row);
   free(row);

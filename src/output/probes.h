@@ -10,7 +10,7 @@ typedef struct {
 } Probes;
 
 /* Start the file, or cut it back to `last_time` if the run resumes after `step`. Not collective. */
-PetscErrorCode probes_open(Probes *probes, const char *directory, const OutputSpec *spec, long step, double last_time);
+PetscErrorCode probes_open(Probes *probes, const char *directory, const Case *spec, long step, double last_time);
 
 /* Collective. */
-PetscErrorCode probes_record(Probes *probes, const OutputSpec *spec, Simulation *simulation);
+PetscErrorCode probes_record(Probes *probes, const Case *spec, Simulation *simulation);

@@ -6,6 +6,7 @@
 #include "grid/grid.h"
 #include "parallel/failure.h"
 
-/* A VorticitySource's work: the vorticity of a snapshot, on a level of any grid. A file that is no snapshot is a
- * FAILURE_INPUT placed at `where`. Not collective. */
-PetscErrorCode snapshot_resample(const char *path, Location where, const Grid *grid, int level, Block vorticity);
+/* A VorticitySource's work: a snapshot's vorticity along an axis, on any block of a level of any grid. A file that is
+ * no snapshot of the grid's dimension is a FAILURE_INPUT placed at `where`. Not collective. */
+PetscErrorCode snapshot_resample(const char *path, Location where, const Grid *grid, int level, int axis,
+                                 Block vorticity);

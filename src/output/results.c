@@ -134,7 +134,7 @@ static PetscErrorCode take_samples(Results *results)
 
   PetscFunctionBeginUser;
   if (results->mark.probe_time == time) PetscFunctionReturn(0);
-  PetscCall(probes_record(&results->probes, &results->spec->output, results->simulation));
+  PetscCall(probes_record(&results->probes, results->spec, results->simulation));
   PetscCall(mean_fields_sample(results->means));
   results->mark.probe_time = time;
   PetscFunctionReturn(0);
@@ -154,7 +154,7 @@ static PetscErrorCode start_files(Results *results)
   PetscCall(results_remove(results->directory));
   PetscCall(layout_write_case(results->directory, results->spec));
   PetscCall(history_open(&results->history, results->directory, results->spec, results->simulation));
-  PetscCall(probes_open(&results->probes, results->directory, &results->spec->output, 0, 0));
+  PetscCall(probes_open(&results->probes, results->directory, results->spec, 0, 0));
   PetscFunctionReturn(make_snapshot_directory(results->directory));
 }
 
@@ -164,7 +164,7 @@ static PetscErrorCode rewind_files(Results *results)
 
   PetscFunctionBeginUser;
   PetscCall(history_open(&results->history, results->directory, results->spec, results->simulation));
-  PetscCall(probes_open(&results->probes, results->directory, &results->spec->output, step, results->mark.probe_time));
+  PetscCall(probes_open(&results->probes, results->directory, results->spec, step, results->mark.probe_time));
   if (results->mark.snapshots > 0) {
     PetscCall(write_index(results, FLOW_XDMF_FILE, XDMF_FLOW));
     PetscCall(write_index(results, BODIES_XDMF_FILE, XDMF_BODIES));

@@ -41,6 +41,24 @@ static void add_level_group(Hdf5Writer *writer, const Grid *grid, int level)
   xdmf_store_axes(writer, grid, level);
 }
 
+/* In 3-D the vorticity's components make one dataset. `part` is room for one of them. */
+static PetscErrorCode add_vorticity_vector(Hdf5Writer *writer, hid_t type, int level, FieldSource source, void *context,
+                                           Block part)
+{
+  const size_t length = block_length(part);
+  Block vectors = part;
+  vectors.values = allocate(MAX_DIMENSION * length, sizeof(double));
+  PetscErrorCode code = 0;
+  for (int axis = 0; axis < MAX_DIMENSION && !code; axis++) {
+    code = source(context, vorticity_field(axis), level, part);
+    for (size_t n = 0; n < length; n++) vectors.values[MAX_DIMENSION * n + (size_t)axis] = part.values[n];
+  }
+  if (!code)
+    hdf5_add_vector_block(writer, level_path(level, field_names[FIELD_VORTICITY]).text, type, vectors, MAX_DIMENSION);
+  free(vectors.values);
+  return code;
+}
+
 PetscErrorCode snapshot_add_flow(Hdf5Writer *writer, const Case *spec, Simulation *simulation, FieldSource source,
                                  void *context)
 {
@@ -53,8 +71,12 @@ PetscErrorCode snapshot_add_flow(Hdf5Writer *writer, const Case *spec, Simulatio
   PetscErrorCode code = 0;
   for (int level = 0; level < spec->output.levels && !code; level++) {
     add_level_group(writer, &grid, level);
-    for (FieldKind kind = 0; kind < FIELD_COUNT && !code; kind++) {
+    for (FieldKind kind = 0; kind < FIELD_VORTICITY_X && !code; kind++) {
       if (!spec->output.fields[kind]) continue;
+      if (kind == FIELD_VORTICITY && grid.dimension == 3) {
+        code = add_vorticity_vector(writer, type, level, source, context, field);
+        continue;
+      }
       code = source(context, kind, level, field);
       if (!code) hdf5_add_block(writer, level_path(level, field_names[kind]).text, type, field);
     }

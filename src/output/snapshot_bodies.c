@@ -76,8 +76,9 @@ static void add_surface(BodyGroup group, Surface *surface)
   const SurfacePoints *points = &surface->points;
   add_vectors(group, "surface_position", points->count, points->position);
   add_shown(group, "surface_normal", points->count, group.dimension, points->normal);
-  add_dataset(group, "surface_segments", H5T_NATIVE_INT, points->cell_count, group.dimension, points->cells);
-  add_dataset(group, "arc_length", H5T_NATIVE_DOUBLE, points->count, 1, points->arc_length);
+  add_dataset(group, group.dimension == 2 ? "surface_segments" : "surface_triangles", H5T_NATIVE_INT,
+              points->cell_count, group.dimension, points->cells);
+  if (group.dimension == 2) add_dataset(group, "arc_length", H5T_NATIVE_DOUBLE, points->count, 1, points->arc_length);
   add_shown(group, "cp", points->count, 2, (const double *)surface->cp);
   scale_by_density(group, surface->traction, group.dimension * points->count);
   add_shown(group, "traction", points->count, group.dimension, surface->traction);

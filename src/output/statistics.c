@@ -141,8 +141,10 @@ typedef struct {
 
 static bool is_step_mean(const char *name)
 {
-  static const char *const quantities[] = {"cd",    "cl",      "fx",      "fy",          "torque",
-                                           "power", "x_drive", "y_drive", "angle_drive", NULL};
+  static const char *const quantities[] = {
+      "cd",       "cl",    "cz",      "fx",      "fy",      "fz",          "torque",        "torque_x",
+      "torque_y", "power", "x_drive", "y_drive", "z_drive", "angle_drive", "angle_x_drive", "angle_y_drive",
+      NULL};
   const char *dot = strrchr(name, '.');
   for (const char *const *quantity = quantities; *quantity; quantity++)
     if (strcmp(dot ? dot + 1 : name, *quantity) == 0) return true;

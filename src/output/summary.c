@@ -81,6 +81,7 @@ PetscErrorCode summary_write(const char *directory, const Case *spec, const Simu
                              const History *history, Ending ending, PeakMemory memory)
 {
   const StepReport *report = simulation_report(simulation);
+  const int *cells = spec->grid.cells;
   json_object *root = json_object_new_object();
   json_add_number(root, "format", SUMMARY_FORMAT);
   json_add_text(root, "version", ALULA_VERSION);
@@ -92,7 +93,7 @@ PetscErrorCode summary_write(const char *directory, const Case *spec, const Simu
   json_add_number(root, "steps", (double)report->step);
   json_add_number(root, "time", report->time);
   json_add_number(root, "ranks", ending.ranks);
-  json_add_numbers(root, "cells", (const double[]){spec->grid.cells[0], spec->grid.cells[1]}, 2);
+  json_add_numbers(root, "cells", (const double[]){cells[0], cells[1], cells[2]}, spec->grid.dimension);
   json_add_number(root, "levels", spec->grid.levels);
   json_add_number(root, "markers", structure_markers(simulation_structure(simulation))->count);
   json_add_number(root, "flow_solves", (double)simulation_costs(simulation).flow_solves);

@@ -15,13 +15,14 @@ static const char head[] = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<Xdmf Ve
                            "<Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
 static const char tail[] = "</Grid>\n</Domain>\n</Xdmf>\n";
 
-/* Each level lies this many of its cells behind the plane z = 0, so that a viewer draws finer levels over coarser. */
+/* In 2-D, each level lies this many of its cells behind the plane z = 0, so that a viewer draws finer levels over
+ * coarser. */
 static const double LEVEL_DEPTH = 0.01;
 
 /* A snapshot keeps what only these indexes need under this group, by the paths of what it stands for. */
 #define VIEWER_GROUP "/xdmf"
 
-static const char *const axis_names[2] = {"x", "y"};
+static const char *const axis_names[MAX_DIMENSION] = {"x", "y", "z"};
 
 /* A mesh that a body's group may hold, by the names of its datasets. */
 typedef struct {
@@ -33,19 +34,20 @@ static const BodyMesh body_meshes[] = {
     {"", "Polyline", "outline", "outline_segments", {NULL}},
     {" surface", "Polyline", "surface_position", "surface_segments", {"traction", "surface_normal", "cp", NULL}},
     {" mesh", "Quadrilateral", "mesh_position", "mesh_cells", {"stress", NULL}},
+    {"", "Triangle", "vertices", "triangles", {NULL}},
+    {" surface", "Triangle", "surface_position", "surface_triangles", {"traction", "surface_normal", "cp", NULL}},
 };
 
 void xdmf_store_axes(Hdf5Writer *writer, const Grid *grid, int level)
 {
   const Vector low = grid_bounds(grid, level).low;
-  const double origin[2] = {low.x, low.y};
-  const int counts[2] = {grid->cells[0] + 1, grid->cells[1] + 1};
-  for (int axis = 0; axis < 2; axis++) {
+  for (int axis = 0; axis < grid->dimension && axis < MAX_DIMENSION; axis++) {
+    const int count = grid->cells[axis] + 1;
     char *path = string_format(VIEWER_GROUP "%s", level_path(level, axis_names[axis]).text);
-    double *coordinates = ALLOCATE(counts[axis], double);
-    for (int i = 0; i < counts[axis]; i++)
-      coordinates[i] = origin[axis] + i * vector_component(grid_cell(grid, level), axis);
-    hdf5_add_array(writer, path, H5T_NATIVE_DOUBLE, (size_t)counts[axis], 1, coordinates);
+    double *coordinates = ALLOCATE(count, double);
+    for (int i = 0; i < count; i++)
+      coordinates[i] = vector_component(low, axis) + i * vector_component(grid_cell(grid, level), axis);
+    hdf5_add_array(writer, path, H5T_NATIVE_DOUBLE, (size_t)count, 1, coordinates);
     free(coordinates);
     free(path);
   }
@@ -84,14 +86,14 @@ static bool find_dataset(Description about, const char *group, const char *name,
   return found;
 }
 
-/* `layers` is "1 " for a field, which readers take as a volume one vertex thick. */
+/* `layers` is "1 " for a planar field, which readers take as a volume one vertex thick. */
 static void add_data(Description about, const char *group, const char *name, const char *type, const char *layers)
 {
   DatasetShape shape = {0};
   find_dataset(about, group, name, &shape);
   buffer_format(about.xml, "<DataItem Format=\"HDF\" NumberType=\"%s\" Precision=\"%zu\" Dimensions=\"%s%zu", type,
                 shape.item_size, layers, shape.rows);
-  if (shape.columns > 1) buffer_format(about.xml, " %zu", shape.columns);
+  for (int axis = 1; axis < shape.axes; axis++) buffer_format(about.xml, " %zu", (size_t)shape.extent[axis]);
   buffer_format(about.xml, "\">%s:", about.snapshot);
   add_escaped(about.xml, group);
   buffer_format(about.xml, "/%s</DataItem>", name);
@@ -136,39 +138,44 @@ static void add_vector(Description about, const char *group, const char *name)
 static bool describe_level(Description about, int level)
 {
   const LevelPath group = level_path(level, NULL);
-  double origin[2], h;
+  double origin[MAX_DIMENSION], h;
   DatasetShape shape;
   FieldKind kind = 0;
   while (kind < FIELD_COUNT && !find_dataset(about, group.text, field_names[kind], &shape)) kind++;
-  if (kind == FIELD_COUNT || !hdf5_get_numbers(about.file, group.text, "origin", 2, origin) ||
+  if (kind == FIELD_COUNT) return false;
+  const int dimension = shape.axes > 2 ? 3 : 2;
+  if (!hdf5_get_numbers(about.file, group.text, "origin", dimension, origin) ||
       !hdf5_get_numbers(about.file, group.text, "spacing", 1, &h))
     return false;
 
+  size_t counts[MAX_DIMENSION] = {1, 1, 1};
+  for (int axis = 0; axis < dimension; axis++) counts[axis] = shape.extent[dimension - 1 - axis];
   buffer_format(about.xml,
-                "  <Grid Name=\"level%d\">\n    <Topology TopologyType=\"3DRectMesh\" Dimensions=\"1 %zu %zu\"/>\n"
+                "  <Grid Name=\"level%d\">\n    <Topology TopologyType=\"3DRectMesh\" Dimensions=\"%zu %zu %zu\"/>\n"
                 "    <Geometry GeometryType=\"VXVYVZ\">",
-                level, shape.rows, shape.columns);
-  add_axis(about, group.text, axis_names[0], origin[0], h, shape.columns);
-  add_axis(about, group.text, axis_names[1], origin[1], h, shape.rows);
-  add_progression(about.xml, level > 0 ? -LEVEL_DEPTH * h : 0, 0, 1);
+                level, counts[2], counts[1], counts[0]);
+  for (int axis = 0; axis < dimension; axis++)
+    add_axis(about, group.text, axis_names[axis], origin[axis], h, counts[axis]);
+  if (dimension == 2) add_progression(about.xml, level > 0 ? -LEVEL_DEPTH * h : 0, 0, 1);
   buffer_add(about.xml, "</Geometry>\n");
   for (; kind < FIELD_COUNT; kind++)
     if (find_dataset(about, group.text, field_names[kind], &shape))
-      add_attribute(about, group.text, field_names[kind], "Scalar", "1 ");
+      add_attribute(about, group.text, field_names[kind], shape.axes > dimension ? "Vector" : "Scalar",
+                    dimension == 2 ? "1 " : "");
   buffer_add(about.xml, "  </Grid>\n");
   return true;
 }
 
 static void describe_mesh(Description about, const char *group, const char *body, const BodyMesh *mesh)
 {
-  DatasetShape cells;
-  if (!find_dataset(about, group, mesh->cells, &cells)) return;
+  DatasetShape cells, points;
+  if (!find_dataset(about, group, mesh->cells, &cells) || !find_dataset(about, group, mesh->points, &points)) return;
   buffer_add(about.xml, "  <Grid Name=\"");
   add_escaped(about.xml, body);
   buffer_format(about.xml, "%s\">\n    <Topology TopologyType=\"%s\" NumberOfElements=\"%zu\" NodesPerElement=\"%zu\">",
                 mesh->label, mesh->topology, cells.rows, cells.columns);
   add_data(about, group, mesh->cells, "Int", "");
-  buffer_add(about.xml, "</Topology>\n    <Geometry GeometryType=\"XY\">");
+  buffer_format(about.xml, "</Topology>\n    <Geometry GeometryType=\"%s\">", points.columns == 3 ? "XYZ" : "XY");
   add_data(about, group, mesh->points, "Float", "");
   buffer_add(about.xml, "</Geometry>\n");
   for (const char *const *name = mesh->vectors; *name; name++) add_vector(about, group, *name);

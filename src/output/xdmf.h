@@ -6,7 +6,7 @@
 
 /* What a snapshot holds only for the viewers' sake. Both are collective. */
 
-/* The coordinates of a level's columns and rows. */
+/* The coordinates of a level's vertices along each axis. */
 void xdmf_store_axes(Hdf5Writer *writer, const Grid *grid, int level);
 
 /* A copy of the dataset GROUP/NAME, shaped [count, 2], with a third column of zeros. ParaView's filters take only

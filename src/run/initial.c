@@ -27,13 +27,13 @@ static PetscErrorCode evaluate(const Case *spec, const Grid *grid, int level, Bl
   return 0;
 }
 
-static PetscErrorCode fill_level(void *context, const Grid *grid, int level, int axis PETSC_UNUSED, Block vorticity)
+static PetscErrorCode fill_level(void *context, const Grid *grid, int level, int axis, Block vorticity)
 {
   const Initial *initial = context;
   const Case *spec = initial->spec;
   const char *snapshot = spec->flow.initial_snapshot;
   const PetscErrorCode own =
-      snapshot ? snapshot_resample(snapshot, case_locate(spec, "flow.initial.from"), grid, level, vorticity)
+      snapshot ? snapshot_resample(snapshot, case_locate(spec, "flow.initial.from"), grid, level, axis, vorticity)
                : evaluate(spec, grid, level, vorticity);
   return failure_agree(initial->comm, own);
 }

@@ -78,7 +78,8 @@ void progress_begin(Progress *progress, const Case *spec, const Simulation *simu
                 options.directory ? " into " : "", options.directory ? options.directory : "", working_ranks,
                 working_ranks == 1 ? "" : "s");
   if (ranks > working_ranks)
-    (void)fprintf(stream, "ranks   %d more stay idle, since each needs 4 rows of the grid\n", ranks - working_ranks);
+    (void)fprintf(stream, "ranks   %d more stay idle, since each needs %s of the grid\n", ranks - working_ranks,
+                  spec->grid.dimension == 2 ? "4 rows" : "a few rows and planes");
   describe_case(stream, spec, simulation);
   if (report->step > 0) (void)fprintf(stream, "resumed at step %ld, t = %g\n", report->step, report->time);
   simulation_warnings(simulation, &progress->warnings);
@@ -95,6 +96,7 @@ static void print_line(Progress *progress, bool with_time_left)
   if (spec->body_count > 0) {
     const Vector coefficients = force_coefficients(spec, progress->simulation);
     (void)fprintf(progress->stream, "  cd %.4f  cl %.4f", coefficients.x, coefficients.y);
+    if (spec->grid.dimension == 3) (void)fprintf(progress->stream, "  cz %.4f", coefficients.z);
   }
   if (with_time_left) {
     const double pace = (run_clock() - progress->start_clock) / (report->time - progress->start_time);

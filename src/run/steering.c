@@ -36,7 +36,7 @@ static PetscErrorCode gather_field(Run *run, FieldKind kind, int level, double *
 
   PetscFunctionBeginUser;
   PetscCall(PetscArrayzero(values, count));
-  block.values = values + rows.first * rows.columns;
+  block.values = rows.count > 0 ? values + rows.first * rows.columns : values;
   PetscCall(simulation_field(run->simulation, kind, level, block));
   PetscFunctionReturn(ranks_sum(run->comm, values, count));
 }

@@ -204,7 +204,12 @@ class Simulation:
             self.step()
 
     def probe(self, field: str, points: ArrayLike) -> Array:
-        """A field at points, whose coordinates run along the last axis. It is NaN off the grid."""
+        """A field at points, whose coordinates run along the last axis. It is NaN off the grid.
+
+        In 3-D "vorticity" has a last axis for its components, which are also "vorticity_x", "_y" and "_z".
+        """
+        if field == "vorticity" and self.dimension == 3:
+            return np.stack([self.probe(f"vorticity_{axis}", points) for axis in "xyz"], axis=-1)
         places = np.ascontiguousarray(points, dtype=float)
         if places.shape[-1:] != (self.dimension,):
             raise InputError(f"the points have the shape {places.shape}; give {self.dimension} coordinates for each")
@@ -219,13 +224,15 @@ class Simulation:
         return geometry
 
     def field(self, name: str, level: int = 0) -> Array:
-        """A copy of a field on a level's vertices, indexed as in a snapshot: by y and then x."""
+        """A copy of a field on a level's vertices, indexed as in a snapshot: by z if it is 3-D, y, and then x."""
+        if name == "vorticity" and self.dimension == 3:
+            return np.stack([self.field(f"vorticity_{axis}", level) for axis in "xyz"], axis=-1)
         values = np.empty(self._geometry(level).vertices[:self.dimension][::-1])
         check(self._library.alula_field(self._handle.pointer, encode(name), level, values.ctypes.data, values.size))
         return values
 
     def coordinates(self, level: int = 0) -> tuple[Array, ...]:
-        """The x and the y of those vertices, where the grid now is."""
+        """The x, the y and any z of those vertices, where the grid now is."""
         grid = self._geometry(level)
         return tuple(grid.origin[axis] + grid.spacing[axis] * np.arange(grid.vertices[axis], dtype=float)
                      for axis in range(self.dimension))
