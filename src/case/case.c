@@ -74,6 +74,7 @@ static void read_tree(Case *spec, bool continues_plain, Diagnostics *found, int 
   Reader reader = {.spec = spec, .root = spec->source->root, .found = found, .directory = find_directory(spec->path)};
   reader.errors_before = errors_before;
   reader.continues_plain = continues_plain;
+  reader.dimension = node_find(node_find(reader.root, "grid"), "z") ? 3 : 2;
   reader.root->key = &case_key;
   if (check_format(&reader)) {
     check_parameters(&reader);
@@ -192,9 +193,9 @@ static void destroy_flow(FlowSpec *flow)
     waveform_destroy(flow->inflow[axis]);
     waveform_destroy(flow->force[axis]);
     waveform_destroy(flow->mean_velocity[axis]);
+    expression_destroy(flow->initial_vorticity[axis]);
   }
-  for (int i = 0; i < 4; i++) waveform_destroy(flow->walls[i]);
-  if (flow->initial_vorticity) expression_destroy(flow->initial_vorticity);
+  for (int i = 0; i < 2 * MAX_DIMENSION; i++) waveform_destroy(flow->walls[i]);
   free(flow->initial_snapshot);
 }
 

@@ -30,16 +30,25 @@ typedef struct {
   double density; /* the bodies' masses, stiffnesses and loads are already divided by it; output multiplies by it */
   Waveform *freestream[MAX_DIMENSION]; /* NULL beyond the dimension */
   Vector gravity;
-  Waveform *walls[4]; /* sliding speeds along +x or +y: bottom, top, left, right; NULL without walls */
+  Waveform *walls[2 * MAX_DIMENSION]; /* sliding speeds, in the order of wall_index; NULL without walls */
   /* Each is all NULL unless it is given. The first two vary with the place, and are watched where they are largest. */
   Waveform *inflow[MAX_DIMENSION], *force[MAX_DIMENSION], *mean_velocity[MAX_DIMENSION];
-  Expression *initial_vorticity; /* or NULL */
-  char *initial_snapshot;        /* a path, or NULL */
+  Expression *initial_vorticity[MAX_DIMENSION]; /* or all NULL. In 2-D there is only that along z */
+  char *initial_snapshot;                       /* a path, or NULL */
 } FlowSpec;
+
+/* Bottom and top, which slide along x; left and right, along y; back and front, along x. */
+static inline int wall_index(int axis, int end)
+{
+  return 2 * (axis == 2 ? 2 : 1 - axis) + end;
+}
 
 /* A vector of functions at a time, and at a place too. */
 Vector waveforms_value(Waveform *const components[MAX_DIMENSION], double time);
 Vector waveforms_value_at(Waveform *const components[MAX_DIMENSION], Vector place, double time);
+
+/* "x = 1, y = 2", for messages. The caller frees it. */
+char *place_describe(Vector place, int dimension);
 
 /* The velocity on the inflow sides: the free stream, unless it is given. */
 static inline Waveform *const *flow_inflow(const FlowSpec *flow)
@@ -82,6 +91,7 @@ typedef struct {
   ContactSpec contact;
   PoissonKind poisson;
   double reference_length, reference_velocity;
+  double reference_area; /* in 2-D, the length */
   OutputSpec output;
   BodySpec *bodies; /* in the file's order */
   int body_count;

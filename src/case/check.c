@@ -133,10 +133,12 @@ static bool check_length(Reader *reader, Node *list, const Key *key)
     if (list->kind != NODE_LIST || list->count == 0) refuse(reader, list, "must list one or more values; write [a, b]");
     return !list->refused;
   }
-  if (list->kind == NODE_LIST && list->count == 2) return true;
+  const int length = key->arity == VECTOR || key->arity == AXIAL ? reader->dimension : 2;
+  if (list->kind == NODE_LIST && list->count == length) return true;
   for (int i = 0; i < list->count; i++)
     if (has_open_bracket(list->children[i]))
       refuse(reader, list, "is split at a comma inside an expression; put that expression in quotes");
+  if (length == 3) refuse(reader, list, "must be a list of three values, since the case has grid.z; write [a, b, c]");
   refuse(reader, list, "must be a list of two values; write %s%s", key->arity == INTERVAL ? "[low, high]" : "[a, b]",
          list->count > 2 && key->type != CHOICE ? ", with a point in decimals" : "");
   return false;
@@ -144,7 +146,7 @@ static bool check_length(Reader *reader, Node *list, const Key *key)
 
 static void check_value(Reader *reader, Node *node, const Key *key)
 {
-  if (key->arity == SINGLE) {
+  if (key->arity == SINGLE || (key->arity == AXIAL && reader->dimension == 2)) {
     check_scalar(reader, node, key);
     return;
   }
@@ -182,7 +184,7 @@ static bool misleads(const Node *map, const char *name, const char *place)
   return is_elsewhere;
 }
 
-static char *advise_on_unknown(Node *map, const Node *child, const char *form)
+static char *advise_on_unknown(Node *map, const Node *child, const char *form, int dimension)
 {
   const char *stray = suggest_for_stray_key(child);
   if (stray) return string_copy(stray);
@@ -190,8 +192,8 @@ static char *advise_on_unknown(Node *map, const Node *child, const char *form)
 
   Nearest nearest = {.typed = child->name};
   for (const Key *key = map->key->keys; key->name; key++)
-    if (!form || key_in_form(key, form)) nearest_consider(&nearest, key->name);
-  char *place = find_proper_place(map, child->name), *advice = NULL;
+    if ((!form || key_in_form(key, form)) && key_in_dimension(key, dimension)) nearest_consider(&nearest, key->name);
+  char *place = find_proper_place(map, child->name, dimension), *advice = NULL;
   if (place && misleads(map, child->name, place)) {
     free(place);
     place = NULL;
@@ -203,7 +205,7 @@ static char *advise_on_unknown(Node *map, const Node *child, const char *form)
   } else if (nearest.name) {
     advice = string_format("did you mean '%s'?", nearest.name);
   } else {
-    char *keys = list_keys(map->key->keys, form);
+    char *keys = list_keys(map->key->keys, form, dimension);
     advice = string_format("use %s", keys);
     free(keys);
   }
@@ -216,7 +218,7 @@ static char *advise_on_unknown(Node *map, const Node *child, const char *form)
 
 static void refuse_unknown(Reader *reader, Node *map, Node *child, const char *form)
 {
-  char *advice = advise_on_unknown(map, child, form), *section = node_dotted_key(map);
+  char *advice = advise_on_unknown(map, child, form, reader->dimension), *section = node_dotted_key(map);
   diagnose_error(reader->found, child->where, "unknown key '%s'%s%s; %s", text_excerpt(child->name).text,
                  *section ? " in " : "", section, advice);
   child->refused = true;
@@ -226,16 +228,23 @@ static void refuse_unknown(Reader *reader, Node *map, Node *child, const char *f
 
 static void refuse_other_form(Reader *reader, const Node *map, Node *child, const char *form)
 {
-  char *keys = list_keys(map->key->keys, form);
+  char *keys = list_keys(map->key->keys, form, reader->dimension);
   refuse(reader, child, "does not apply to the %s form; use %s", form, keys);
   free(keys);
+}
+
+static void refuse_other_dimension(Reader *reader, Node *child)
+{
+  refuse_in_3d(reader, child, NULL, "remove it, or remove grid.z for a case in 2-D");
+  refuse(reader, child, "is for 3-D; remove it, or give grid.z");
 }
 
 static void report_missing(Reader *reader, Node *map, const Key *key)
 {
   Node *missing = node_put(map, key->name, node_create(NODE_EMPTY, map->where));
   const char *meant = map->added_by_user ? nearest_child(map->parent, map->name, map) : NULL;
-  char *options = key->choices ? list_choices(key->choices) : (key->keys ? list_keys(key->keys, NULL) : NULL);
+  char *options =
+      key->choices ? list_choices(key->choices) : (key->keys ? list_keys(key->keys, NULL, reader->dimension) : NULL);
   if (meant && !strcmp(map->key->name, ANY_NAME))
     refuse(reader, missing, "is missing; did you mean '%s' for '%s'?", text_excerpt(meant).text, map->name);
   else if (options)
@@ -263,15 +272,17 @@ void check_section(Reader *reader, Node *map)
     if (child->refused || (key && child->kind == NODE_NULL)) continue;
     if (!key)
       refuse_unknown(reader, map, child, form);
+    else if (!key_in_dimension(key, reader->dimension))
+      refuse_other_dimension(reader, child);
     else if (form && !key_in_form(key, form))
       refuse_other_form(reader, map, child, form);
     else
       check_node(reader, child, key);
   }
   for (const Key *key = section->keys; key->name; key++) {
-    if (!key_in_form(key, form) || node_find(map, key->name)) continue;
+    if (!key_in_form(key, form) || !key_in_dimension(key, reader->dimension) || node_find(map, key->name)) continue;
     if (key->fallback)
-      fill(reader, map, key->name, key->fallback);
+      fill(reader, map, key->name, reader->dimension == 3 && key->fallback_in_3d ? key->fallback_in_3d : key->fallback);
     else if (key->required && !is_excused(map, key))
       report_missing(reader, map, key);
   }
@@ -315,7 +326,7 @@ void check_node(Reader *reader, Node *node, const Key *key)
   if (key->keys && node->kind == NODE_MAP) {
     if (strcmp(key->keys->name, ANY_NAME) != 0 || check_names(reader, node, key->keys)) check_section(reader, node);
   } else if (key->type == SECTION) {
-    char *keys = list_keys(key->keys, NULL);
+    char *keys = list_keys(key->keys, NULL, reader->dimension);
     refuse(reader, node, "must be a mapping, not %s; write KEY: VALUE below it, where KEY is %s",
            node->kind == NODE_LIST ? "a list" : "a single value", strcmp(keys, ANY_NAME) ? keys : "a name of yours");
     free(keys);
@@ -353,6 +364,8 @@ static void define(Reader *reader, Node *node)
 {
   if (!strcmp(node->name, "free") || !strcmp(node->name, "fixed"))
     refuse(reader, node, "has the name of a kind of motion; choose another");
+  if (reader->dimension == 3 && !strcmp(node->name, "z"))
+    refuse(reader, node, "has the name of a coordinate in 3-D; choose another");
   if (!node->refused) check_node(reader, node, node->parent->key->keys);
   if (!node->refused && parameters_add(&reader->parameters, node->name, node->number, node->where, reader->found))
     return;

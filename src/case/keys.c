@@ -11,13 +11,16 @@
     __VA_ARGS__, NULL                                                                                                  \
   }
 
+#define ZERO_VECTOR .fallback = "[0, 0]", .fallback_in_3d = "[0, 0, 0]"
+
 #define MAY_VARY(key, in)                                                                                              \
   .variable = (in), .as_function = &(const Key)                                                                        \
   {                                                                                                                    \
     (key), .type = FUNCTION                                                                                            \
   }
 
-static const char *const shape_types[] = {"circle", "ellipse", "rectangle", "plate", "naca", "file", NULL};
+static const char *const shape_types[] = {"circle", "ellipse",   "rectangle", "plate", "naca", "file",
+                                          "sphere", "ellipsoid", "box",       "torus", NULL};
 static const char *const side_conditions[] = {"unbounded", "periodic", "wall", "slip", "inflow", "outflow", NULL};
 static const char *const dialects[] = {"ib2d", "pyib2d", "ibamr", NULL};
 static const char *const rest_shapes[] = {"straight", "initial", NULL};
@@ -53,16 +56,21 @@ static bool is_bare_frame(const Node *body)
 // clang-format off
 static const Key shape_keys[] = {
   {"type",           CHOICE, .choices = shape_types, .required = true},
-  {"diameter",       NUMBER, .forms = "circle", .sign = POSITIVE, .required = true},
-  {"width",          NUMBER, .forms = "ellipse rectangle", .sign = POSITIVE, .required = true},
-  {"height",         NUMBER, .forms = "ellipse rectangle", .sign = POSITIVE, .required = true},
+  {"diameter",       NUMBER, .forms = "circle sphere torus", .sign = POSITIVE, .required = true},
+  {"width",          NUMBER, .forms = "ellipse rectangle ellipsoid box", .sign = POSITIVE, .required = true},
+  {"height",         NUMBER, .forms = "ellipse rectangle ellipsoid box", .sign = POSITIVE, .required = true},
+  {"depth",          NUMBER, .forms = "ellipsoid box", .sign = POSITIVE, .required = true, .dimension = 3},
+  {"thickness",      NUMBER, .forms = "torus", .sign = POSITIVE, .required = true, .dimension = 3},
   {"length",         NUMBER, .forms = "plate", .sign = POSITIVE, .required = true},
   {"code",           TEXT,   .forms = "naca", .required = true},
   {"path",           PATH,   .forms = "file", .required = true},
   {"closed",         FLAG,   .forms = "file", .fallback = "true"},
-  {"hollow",         FLAG,   .forms = "circle ellipse rectangle naca file", .fallback = "false", .implied = "false"},
+  {"hollow",         FLAG,   .forms = "circle ellipse rectangle naca file sphere ellipsoid box torus",
+                             .fallback = "false", .implied = "false"},
   {"chord",          NUMBER, .forms = "naca file", .sign = POSITIVE},
-  {"offset",         NUMBER, .arity = PAIR, .fallback = "[0, 0]"},
+  {"span",           NUMBER, .forms = "circle ellipse rectangle plate naca file", .sign = POSITIVE, .dimension = 3},
+  {"scale",          NUMBER, .forms = "file", .sign = POSITIVE, .dimension = 3},
+  {"offset",         NUMBER, .arity = VECTOR, ZERO_VECTOR},
   {"marker_spacing", NUMBER, .sign = POSITIVE},
   {"inset",          NUMBER, .sign = NOT_NEGATIVE},
   {"end_inset",      NUMBER, .sign = NOT_NEGATIVE, .most = 4, .implied = "0"},
@@ -90,9 +98,12 @@ static const Key coordinate_keys[] = {
   {0}};
 
 static const Key motion_keys[] = {
-  {"x",     FUNCTION, .keys = coordinate_keys, .form_of = motion_form},
-  {"y",     FUNCTION, .keys = coordinate_keys, .form_of = motion_form},
-  {"angle", FUNCTION, .keys = coordinate_keys, .form_of = motion_form},
+  {"x",       FUNCTION, .keys = coordinate_keys, .form_of = motion_form},
+  {"y",       FUNCTION, .keys = coordinate_keys, .form_of = motion_form},
+  {"angle",   FUNCTION, .keys = coordinate_keys, .form_of = motion_form},
+  {"z",       FUNCTION, .keys = coordinate_keys, .form_of = motion_form, .dimension = 3},
+  {"angle_x", FUNCTION, .keys = coordinate_keys, .form_of = motion_form, .dimension = 3},
+  {"angle_y", FUNCTION, .keys = coordinate_keys, .form_of = motion_form, .dimension = 3},
   {0}};
 
 static const Key deform_keys[] = {
@@ -171,21 +182,23 @@ static const Key body_keys[] = {
   {"shape",          SECTION, .keys = shape_keys, .form_of = shape_form, .required = true, .unless = (const char *const[]){"fibers", "solid", NULL},
                               .is_excused = is_bare_frame},
   {"parent",         TEXT,    .required = false},
-  {"position",       NUMBER,  .arity = PAIR, .keys = surface_keys, .fallback = "[0, 0]"},
+  {"position",       NUMBER,  .arity = VECTOR, .keys = surface_keys, ZERO_VECTOR},
   {"angle",          NUMBER,  .fallback = "0"},
+  {"angle_y",        NUMBER,  .fallback = "0", .dimension = 3},
+  {"angle_x",        NUMBER,  .fallback = "0", .dimension = 3},
   {"motion",         SECTION, .keys = motion_keys},
-  {"deform",         SECTION, .keys = deform_keys},
+  {"deform",         SECTION, .keys = deform_keys, .dimension = 2},
   {"density",        NUMBER,  .sign = NOT_NEGATIVE},
   {"mass",           NUMBER,  .sign = NOT_NEGATIVE},
   {"inertia",        NUMBER,  .sign = NOT_NEGATIVE},
-  {"center_of_mass", NUMBER,  .arity = PAIR},
-  {"beam",           SECTION, .keys = beam_keys},
-  {"fibers",         SECTION, .keys = fiber_keys, .form_of = fiber_form},
-  {"solid",          SECTION, .keys = solid_keys},
+  {"center_of_mass", NUMBER,  .arity = VECTOR},
+  {"beam",           SECTION, .keys = beam_keys, .dimension = 2},
+  {"fibers",         SECTION, .keys = fiber_keys, .form_of = fiber_form, .dimension = 2},
+  {"solid",          SECTION, .keys = solid_keys, .dimension = 2},
   {0}};
 
 static const Key initial_keys[] = {
-  {"vorticity", FUNCTION, .required = false},
+  {"vorticity", FUNCTION, .arity = AXIAL},
   {"from",      PATH,     .required = false},
   {0}};
 
@@ -214,19 +227,21 @@ static const Key wall_keys[] = {
   {"top",    FUNCTION, .fallback = "0"},
   {"left",   FUNCTION, .fallback = "0"},
   {"right",  FUNCTION, .fallback = "0"},
+  {"back",   FUNCTION, .fallback = "0", .dimension = 3},
+  {"front",  FUNCTION, .fallback = "0", .dimension = 3},
   {0}};
 
 static const Key flow_keys[] = {
   {"reynolds",      NUMBER,   .sign = POSITIVE},
   {"viscosity",     NUMBER,   .sign = POSITIVE},
   {"density",       NUMBER,   .sign = POSITIVE, .fallback = "1", .implied = "1"},
-  {"freestream",    FUNCTION, .arity = PAIR, .entry = &table_entry, .fallback = "[0, 0]"},
-  {"gravity",       NUMBER,   .arity = PAIR, .fallback = "[0, 0]"},
+  {"freestream",    FUNCTION, .arity = VECTOR, .entry = &table_entry, ZERO_VECTOR},
+  {"gravity",       NUMBER,   .arity = VECTOR, ZERO_VECTOR},
   {"initial",       SECTION,  .keys = initial_keys},
   {"walls",         SECTION,  .keys = wall_keys},
-  {"inflow",        FUNCTION, .arity = PAIR, .entry = &shaped_table_entry},
-  {"force",         FUNCTION, .arity = PAIR, .entry = &shaped_table_entry},
-  {"mean_velocity", FUNCTION, .arity = PAIR, .entry = &table_entry},
+  {"inflow",        FUNCTION, .arity = VECTOR, .entry = &shaped_table_entry},
+  {"force",         FUNCTION, .arity = VECTOR, .entry = &shaped_table_entry},
+  {"mean_velocity", FUNCTION, .arity = VECTOR, .entry = &table_entry},
   {0}};
 
 static const Key side_keys[] = {
@@ -234,11 +249,14 @@ static const Key side_keys[] = {
   {"right",  CHOICE, .choices = side_conditions, .fallback = "unbounded"},
   {"bottom", CHOICE, .choices = side_conditions, .fallback = "unbounded"},
   {"top",    CHOICE, .choices = side_conditions, .fallback = "unbounded"},
+  {"back",   CHOICE, .choices = side_conditions, .fallback = "unbounded", .dimension = 3},
+  {"front",  CHOICE, .choices = side_conditions, .fallback = "unbounded", .dimension = 3},
   {0}};
 
 static const Key grid_keys[] = {
   {"x",        NUMBER,  .arity = INTERVAL, .required = true},
   {"y",        NUMBER,  .arity = INTERVAL, .required = true},
+  {"z",        NUMBER,  .arity = INTERVAL},
   {"spacing",  NUMBER,  .sign = POSITIVE, .required = true},
   {"levels",   INTEGER, .most = CASE_MAX_LEVELS},
   {"boundary", CHOICE,  CHOICES("unbounded", "periodic", "walls", "slip"), .keys = side_keys, .fallback = "unbounded"},
@@ -265,7 +283,7 @@ static const Key coupling_keys[] = {
   {"kernel",         CHOICE,  CHOICES("yang3", "roma3", "peskin4", "idw"), .fallback = "yang3"},
   {"no_slip",        CHOICE,  CHOICES("corrected", "plain"), .implied = "plain"},
   {"drop_tolerance", NUMBER,  .sign = NOT_NEGATIVE, .most = 1, .fallback = "0"},
-  {"subdomain",      SECTION, .keys = box_keys},
+  {"subdomain",      SECTION, .keys = box_keys, .dimension = 2},
   {"tolerance",      NUMBER,  .sign = POSITIVE, .fallback = "1e-7"},
   {"passes",         INTEGER, .most = 1000, .fallback = "1"},
   {"cache",          PATH,    .resumable = true},
@@ -284,6 +302,7 @@ static const Key solver_keys[] = {
 static const Key reference_keys[] = {
   {"length",   NUMBER, .sign = POSITIVE, .fallback = "1"},
   {"velocity", NUMBER, .sign = POSITIVE, .fallback = "1"},
+  {"area",     NUMBER, .sign = POSITIVE, .dimension = 3},
   {0}};
 
 static const Key input_keys[] = {
@@ -292,7 +311,7 @@ static const Key input_keys[] = {
   {0}};
 
 static const Key named_inputs[]     = {{ANY_NAME, NUMBER, .keys = input_keys, .most = CASE_MAX_PARAMETERS}, {0}};
-static const Key named_probes[]     = {{ANY_NAME, NUMBER, .arity = PAIR, .most = CASE_MAX_PROBES}, {0}};
+static const Key named_probes[]     = {{ANY_NAME, NUMBER, .arity = VECTOR, .most = CASE_MAX_PROBES}, {0}};
 static const Key named_parameters[] = {{ANY_NAME, NUMBER, .most = CASE_MAX_PARAMETERS}, {0}};
 static const Key named_bodies[]     = {{ANY_NAME, SECTION, .keys = body_keys, .most = CASE_MAX_BODIES}, {0}};
 
@@ -304,9 +323,10 @@ static const Key output_keys[] = {
   {"probes",             SECTION, .keys = named_probes},
   {"probe_interval",     INTEGER, .most = 1000000000, .fallback = "10"},
   {"fields",             CHOICE,  CHOICES(FIELD_NAMES), .arity = LIST,
-                                  .fallback = "[vorticity, streamfunction, u, v, pressure]"},
+                                  .fallback = "[vorticity, streamfunction, u, v, pressure]",
+                                  .fallback_in_3d = "[u, v, w, pressure, q_criterion]"},
   {"levels",             INTEGER, .most = CASE_MAX_LEVELS},
-  {"precision",          CHOICE,  CHOICES("double", "single"), .fallback = "double"},
+  {"precision",          CHOICE,  CHOICES("double", "single"), .fallback = "double", .fallback_in_3d = "single"},
   {"mean_fields",        FLAG,    .fallback = "false"},
   {0}};
 

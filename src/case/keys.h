@@ -17,7 +17,8 @@ typedef enum {
   ANYTHING /* not read */
 } ValueType;
 
-typedef enum { SINGLE, PAIR, INTERVAL, LIST } Arity;
+/* A VECTOR has an entry for each axis. So has an AXIAL one in three dimensions, while in two it is single. */
+typedef enum { SINGLE, PAIR, INTERVAL, LIST, VECTOR, AXIAL } Arity;
 typedef enum { ANY_SIGN, POSITIVE, NOT_NEGATIVE } Sign;
 
 /* A row with this name stands for up to `most` keys that the user names. */
@@ -31,6 +32,8 @@ struct Key {
   double most;                /* 0 for no bound */
   const char *const *choices; /* ends with NULL, and is in the order of its enum */
   const char *fallback;       /* the default, as YAML; one that depends on other keys is filled in by its reader */
+  const char *fallback_in_3d; /* if that differs */
+  int dimension;              /* of the cases that may have it; 0 for all */
   bool required;
   const char *const *unless;           /* keys beside it, any of which makes it optional after all; ends with NULL */
   bool (*is_excused)(const Node *map); /* the same by any other test, or NULL */
@@ -64,6 +67,11 @@ const Node *key_next_child(const Node *map, int *cursor);
 
 /* Whether a key belongs to a form. Only the keys that all forms share belong to NULL. */
 bool key_in_form(const Key *key, const char *form);
+
+static inline bool key_in_dimension(const Key *key, int dimension)
+{
+  return key->dimension == 0 || key->dimension == dimension;
+}
 
 /* The index of a text among choices, in any letter case, or −1. */
 int choice_find(const char *const *choices, const char *text);

@@ -35,6 +35,22 @@ void warn(Reader *reader, const Node *node, const char *format, ...)
   va_end(arguments);
 }
 
+void refuse_in_3d(Reader *reader, Node *node, const char *what, const char *remedy)
+{
+  if (reader->dimension != 3 || !node) return;
+  if (what)
+    refuse(reader, node, "is %s, which is not available in 3-D; %s", what, remedy);
+  else
+    refuse(reader, node, "is not available in 3-D; %s", remedy);
+}
+
+bool reader_has_cells(const Reader *reader)
+{
+  for (int axis = 0; axis < reader->dimension; axis++)
+    if (reader->spec->grid.cells[axis] == 0) return false;
+  return true;
+}
+
 bool reader_has_too_many_errors(const Reader *reader)
 {
   return reader->found->errors - reader->errors_before > DIAGNOSTICS_KEPT;
@@ -62,6 +78,14 @@ Vec2 pair_of(const Node *map, const char *name)
   const Node *pair = usable(map, name);
   if (!pair || pair->kind != NODE_LIST) return (Vec2){NAN, NAN};
   return (Vec2){pair->children[0]->number, pair->children[1]->number};
+}
+
+Vector vector_given(const Node *map, const char *name)
+{
+  const Node *list = usable(map, name);
+  if (!list || list->kind != NODE_LIST) return (Vector){NAN, NAN, NAN};
+  Node *const *entries = list->children;
+  return (Vector){entries[0]->number, entries[1]->number, list->count > 2 ? entries[2]->number : 0};
 }
 
 int choice_of(const Node *map, const char *name)

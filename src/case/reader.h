@@ -16,6 +16,7 @@ typedef struct {
   Case *spec;
   Node *root;
   Diagnostics *found;
+  int dimension;        /* 3 if the case has grid.z */
   bool has_sides;       /* whether grid.boundary is sound, so that other keys can be held against it */
   bool continues_plain; /* as in CaseEdits */
   int errors_before;    /* the caller's own */
@@ -30,6 +31,12 @@ typedef struct {
 void refuse(Reader *reader, Node *node, const char *format, ...) __attribute__((format(printf, 3, 4)));
 void warn(Reader *reader, const Node *node, const char *format, ...) __attribute__((format(printf, 3, 4)));
 
+/* The same for what only two dimensions have so far. `what` names the value, or is NULL for the key itself. */
+void refuse_in_3d(Reader *reader, Node *node, const char *what, const char *remedy);
+
+/* Whether the cells along every axis are known. */
+bool reader_has_cells(const Reader *reader);
+
 /* Whether so many errors have been found that no more would be shown. */
 bool reader_has_too_many_errors(const Reader *reader);
 
@@ -38,7 +45,8 @@ Node *usable(const Node *map, const char *name);
 double number_of(const Node *map, const char *name);
 double number_or(const Node *map, const char *name, double absent);
 Vec2 pair_of(const Node *map, const char *name);
-int choice_of(const Node *map, const char *name); /* also an INTEGER, or a FLAG as 0 or 1 */
+Vector vector_given(const Node *map, const char *name); /* z is 0 in two dimensions */
+int choice_of(const Node *map, const char *name);       /* also an INTEGER, or a FLAG as 0 or 1 */
 
 /* The caller frees `key`. */
 ExpressionContext context_of(Reader *reader, const Node *node);

@@ -68,25 +68,25 @@ char *list_choices(const char *const *choices)
   return list;
 }
 
-char *list_keys(const Key *keys, const char *form)
+char *list_keys(const Key *keys, const char *form, int dimension)
 {
   int count = 0;
   while (keys[count].name) count++;
   const char **names = ALLOCATE(count + 1, const char *), **next = names;
   for (const Key *key = keys; key->name; key++)
-    if (!form || key_in_form(key, form)) *next++ = key->name;
+    if ((!form || key_in_form(key, form)) && key_in_dimension(key, dimension)) *next++ = key->name;
   char *list = list_choices(names);
   free(names);
   return list;
 }
 
 /* The shallowest key of that name below a table, as a dotted key from the table down. */
-static char *find_below(const Key *keys, const char *name)
+static char *find_below(const Key *keys, const char *name, int dimension)
 {
   for (const Key *key = keys; key->name; key++)
-    if (!strcmp(key->name, name)) return string_copy(name);
+    if (!strcmp(key->name, name) && key_in_dimension(key, dimension)) return string_copy(name);
   for (const Key *key = keys; key->name; key++) {
-    char *below = key->keys ? find_below(key->keys, name) : NULL;
+    char *below = key->keys && key_in_dimension(key, dimension) ? find_below(key->keys, name, dimension) : NULL;
     if (!below) continue;
     const bool is_coordinate = key[1].keys == key->keys;
     char *place = string_format("%s.%s", is_coordinate ? "COORDINATE" : key->name, below);
@@ -96,10 +96,10 @@ static char *find_below(const Key *keys, const char *name)
   return NULL;
 }
 
-char *find_proper_place(const Node *section, const char *name)
+char *find_proper_place(const Node *section, const char *name, int dimension)
 {
   for (; section; section = section->parent) {
-    char *below = section->key->keys ? find_below(section->key->keys, name) : NULL;
+    char *below = section->key->keys ? find_below(section->key->keys, name, dimension) : NULL;
     if (!below) continue;
     char *above = node_dotted_key(section);
     char *place = string_format("%s%s%s", above, *above ? "." : "", below);

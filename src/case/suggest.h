@@ -18,10 +18,10 @@ const char *nearest_child(const Node *map, const char *typed, const Node *except
 
 /* "a, b or c". The caller frees these. */
 char *list_choices(const char *const *choices);
-char *list_keys(const Key *keys, const char *form);
+char *list_keys(const Key *keys, const char *form, int dimension);
 
 /* The dotted key with this last part that is nearest to `section` in the table, or NULL. The caller frees it. */
-char *find_proper_place(const Node *section, const char *name);
+char *find_proper_place(const Node *section, const char *name, int dimension);
 
 /* The remedy for a key that YAML's own rules made out of something else, or NULL. */
 const char *suggest_for_stray_key(const Node *child);

@@ -11,7 +11,8 @@
 
 Structure *preflight_structure(const Case *spec)
 {
-  StructureParameters parameters = {.gravity = spec->flow.gravity,
+  StructureParameters parameters = {.dimension = spec->grid.dimension,
+                                    .gravity = spec->flow.gravity,
                                     .fluid_density = 1,
                                     .viscosity = spec->flow.viscosity,
                                     .cell = spec->grid.spacing,
@@ -26,7 +27,8 @@ Structure *preflight_structure(const Case *spec)
     for (int end = 0; end < 2; end++) {
       const SideCondition side = spec->grid.sides[axis][end];
       if (side == SIDE_SLIP) parameters.walls[axis][end].kind = WALL_SLIP;
-      if (side == SIDE_WALL) parameters.walls[axis][end] = (Wall){WALL_NO_SLIP, spec->flow.walls[2 * (1 - axis) + end]};
+      if (side == SIDE_WALL)
+        parameters.walls[axis][end] = (Wall){WALL_NO_SLIP, spec->flow.walls[wall_index(axis, end)]};
     }
   return structure_create(spec->bodies, spec->body_count, parameters);
 }
@@ -71,7 +73,7 @@ static double find_jump(Waveform *path, double *start, double end, bool is_angle
 static void check_continuous(const Case *spec, const BodySpec *body, Coordinate c, Waveform *path, const char *key,
                              Diagnostics *found)
 {
-  const bool is_angle = c == COORDINATE_ANGLE;
+  const bool is_angle = coordinate_is_angle(c);
   if (waveform_is_constant(path)) return;
   const double unit_length = is_angle ? fmax(spec->grid.spacing, body_shape(body).radius) : 1;
   const double least = 0.01 * spec->grid.spacing / unit_length;

@@ -4,7 +4,7 @@
 #include "prescribed.h"
 #include "structure/measures.h"
 
-enum { POINTS = 2000, TIME_STRIDE = 32 };
+enum { POINTS = 2000, FACE_POINTS = 96, TIME_STRIDE = 32 };
 
 /* Of the flux through the inflows: how much may be unaccounted for. */
 static const double MOST_IMBALANCE = 2e-3;
@@ -36,16 +36,33 @@ typedef struct {
   const Body *coverer;
 } InflowSurvey;
 
+/* The middle of one of the FACE_POINTS² equal pieces of a side in 3-D. */
+static Vector face_point(Bounds side, int axis, int n)
+{
+  const int index[2] = {n % FACE_POINTS, n / FACE_POINTS};
+  Vector place = side.low;
+  for (int k = 0; k < 2; k++) {
+    const int along = (axis + 1 + k) % 3;
+    const double offset = (index[k] + 0.5) / FACE_POINTS * vector_component(bounds_size(side), along);
+    place = vector_with(place, along, vector_component(side.low, along) + offset);
+  }
+  return place;
+}
+
 static void survey_side(const Case *spec, const Structure *structure, int axis, int end, InflowSurvey *survey)
 {
   const Bounds side = grid_side(&spec->grid, axis, end);
   const Vector size = bounds_size(side), inward = vector_with((Vector){0}, axis, end ? -1 : 1);
-  for (int n = 0; n < POINTS; n++) {
-    const Vector place = vector_add_scaled(side.low, (n + 0.5) / POINTS, size);
+  const bool is_3d = spec->grid.dimension == 3;
+  const int count = is_3d ? FACE_POINTS * FACE_POINTS : POINTS;
+  const double area =
+      is_3d ? vector_component(size, (axis + 1) % 3) * vector_component(size, (axis + 2) % 3) : vector_length(size);
+  for (int n = 0; n < count; n++) {
+    const Vector place = is_3d ? face_point(side, axis, n) : vector_add_scaled(side.low, (n + 0.5) / POINTS, size);
     const Body *coverer = body_covering(structure, vector_add_scaled(place, spec->grid.spacing, inward));
     for (int k = 0; k * TIME_STRIDE <= TIME_SAMPLES; k++) {
       const Vector velocity = waveforms_value_at(flow_inflow(&spec->flow), place, sample_time(spec, k * TIME_STRIDE));
-      const double flux = vector_dot(velocity, inward) * vector_length(size) / POINTS;
+      const double flux = vector_dot(velocity, inward) * area / count;
       survey->net[k] += flux;
       survey->gross[k] += fabs(flux);
       if (!coverer || flux == 0) continue;

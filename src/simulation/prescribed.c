@@ -58,7 +58,8 @@ static void visit_fibers(const Case *spec, const BodySpec *body, PrescribedVisit
 
 void prescribed_visit(const Case *spec, PrescribedVisit visit, void *context)
 {
-  static const char *const walls[] = {"flow.walls.bottom", "flow.walls.top", "flow.walls.left", "flow.walls.right"};
+  static const char *const walls[] = {"flow.walls.bottom", "flow.walls.top",  "flow.walls.left",
+                                      "flow.walls.right",  "flow.walls.back", "flow.walls.front"};
   const FlowSpec *flow = &spec->flow;
   for (int axis = 0; axis < spec->grid.dimension; axis++) {
     visit(context, spec, (PrescribedFunction){.waveform = flow->freestream[axis], .key = "flow.freestream"});
@@ -118,6 +119,7 @@ Vector prescribed_stream(const Case *spec, double time)
 double prescribed_wall_speed(const Case *spec, double time)
 {
   double speed = 0;
-  for (int side = 0; side < 4; side++) speed = fmax(speed, fabs(waveform_value(spec->flow.walls[side], time)));
+  for (int side = 0; side < 2 * MAX_DIMENSION; side++)
+    speed = fmax(speed, fabs(waveform_value(spec->flow.walls[side], time)));
   return speed;
 }

@@ -34,7 +34,7 @@ void simulation_drive(Simulation *sim, double time)
   Driving driving = {.time = time,
                      .far_field = simulation_far_field(sim, time),
                      .mean_velocity = waveforms_value(flow->mean_velocity, time)};
-  for (int side = 0; side < 4; side++) driving.walls[side] = waveform_value(flow->walls[side], time);
+  for (int side = 0; side < 2 * MAX_DIMENSION; side++) driving.walls[side] = waveform_value(flow->walls[side], time);
   sim->flow->drive(sim->flow, &driving);
 }
 

@@ -6,12 +6,39 @@
 #include "geometry/planar/outline.h"
 #include "text/waveform.h"
 
-typedef enum { COORDINATE_X, COORDINATE_Y, COORDINATE_ANGLE, COORDINATE_COUNT } Coordinate;
+/* Those of the plane come first. A frame turns by COORDINATE_ANGLE about z, then about the new y, then the newest x. */
+typedef enum {
+  COORDINATE_X,
+  COORDINATE_Y,
+  COORDINATE_ANGLE,
+  COORDINATE_Z,
+  COORDINATE_ANGLE_X,
+  COORDINATE_ANGLE_Y,
+  COORDINATE_COUNT
+} Coordinate;
+
+#define PLANAR_COORDINATES COORDINATE_Z
+
+static inline Coordinate coordinate_count(int dimension)
+{
+  return dimension == 3 ? COORDINATE_COUNT : PLANAR_COORDINATES;
+}
+
+static inline bool coordinate_is_angle(Coordinate coordinate)
+{
+  return coordinate == COORDINATE_ANGLE || coordinate > COORDINATE_Z;
+}
+
+/* The coordinate that slides along an axis. */
+static inline Coordinate coordinate_along(int axis)
+{
+  return axis == 2 ? COORDINATE_Z : (Coordinate)axis;
+}
 
 /* As the case and the results spell it. */
 static inline const char *coordinate_name(Coordinate coordinate)
 {
-  static const char *const names[COORDINATE_COUNT] = {"x", "y", "angle"};
+  static const char *const names[COORDINATE_COUNT] = {"x", "y", "angle", "z", "angle_x", "angle_y"};
   return names[coordinate];
 }
 

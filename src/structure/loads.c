@@ -35,8 +35,8 @@ static Vec2 middle_origin(const Link *link)
 
 static Twist twist_of(const Link *link, const Twist *parent, double dt)
 {
-  double rate[COORDINATE_COUNT];
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+  double rate[PLANAR_COORDINATES];
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++)
     rate[c] = (link->trial.coordinates[c] - link->accepted.coordinates[c]) / dt;
   const Twist own = {vec2_turn((Vec2){rate[COORDINATE_X], rate[COORDINATE_Y]}, link->trial.axis),
                      rate[COORDINATE_ANGLE]};
@@ -85,7 +85,7 @@ static StepWrench find_fluid_loads(const Structure *structure, Link *link, Twist
 static bool is_driven(const Link *link)
 {
   for (; link; link = link->parent)
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++)
       if (link->body.spec->motion[c].kind == MOTION_PRESCRIBED) return true;
   return false;
 }

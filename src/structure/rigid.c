@@ -76,7 +76,7 @@ void rigid_assemble(const Link *link, Vec2 gravity, const Step *step, const Resi
   add_point_mass(link, spec->mass, spec->center_of_mass, gravity, assembly);
   add_point_mass(link, -link->displaced_mass, link->centroid, gravity, assembly);
   add_rotation(link, assembly);
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++)
     if (spec->motion[c].kind == MOTION_SPRUNG) add_spring(link, c, step, assembly);
 }
 

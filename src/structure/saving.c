@@ -4,7 +4,7 @@
 
 #include "contact/contact.h"
 
-enum { PAST_NUMBERS = PAST_LEVELS, LINK_NUMBERS = 2 * COORDINATE_COUNT + sizeof(PlanarLoads) / sizeof(double) };
+enum { PAST_NUMBERS = PAST_LEVELS, LINK_NUMBERS = 2 * PLANAR_COORDINATES + sizeof(PlanarLoads) / sizeof(double) };
 
 static double *put(double *state, const void *values, size_t bytes)
 {

@@ -47,7 +47,7 @@ static void move_half_way(Structure *structure)
     Link *link = &structure->links[structure->order[i]];
     if (!link->body.moves || link->body.advected) continue;
     link_drive(link, step.time + step.dt / 2);
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++)
       if (link->body.spec->motion[c].kind == MOTION_PRESCRIBED)
         link->trial.rates[c] = waveform_rate(link->body.spec->motion[c].path, step.time + step.dt);
     structure_move_body(structure, link, true);

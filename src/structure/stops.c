@@ -6,7 +6,7 @@ static const double STIFFNESS = 1e8;
 void stops_begin_step(Structure *structure)
 {
   for (Link *link = structure->links; link < structure->links + structure->body_count; link++)
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
       const Motion *motion = &link->body.spec->motion[c];
       const double q = link->accepted.coordinates[c], rate = link->accepted.rates[c];
       const int side = motion->has_limits ? (q >= motion->limits[1]) - (q <= motion->limits[0]) : 0;
@@ -27,7 +27,7 @@ void stops_assemble(const Structure *structure, const ResidualAssembly *assembly
 {
   const int entries = assembly->tangent->count;
   for (const Link *link = structure->links; link < structure->links + structure->body_count; link++)
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
       if (link->stops[c].side == 0) continue;
       const int unknown = link->joints[c].unknown;
       double mass = largest_mass(structure, c);
@@ -58,7 +58,7 @@ int stops_update(Structure *structure)
 {
   int changed = -1;
   for (int b = 0; b < structure->body_count; b++)
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
       Link *link = &structure->links[b];
       if (link->body.spec->motion[c].has_limits &&
           update(link, c, structure->step.dt, structure->velocities[link->joints[c].unknown]))
@@ -70,7 +70,7 @@ int stops_update(Structure *structure)
 bool stops_were_struck(const Structure *structure)
 {
   for (const Link *link = structure->links; link < structure->links + structure->body_count; link++)
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++)
       if (link->stops[c].side != 0 && link->trial.coordinates[c] != link->accepted.coordinates[c]) return true;
   return false;
 }

@@ -71,7 +71,7 @@ static void create_velocities(Structure *structure)
   double *velocities = structure->velocities = ALLOCATE(structure->unknown_count, double);
   for (int b = 0; b < structure->body_count; b++) {
     const Link *link = &structure->links[b];
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++)
       if (link->body.spec->motion[c].kind == MOTION_SPRUNG) velocities[link->joints[c].unknown] = link->trial.rates[c];
     if (link->kind) link->kind->initial_velocities(link->deformable, velocities + link->first_unknown);
   }
@@ -94,6 +94,7 @@ Structure *structure_create(const BodySpec *specs, int count, StructureParameter
   create_shapes(structure, true);
   create_velocities(structure);
   markers_create(structure);
+  if (parameters.dimension == 3) structure->markers.dimension = 3;
   structure->crowding = ALLOCATE(structure->markers.constrained, double);
   crowding_update(structure);
   structure->contact = contact_create(structure);

@@ -25,6 +25,7 @@ typedef struct {
 } Wall;
 
 typedef struct {
+  int dimension; /* 0 stands for 2 */
   Vector gravity;
   double fluid_density; /* 1, or 0 for a vacuum */
   double cell;          /* the length that marker_spacing and inset are measured in */

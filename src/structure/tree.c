@@ -35,7 +35,7 @@ void link_connect(Link *link, const Link *parent, int *unknown_count)
   Body *body = &link->body;
   link->parent = parent;
   link->innermost = parent ? parent->innermost : NULL;
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
     if (body->spec->motion[c].kind != MOTION_SPRUNG) continue;
     link->joints[c] = (TreeJoint){(*unknown_count)++, c, link, link->innermost};
     link->innermost = &link->joints[c];
@@ -50,7 +50,7 @@ void link_connect(Link *link, const Link *parent, int *unknown_count)
 
 void link_start(Link *link)
 {
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
     const Motion *motion = &link->body.spec->motion[c];
     if (motion->kind != MOTION_SPRUNG) continue;
     link->trial.coordinates[c] = motion->initial;
@@ -64,7 +64,7 @@ void link_start(Link *link)
 
 void link_drive(Link *link, double time)
 {
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
     const Motion *motion = &link->body.spec->motion[c];
     if (motion->kind != MOTION_PRESCRIBED) continue;
     link->trial.coordinates[c] = waveform_value(motion->path, time);
@@ -75,7 +75,7 @@ void link_drive(Link *link, double time)
 /* q⁺ = q + Δt(v + v⁺)/2, within the stops */
 void link_advance(Link *link, double dt, const double *velocities)
 {
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
     if (link->body.spec->motion[c].kind != MOTION_SPRUNG) continue;
     const double rate = velocities[link->joints[c].unknown];
     link->trial.rates[c] = rate;
@@ -103,7 +103,7 @@ void link_place(Link *link)
   link->trial.frame = frame;
   link->trial.axis = parent->direction;
 
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
     body->coordinates[c] = q[c];
     body->rates[c] = v[c];
   }

@@ -15,7 +15,7 @@ struct TreeJoint {
 };
 
 typedef struct {
-  double coordinates[COORDINATE_COUNT], rates[COORDINATE_COUNT];
+  double coordinates[PLANAR_COORDINATES], rates[PLANAR_COORDINATES];
   Frame frame;
   Vec2 axis; /* the parent's x axis */
 } LinkState;
@@ -31,9 +31,9 @@ struct Link {
   const Link *parent;   /* or NULL */
   const Link *tip_body; /* that holds a beam's last end, and is earlier in the order; or NULL */
   LinkState accepted, trial;
-  double first_angle;                 /* of the frame, at time 0 */
-  TreeJoint joints[COORDINATE_COUNT]; /* those of sprung coordinates are in use */
-  Stop stops[COORDINATE_COUNT];
+  double first_angle;                   /* of the frame, at time 0 */
+  TreeJoint joints[PLANAR_COORDINATES]; /* those of sprung coordinates are in use */
+  Stop stops[PLANAR_COORDINATES];
   const TreeJoint *innermost; /* the first of all the joints that move the frame, or NULL */
 
   double displaced_mass; /* of the fluid inside a closed rigid outline */

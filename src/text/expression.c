@@ -93,8 +93,8 @@ bool expression_mentions(const char *text, const char *name)
   return false;
 }
 
-/* The names of an expression's variables, or NULL for those it lacks. */
-enum { MOST_VARIABLES = 3 };
+/* The names of an expression's variables, or NULL for those it lacks: two of any name, then t, then z. */
+enum { MOST_VARIABLES = 4 };
 typedef const char *Variables[MOST_VARIABLES];
 
 struct Expression {
@@ -186,9 +186,9 @@ static bool define_name(Expression *expression, const char *name, const Variable
   } else if (variable >= 0) {
     mupDefineVar(expression->parser, name, &expression->variables[variable]);
   } else if (name_is_variable(name)) {
-    context_error(context, "this value cannot depend on %s; use %s%s%s%s%snumbers and parameters", name,
+    context_error(context, "this value cannot depend on %s; use %s%s%s%s%s%snumbers and parameters", name,
                   variables[0] ? variables[0] : "", variables[0] ? ", " : "", variables[1] ? variables[1] : "",
-                  variables[1] ? ", " : "", variables[2] ? "t, " : "");
+                  variables[1] ? ", " : "", variables[3] ? "z, " : "", variables[2] ? "t, " : "");
     return false;
   } else if (!name_is_function(name)) {
     context_error(context, "unknown name '%s'; give a number, check the spelling, or define it under `parameters`",
@@ -297,6 +297,11 @@ Expression *expression_compile_in_time(const char *text, const char *first, cons
       context);
 }
 
+Expression *expression_compile_in_space(const char *text, bool has_time, ExpressionContext context)
+{
+  return compile(text, (Variables){"x", "y", has_time ? "t" : NULL, "z"}, context);
+}
+
 bool expression_has_variable(const char *text, const char *name, ExpressionContext context)
 {
   if (strcmp(name, "t") == 0) return expression_varies_in_time(text, context);
@@ -339,6 +344,12 @@ double expression_at_time(Expression *expression, double x, double y, double tim
 {
   expression->variables[2] = time;
   return expression_at(expression, x, y);
+}
+
+double expression_in_space(Expression *expression, Vector place, double time)
+{
+  expression->variables[3] = place.z;
+  return expression_at_time(expression, place.x, place.y, time);
 }
 
 bool expression_evaluate(const char *text, ExpressionContext context, double *value)

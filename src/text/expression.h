@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/diagnostics.h"
+#include "base/vector.h"
 #include "inputs.h"
 
 enum { EXPRESSION_MAX_LENGTH = 4000 };
@@ -57,6 +58,10 @@ Expression *expression_compile_in_time(const char *text, const char *first, cons
                                        ExpressionContext context);
 bool expression_has_variable(const char *text, const char *name, ExpressionContext context);
 double expression_at_time(Expression *expression, double x, double y, double time);
+
+/* An expression in x, y and z, and in t too if `has_time`. */
+Expression *expression_compile_in_space(const char *text, bool has_time, ExpressionContext context);
+double expression_in_space(Expression *expression, Vector place, double time);
 
 /* The inputs, if it uses any; else NULL. `expression` may be NULL. */
 Inputs *expression_inputs(const Expression *expression);

@@ -24,7 +24,7 @@ struct Waveform {
   Waveform *integrand;
   Expression *profile;
   bool profile_has_place, profile_has_time;
-  double x, y; /* the place that is watched */
+  Vector watched;
 };
 
 static Waveform *create(Waveform contents)
@@ -81,9 +81,14 @@ Waveform *waveform_integral(Waveform *rate, double initial)
 
 double waveform_nudged_at(Waveform *waveform, double x, double y, double time)
 {
+  return waveform_nudged_in_space(waveform, (Vector){x, y, 0}, time);
+}
+
+double waveform_nudged_in_space(Waveform *waveform, Vector place, double time)
+{
   Inputs *inputs = waveform ? expression_inputs(waveform->profile) : NULL;
   if (inputs) inputs->is_nudged = true;
-  const double value = waveform_value_at(waveform, x, y, time);
+  const double value = waveform_value_in_space(waveform, place, time);
   if (inputs) inputs->is_nudged = false;
   return value;
 }
@@ -101,6 +106,14 @@ bool waveform_shape(Waveform *waveform, const char *text, const char *x, const c
   return is_valid;
 }
 
+bool waveform_shape_in_space(Waveform *waveform, const char *text, ExpressionContext context)
+{
+  if (!expression_has_variable(text, "z", context)) return waveform_shape(waveform, text, "x", "y", context);
+  waveform->profile_has_place = true;
+  waveform->profile_has_time = expression_varies_in_time(text, context);
+  return (waveform->profile = expression_compile_in_space(text, true, context)) != NULL;
+}
+
 Waveform *waveform_along_curve(const char *text, ExpressionContext context)
 {
   Expression *profile = expression_compile_in_time(text, "s", NULL, context);
@@ -113,8 +126,12 @@ Waveform *waveform_along_curve(const char *text, ExpressionContext context)
 
 void waveform_watch(Waveform *waveform, double x, double y)
 {
-  waveform->x = x;
-  waveform->y = y;
+  waveform->watched = (Vector){x, y, 0};
+}
+
+void waveform_watch_in_space(Waveform *waveform, Vector place)
+{
+  waveform->watched = place;
 }
 
 bool waveform_is_uniform(const Waveform *waveform)
@@ -193,13 +210,18 @@ static double unshaped_value(Waveform *waveform, double time)
 
 double waveform_value_at(Waveform *waveform, double x, double y, double time)
 {
+  return waveform_value_in_space(waveform, (Vector){x, y, 0}, time);
+}
+
+double waveform_value_in_space(Waveform *waveform, Vector place, double time)
+{
   if (!waveform) return 0;
-  return unshaped_value(waveform, time) * (waveform->profile ? expression_at_time(waveform->profile, x, y, time) : 1);
+  return unshaped_value(waveform, time) * (waveform->profile ? expression_in_space(waveform->profile, place, time) : 1);
 }
 
 double waveform_value(Waveform *waveform, double time)
 {
-  return waveform ? waveform_value_at(waveform, waveform->x, waveform->y, time) : 0;
+  return waveform ? waveform_value_in_space(waveform, waveform->watched, time) : 0;
 }
 
 /* A difference of sixth order, and whether one of fourth order agrees with it. */

@@ -30,6 +30,9 @@ Waveform *waveform_integral(Waveform *rate, double initial);
  * text is refused. */
 bool waveform_shape(Waveform *waveform, const char *text, const char *x, const char *y, ExpressionContext context);
 
+/* The same for a place with x, y and z. */
+bool waveform_shape_in_space(Waveform *waveform, const char *text, ExpressionContext context);
+
 /* An expression in the arc length s and in t, as a shaped waveform whose x is s. Returns NULL if it is refused. */
 Waveform *waveform_along_curve(const char *text, ExpressionContext context);
 
@@ -40,6 +43,11 @@ bool waveform_is_uniform(const Waveform *waveform);
 
 /* The same with any inputs away from their values, for a survey of where it may come to matter. */
 double waveform_nudged_at(Waveform *waveform, double x, double y, double time);
+
+/* Those three for a place with a z. */
+double waveform_value_in_space(Waveform *waveform, Vector place, double time);
+void waveform_watch_in_space(Waveform *waveform, Vector place);
+double waveform_nudged_in_space(Waveform *waveform, Vector place, double time);
 
 /* Multiply a table's times by a positive factor. */
 void waveform_stretch(Waveform *waveform, double factor);

@@ -23,7 +23,7 @@ TEST(defaults_are_filled_in)
   assert_near(spec->output.checkpoint_minutes, 10, 0);
   assert_int_equal(spec->output.probe_interval, 10);
   assert_int_equal(spec->output.levels, 5);
-  for (int i = 0; i < FIELD_COUNT; i++) assert_true(spec->output.fields[i]);
+  for (int i = 0; i < FIELD_COUNT; i++) assert_int_equal(spec->output.fields[i], field_exists(i, 2));
   assert_int_equal(spec->bodies[0].parent, -1);
   assert_int_equal(spec->bodies[0].motion[COORDINATE_X].kind, MOTION_FIXED);
   case_destroy(spec);
@@ -34,7 +34,7 @@ TEST(every_section_is_read)
   Case *spec = accept_case(full_case, NULL);
   assert_near(spec->flow.viscosity, 0.006, 1e-17);
   assert_near(waveform_value(spec->flow.freestream[0], 2), 1 - exp(-2), 1e-15);
-  assert_near(expression_at(spec->flow.initial_vorticity, 1, 2), exp(-5), 1e-15);
+  assert_near(expression_at(spec->flow.initial_vorticity[2], 1, 2), exp(-5), 1e-15);
   assert_near(spec->time.end, 2, 1e-15);
   assert_int_equal(spec->follow, 1);
   assert_int_equal(spec->coupling.kernel, KERNEL_ROMA3);

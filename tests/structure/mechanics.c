@@ -22,7 +22,7 @@ void specs_destroy(BodySpec *specs, int count)
     expression_destroy(spec->beam.bending_profile.expression);
     expression_destroy(spec->beam.mass_profile.expression);
     waveform_destroy(spec->beam.curvature[0]);
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
       waveform_destroy(spec->motion[c].path);
       waveform_destroy(spec->motion[c].load);
     }

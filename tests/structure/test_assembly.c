@@ -4,7 +4,7 @@
 #include "structure/structure_state.h"
 #include "support/check.h"
 
-enum { UNKNOWNS = 2 * COORDINATE_COUNT };
+enum { UNKNOWNS = 2 * PLANAR_COORDINATES };
 static const double STIFFNESS = 40, DAMPING = 3, DT = 0.1;
 static const Vec2 ends[2] = {{0.4, 0.1}, {-0.2, 0.3}};
 
@@ -51,7 +51,7 @@ TEST(a_spring_between_two_free_bodies_has_the_tangent_of_its_residual)
   specs[1].placement = (Pose){{2, 0.5}, 0.7};
   for (int b = 0; b < 2; b++) {
     give_mass(&specs[b], 1 + b);
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) specs[b].motion[c] = sprung(0, 0, 0, 1.5 * b - 0.9 * c + 0.4);
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) specs[b].motion[c] = sprung(0, 0, 0, 1.5 * b - 0.9 * c + 0.4);
   }
   Structure *structure = structure_create(specs, 2, (StructureParameters){.cell = 0.05});
   assert_int_equal(structure_unknown_count(structure), UNKNOWNS);
@@ -61,9 +61,9 @@ TEST(a_spring_between_two_free_bodies_has_the_tangent_of_its_residual)
   const SpringTerms exact = spring_terms(structure, 0, 0);
   for (Coordinate c = COORDINATE_X; c <= COORDINATE_Y; c++) {
     assert_above(fabs(exact.residual[c]), 0.1);
-    assert_near(exact.residual[c] + exact.residual[COORDINATE_COUNT + c], 0, 1e-13);
+    assert_near(exact.residual[c] + exact.residual[PLANAR_COORDINATES + c], 0, 1e-13);
   }
-  assert_above(fabs(exact.tangent[COORDINATE_ANGLE][COORDINATE_COUNT + COORDINATE_ANGLE]), 1e-3);
+  assert_above(fabs(exact.tangent[COORDINATE_ANGLE][PLANAR_COORDINATES + COORDINATE_ANGLE]), 1e-3);
 
   const double nudge = 1e-5;
   for (int column = 0; column < UNKNOWNS; column++) {

@@ -330,7 +330,7 @@ static void carry_disc(BodySpec specs[2], BeamSpec beam, double mass, double ine
   specs[1].placement = (Pose){{1, 0}, 0.7};
   specs[1].mass = mass;
   specs[1].inertia = inertia;
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) specs[1].motion[c] = sprung(0, 0, 0, 0);
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) specs[1].motion[c] = sprung(0, 0, 0, 0);
 }
 
 /* The frequency equation of a unit cantilever with a mass and a rotary inertia at its tip, in k = √ω. */
@@ -391,7 +391,7 @@ TEST(a_beam_between_two_bodies_loads_each_as_theory_says)
   BodySpec specs[2];
   carry_disc(specs, (BeamSpec){.bending = 1, .stretching = 100, .mass = 1, .ends = {END_CLAMPED, END_CLAMPED}}, 0, 0);
   for (int b = 0; b < 2; b++)
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++)
       specs[b].motion[c] = driven(b == 1 && c == COORDINATE_Y ? small_lift : still);
   Structure *structure = structure_create(specs, 2, (StructureParameters){.gravity = {0, -6e-5, 0}, .cell = 0.02});
   for (int step = 0; step < 40; step++) vacuum_step(structure, step * 100, 100);
@@ -410,7 +410,7 @@ TEST(a_beam_between_two_sprung_bodies_has_the_tangent_of_its_residual)
   carry_disc(specs, tapered_muscle(END_CLAMPED, END_CLAMPED), 1, 0.1);
   specs[1].placement.origin = (Vec2){1.2, 0.1};
   specs[0].mass = specs[0].inertia = 1;
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) specs[0].motion[c] = sprung(3, 0.1, 0, 0.2);
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) specs[0].motion[c] = sprung(3, 0.1, 0, 0.2);
   check_tangent(specs, 2);
 }
 

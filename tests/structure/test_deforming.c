@@ -20,7 +20,7 @@ static BodySpec free_spec(Outline outline, const char *x, const char *y)
   BodySpec spec = rigid_spec(outline, -1);
   spec.kind = BODY_DEFORMING;
   spec.deform = (DeformSpec){.displacement = {field(x), field(y)}, .mass = 2, .duration = 1};
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) spec.motion[c] = sprung(0, 0, 0, 0);
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) spec.motion[c] = sprung(0, 0, 0, 0);
   return spec;
 }
 
@@ -100,7 +100,7 @@ TEST(the_markers_velocities_are_the_rates_of_their_positions)
 
 static void residual_after(Structure *structure, int unknown, double change, double *residual)
 {
-  double changes[COORDINATE_COUNT] = {0};
+  double changes[PLANAR_COORDINATES] = {0};
   changes[unknown] = change;
   structure_update(structure, changes);
   free(dense_tangent(structure, residual));
@@ -110,16 +110,16 @@ TEST(the_tangent_is_that_of_the_residual)
 {
   const double nudge = 1e-5;
   BodySpec spec = free_spec(outline_ellipse(1, 0.4), "0.3 + 0.1*x^2*t", "0.2*sin(3*x - 5*t + 1)");
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) spec.motion[c].initial_rate = 0.4 + c;
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) spec.motion[c].initial_rate = 0.4 + c;
   Structure *structure =
       structure_create(&spec, 1, (StructureParameters){.gravity = {0, -2, 0}, .fluid_density = 1, .cell = CELL});
   structure_begin_step(structure, 0, 0.1);
-  double above[COORDINATE_COUNT], below[COORDINATE_COUNT], *tangent = dense_tangent(structure, above);
-  for (int column = 0; column < COORDINATE_COUNT; column++) {
+  double above[PLANAR_COORDINATES], below[PLANAR_COORDINATES], *tangent = dense_tangent(structure, above);
+  for (int column = 0; column < PLANAR_COORDINATES; column++) {
     residual_after(structure, column, nudge, above);
     residual_after(structure, column, -2 * nudge, below);
-    for (int row = 0; row < COORDINATE_COUNT; row++)
-      assert_near(tangent[row * COORDINATE_COUNT + column], (above[row] - below[row]) / (2 * nudge), 1e-8);
+    for (int row = 0; row < PLANAR_COORDINATES; row++)
+      assert_near(tangent[row * PLANAR_COORDINATES + column], (above[row] - below[row]) / (2 * nudge), 1e-8);
     residual_after(structure, column, nudge, above);
   }
   free(tangent);

@@ -34,7 +34,7 @@ static void make_mixture(BodySpec *specs)
     specs[b].placement = (Pose){{1.5, 0.3 * b}, 0.2 + 0.5 * b};
     outline_shift(&specs[b].outline, (Vec2){0.1, -0.05 * b});
     give_mass(&specs[b], 2 + 0.3 * b);
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
       const int choice = (b + 2 * (int)c) % 4;
       if (choice == 1) specs[b].motion[c] = driven(sway);
       if (choice > 1 || b == 0) specs[b].motion[c] = sprung(1 + c, 0.2, 0.1, 0.5 - 0.3 * c);

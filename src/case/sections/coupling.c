@@ -12,7 +12,8 @@ static void read_method(Reader *reader, Node *coupling)
 {
   const Grid *grid = &reader->spec->grid;
   const bool has_walls = grid_has_closed_side(grid);
-  const bool is_mixed = has_walls || (grid_has_side(grid, SIDE_PERIODIC) && grid_has_side(grid, SIDE_UNBOUNDED));
+  const bool is_mixed = has_walls || (grid_has_side(grid, SIDE_PERIODIC) &&
+                                      (grid_has_side(grid, SIDE_UNBOUNDED) || grid->dimension == 3));
   const bool is_shallow =
       grid_has_side(grid, SIDE_UNBOUNDED) && grid->levels > 0 && grid->levels < FEWEST_LEVELS_FOR_TABLES;
   const bool is_idw = choice_of(coupling, "kernel") == KERNEL_IDW;
@@ -22,7 +23,9 @@ static void read_method(Reader *reader, Node *coupling)
     refuse(reader, method, "is subdomain, which the idw kernel does not suit; use exact or explicit");
   else if (is_mixed)
     refuse(reader, method, "is subdomain, which does not hold %s; use exact",
-           has_walls ? "between walls or other closed sides" : "unless all sides are alike");
+           has_walls              ? "between walls or other closed sides"
+           : grid->dimension == 3 ? "in 3-D unless all sides are unbounded"
+                                  : "unless all sides are alike");
   else if (is_shallow)
     warn(reader, method, "is subdomain, which leaves slip on fewer than %d levels; use exact, or more grid.levels",
          FEWEST_LEVELS_FOR_TABLES);
@@ -74,8 +77,9 @@ static void read_cache(Reader *reader, Node *coupling)
 
 static void read_contact(Reader *reader)
 {
-  const Node *node = usable(reader->root, "contact");
+  Node *node = usable(reader->root, "contact");
   if (!node || node->kind != NODE_MAP) return;
+  refuse_in_3d(reader, node, NULL, "remove it, and keep the bodies apart");
   reader->spec->contact =
       (ContactSpec){true, number_of(node, "restitution"), number_of(node, "friction"), number_or(node, "roughness", 0)};
 }
@@ -85,6 +89,7 @@ void read_coupling(Reader *reader)
   read_contact(reader);
   const bool fftw = choice_of(usable(reader->root, "solver"), "poisson") == POISSON_FFTW_MPI;
   reader->spec->poisson = fftw ? POISSON_FFTW_MPI : POISSON_TRIDIAGONAL;
+  if (fftw) refuse_in_3d(reader, usable(usable(reader->root, "solver"), "poisson"), "fftw-mpi", "use tridiagonal");
   Node *node = usable(reader->root, "coupling");
   if (!node) return;
   read_method(reader, node);
@@ -102,6 +107,9 @@ void read_coupling(Reader *reader)
     refuse(reader, usable(node, "interpolation"),
            "is vertex, which needs the three-point kernel; set coupling.kernel to roma3");
   coupling->drop_tolerance = number_of(node, "drop_tolerance");
+  if (coupling->kernel == KERNEL_IDW)
+    refuse_in_3d(reader, usable(node, "kernel"), "idw", "use yang3, roma3 or peskin4");
+  if (coupling->drop_tolerance > 0) refuse_in_3d(reader, usable(node, "drop_tolerance"), "above 0", "remove it");
   coupling->tolerance = number_of(node, "tolerance");
   /* The default is a length, so in units far from the usual it is brought within reason of the cell. */
   const double cell = reader->spec->grid.spacing;

@@ -1,5 +1,6 @@
 #include "drivers.h"
 
+#include "base/memory.h"
 #include "base/sampling.h"
 #include "case/check.h"
 #include "function.h"
@@ -13,9 +14,14 @@ Vector waveforms_value(Waveform *const components[MAX_DIMENSION], double time)
 Vector waveforms_value_at(Waveform *const components[MAX_DIMENSION], Vector place, double time)
 {
   double value[MAX_DIMENSION];
-  for (int axis = 0; axis < MAX_DIMENSION; axis++)
-    value[axis] = waveform_value_at(components[axis], place.x, place.y, time);
+  for (int axis = 0; axis < MAX_DIMENSION; axis++) value[axis] = waveform_value_in_space(components[axis], place, time);
   return vector_load(value, MAX_DIMENSION, 0);
+}
+
+char *place_describe(Vector place, int dimension)
+{
+  return dimension == 3 ? string_format("x = %g, y = %g, z = %g", place.x, place.y, place.z)
+                        : string_format("x = %g, y = %g", place.x, place.y);
 }
 
 static bool has_end(const Grid *grid, int axis, SideCondition condition)
@@ -46,8 +52,8 @@ static void read_walls(Reader *reader, Node *flow)
            "is given, but the grid has no walls; set grid.boundary to walls, or one of its sides to wall");
     return;
   }
-  for (int side = 0; side < 4; side++) {
-    const int axis = 1 - side / 2, end = side % 2;
+  for (int n = 0; n < 2 * grid->dimension; n++) {
+    const int axis = n / 2, end = n % 2, side = wall_index(axis, end);
     Node *wall = usable(walls, side_name(axis, end));
     reader->spec->flow.walls[side] = read_function(reader, wall, 1);
     if (grid->sides[axis][end] != SIDE_WALL && !waveform_is_zero(reader->spec->flow.walls[side]))
@@ -65,20 +71,22 @@ typedef struct {
  */
 static bool find_peak(Waveform *field, Bounds box, double end, Peak *peak)
 {
-  enum { POINTS = 64, TIMES = 16 };
+  enum { TIMES = 16 };
   const Vector extent = bounds_size(box);
-  const int across = extent.x > 0 ? POINTS : 0, up = extent.y > 0 ? POINTS : 0;
+  const int points = extent.x > 0 && extent.y > 0 && extent.z > 0 ? 16 : 64;
+  const int across = extent.x > 0 ? points + 1 : 1, up = extent.y > 0 ? points + 1 : 1,
+            deep = extent.z > 0 ? points + 1 : 1;
   for (int n = 0; n <= (waveform_is_constant(field) ? 0 : TIMES); n++) {
     const double time = scattered_time(end, n);
-    for (int j = 0; j <= up; j++)
-      for (int i = 0; i <= across; i++) {
-        const Vector place = {box.low.x + extent.x * i / POINTS, box.low.y + extent.y * j / POINTS, 0};
-        const double value = fabs(waveform_value_at(field, place.x, place.y, time));
-        const double size =
-            isfinite(value) ? fmax(value, fabs(waveform_nudged_at(field, place.x, place.y, time))) : value;
-        if (!(size <= peak->size)) *peak = (Peak){size, place};
-        if (!isfinite(value)) return false;
-      }
+    for (int point = 0; point < across * up * deep; point++) {
+      const int i = point % across, j = point / across % up, k = point / (across * up);
+      const Vector place = {box.low.x + extent.x * i / points, box.low.y + extent.y * j / points,
+                            box.low.z + extent.z * k / points};
+      const double value = fabs(waveform_value_in_space(field, place, time));
+      const double size = isfinite(value) ? fmax(value, fabs(waveform_nudged_in_space(field, place, time))) : value;
+      if (!(size <= peak->size)) *peak = (Peak){size, place};
+      if (!isfinite(value)) return false;
+    }
   }
   return true;
 }
@@ -88,16 +96,18 @@ static void watch_peak(Reader *reader, Node *node, Waveform *field, bool on_infl
 {
   const Grid *grid = &reader->spec->grid;
   const double end = reader->spec->time.end;
-  if (waveform_is_uniform(field) || grid->cells[0] == 0 || grid->cells[1] == 0 || isnan(end)) return;
+  if (waveform_is_uniform(field) || !reader_has_cells(reader) || isnan(end)) return;
   Peak peak = {.size = -1};
   bool is_finite = on_inflows || find_peak(field, grid_bounds(grid, 0), end, &peak);
   for (int axis = 0; on_inflows && axis < grid->dimension; axis++)
     for (int high = 0; high < 2 && is_finite; high++)
       if (grid->sides[axis][high] == SIDE_INFLOW) is_finite = find_peak(field, grid_side(grid, axis, high), end, &peak);
-  waveform_watch(field, peak.place.x, peak.place.y);
-  if (!is_finite)
-    refuse(reader, node, "is not finite at x = %g, y = %g; it must be so %s", peak.place.x, peak.place.y,
-           on_inflows ? "all along the inflow" : "all over the grid");
+  waveform_watch_in_space(field, peak.place);
+  if (is_finite) return;
+  char *place = place_describe(peak.place, grid->dimension);
+  refuse(reader, node, "is not finite at %s; it must be so %s", place,
+         on_inflows ? "all along the inflow" : "all over the grid");
+  free(place);
 }
 
 static void read_vector_field(Reader *reader, Node *pair, bool on_inflows, Waveform **components)
@@ -116,10 +126,12 @@ static void read_inflow(Reader *reader, Node *flow)
   read_vector_field(reader, inflow, true, spec->inflow);
   if (inflow && !has_inflow && reader->has_sides)
     refuse(reader, inflow, "is given, but no side is an inflow; set one in grid.boundary, or use flow.freestream");
-  const bool is_still = freestream && spec->freestream[0] && spec->freestream[1] &&
-                        waveform_is_zero(spec->freestream[0]) && waveform_is_zero(spec->freestream[1]);
+  bool is_still = freestream != NULL;
+  for (int axis = 0; axis < reader->dimension; axis++)
+    is_still = is_still && spec->freestream[axis] && waveform_is_zero(spec->freestream[axis]);
   if (has_inflow && !node_find(flow, "inflow") && is_still)
-    refuse(reader, flow, "has no inflow, though a side is one; give the velocity there as `inflow: [u, v]`");
+    refuse(reader, flow, "has no inflow, though a side is one; give the velocity there as `inflow: [u, v%s]`",
+           reader->dimension == 3 ? ", w" : "");
 }
 
 /* Only a periodic axis of a finite flow has a mean that a uniform force can change. */
@@ -133,8 +145,9 @@ static void read_force(Reader *reader, Node *force)
   const Grid *grid = &reader->spec->grid;
   Waveform **components = reader->spec->flow.force;
   read_vector_field(reader, force, false, components);
-  if (!force || !reader->has_sides || !waveform_is_uniform(components[0]) || !waveform_is_uniform(components[1]))
-    return;
+  if (!force || !reader->has_sides) return;
+  for (int axis = 0; axis < grid->dimension; axis++)
+    if (!waveform_is_uniform(components[axis])) return;
   for (int axis = 0; axis < grid->dimension; axis++) {
     const bool is_open = grid->sides[axis][0] == SIDE_OUTFLOW && grid->sides[axis][1] == SIDE_OUTFLOW;
     if (has_mean(grid, axis) || is_open || waveform_is_zero(components[axis])) continue;
@@ -152,7 +165,7 @@ static void read_mean_velocity(Reader *reader, Node *mean)
   for (int axis = 0; mean && axis < grid->dimension; axis++)
     reader->spec->flow.mean_velocity[axis] = read_function(reader, mean->children[axis], 1);
   if (!mean || !reader->has_sides) return;
-  if (!has_mean(grid, 0) && !has_mean(grid, 1))
+  if (!has_mean(grid, 0) && !has_mean(grid, 1) && !has_mean(grid, 2))
     refuse(reader, mean, "needs periodic sides, and no unbounded one; change grid.boundary, or use %s",
            grid_has_side(grid, SIDE_UNBOUNDED) ? "flow.freestream" : "flow.inflow");
   for (int axis = 0; axis < grid->dimension; axis++)

@@ -15,9 +15,11 @@ static const double most_steps = 1e15;
 static void read_viscosity(Reader *reader, Node *flow)
 {
   Case *spec = reader->spec;
-  const Node *reference = usable(reader->root, "reference");
+  Node *reference = usable(reader->root, "reference");
   spec->reference_length = number_of(reference, "length");
   spec->reference_velocity = number_of(reference, "velocity");
+  if (reader->dimension == 3) fill_number(reader, reference, "area", spec->reference_length * spec->reference_length);
+  spec->reference_area = number_or(reference, "area", spec->reference_length);
   const double scale = spec->reference_velocity * spec->reference_length;
   spec->flow.reynolds = number_or(flow, "reynolds", scale / number_of(flow, "viscosity"));
   spec->flow.gives_reynolds = usable(flow, "reynolds") != NULL;
@@ -41,8 +43,9 @@ static void read_initial_snapshot(Reader *reader, Node *from)
 
 static bool has_mean_flow(const FlowSpec *flow)
 {
-  return !waveform_is_zero(flow->freestream[0]) || !waveform_is_zero(flow->freestream[1]) || flow->mean_velocity[0] ||
-         flow->inflow[0];
+  for (int axis = 0; axis < MAX_DIMENSION; axis++)
+    if (!waveform_is_zero(flow->freestream[axis])) return true;
+  return flow->mean_velocity[0] || flow->inflow[0];
 }
 
 static void read_initial(Reader *reader, Node *initial)
@@ -52,10 +55,14 @@ static void read_initial(Reader *reader, Node *initial)
   if (from) read_initial_snapshot(reader, from);
   if (from && grid_has_side(&reader->spec->grid, SIDE_PERIODIC) && !has_mean_flow(&reader->spec->flow))
     warn(reader, from, "gives only the vorticity, so the snapshot's mean flow is lost; give any as flow.freestream");
-  if (!vorticity) return;
-  const ExpressionContext context = context_of(reader, vorticity);
-  reader->spec->flow.initial_vorticity = expression_compile(vorticity->text, context);
-  free((char *)context.key);
+  for (int axis = reader->dimension == 3 ? 0 : 2; vorticity && axis < MAX_DIMENSION; axis++) {
+    const Node *component = reader->dimension == 3 ? vorticity->children[axis] : vorticity;
+    const ExpressionContext context = context_of(reader, component);
+    reader->spec->flow.initial_vorticity[axis] = reader->dimension == 3
+                                                     ? expression_compile_in_space(component->text, false, context)
+                                                     : expression_compile(component->text, context);
+    free((char *)context.key);
+  }
 }
 
 void read_flow(Reader *reader)
@@ -63,7 +70,7 @@ void read_flow(Reader *reader)
   Node *flow = usable(reader->root, "flow");
   if (!flow) return;
   reader->spec->flow.density = number_of(flow, "density");
-  reader->spec->flow.gravity = vector_of(pair_of(flow, "gravity"));
+  reader->spec->flow.gravity = vector_given(flow, "gravity");
   read_drivers(reader, flow);
   read_initial(reader, usable(flow, "initial"));
   read_viscosity(reader, flow);
@@ -90,6 +97,7 @@ void read_scheme(Reader *reader)
   Node *node = usable(reader->root, "time");
   Node *scheme = fill(reader, node, "scheme", reader->needs_implicit ? "implicit" : "ab2");
   if (choice_of(node, "scheme") == SCHEME_IMPLICIT) {
+    refuse_in_3d(reader, scheme, "implicit", "use ab2");
     fill(reader, node, "tolerance", "1e-6");
     fill(reader, node, "band", "auto");
     reader->spec->time.starts_with_band = choice_of(node, "band") == 1;

@@ -7,7 +7,7 @@
 
 static TableUnits read_units(Reader *reader, const Node *node)
 {
-  const TableUnits units = {.is_angle = node->name && !strcmp(node->name, "angle"),
+  const TableUnits units = {.is_angle = node->name && !strncmp(node->name, "angle", strlen("angle")),
                             .is_in_radians = choice_of(node, "units") == 1,
                             .has_units = node_find(node, "units"),
                             .has_scale = node_find(node, "scale"),
@@ -46,12 +46,17 @@ Waveform *read_function(Reader *reader, Node *node, double unit)
   return waveform_of(reader, node, unit);
 }
 
-/* Takes the waveform over. */
-static Waveform *shaped(Reader *reader, Waveform *waveform, Node *profile, const char *x, const char *y)
+/* Takes the waveform over. The profile is in a coordinate and its rate, or else in the place. */
+static Waveform *shaped(Reader *reader, Waveform *waveform, Node *profile, bool is_load)
 {
   if (!waveform || !profile) return waveform;
   const ExpressionContext context = context_of(reader, profile);
-  profile->refused = !waveform_shape(waveform, profile->text, x, y, context);
+  if (is_load)
+    profile->refused = !waveform_shape(waveform, profile->text, "q", "rate", context);
+  else if (reader->dimension == 3)
+    profile->refused = !waveform_shape_in_space(waveform, profile->text, context);
+  else
+    profile->refused = !waveform_shape(waveform, profile->text, "x", "y", context);
   free((char *)context.key);
   if (!profile->refused) return waveform;
   waveform_destroy(waveform);
@@ -60,11 +65,11 @@ static Waveform *shaped(Reader *reader, Waveform *waveform, Node *profile, const
 
 Waveform *read_field(Reader *reader, Node *node)
 {
-  if (node->kind == NODE_MAP) return shaped(reader, read_table(reader, node, 1, 1), usable(node, "scale"), "x", "y");
-  return shaped(reader, waveform_constant(1), node, "x", "y");
+  if (node->kind == NODE_MAP) return shaped(reader, read_table(reader, node, 1, 1), usable(node, "scale"), false);
+  return shaped(reader, waveform_constant(1), node, false);
 }
 
 Waveform *read_load(Reader *reader, Node *node)
 {
-  return node ? shaped(reader, waveform_constant(1), node, "q", "rate") : NULL;
+  return node ? shaped(reader, waveform_constant(1), node, true) : NULL;
 }

@@ -10,6 +10,8 @@ static const double count_rounding = 1e-6;
 /* Beyond this many cells from the origin, a double cannot place a marker to a millionth of a cell. */
 static const double farthest_cell = 1e9;
 
+static const char *const axis_names[MAX_DIMENSION] = {"x", "y", "z"};
+
 typedef struct {
   int cells;
   double low;
@@ -43,15 +45,20 @@ static bool is_allowed_count(double asked)
   return fabs(nearest_allowed_count(asked) - asked) <= count_rounding;
 }
 
-/* The count of cells along a length, near the one asked for, whose spacing suits another length too; or 0 if there is
- * none. */
-static double find_common_count(double length, double other, double spacing)
+/* The count of cells along the first length, near the one asked for, whose spacing suits the others too; or 0 if there
+ * is none. */
+static double find_common_count(const double *lengths, int length_count, double spacing)
 {
-  const double fewest = GRID_FEWEST_KEPT_CELLS * fmax(1, length / other), wanted = fmax(length / spacing, fewest);
+  const double length = lengths[0];
+  double wanted = length / spacing;
+  for (int n = 0; n < length_count; n++) wanted = fmax(wanted, GRID_FEWEST_KEPT_CELLS * (length / lengths[n]));
   if (!(wanted <= CASE_MAX_CELLS_A_SIDE)) return 0;
   int best = 0;
-  for (int count = (int)nearest_allowed_count(wanted / 2); count <= 2 * wanted; count++)
-    if (is_allowed_count(other * count / length) && fabs(count - wanted) <= fabs(best - wanted)) best = count;
+  for (int count = (int)nearest_allowed_count(wanted / 2); count <= 2 * wanted; count++) {
+    bool suits = fabs(count - wanted) <= fabs(best - wanted);
+    for (int n = 0; n < length_count; n++) suits = suits && is_allowed_count(lengths[n] * count / length);
+    if (suits) best = count;
+  }
   return best;
 }
 
@@ -66,12 +73,16 @@ static Axis keep_axis(Reader *reader, Node *side, Vec2 range, double spacing)
   const Grid *grid = &reader->spec->grid;
   const double asked = (range.y - range.x) / spacing, cells = nearest_allowed_count(asked);
   if (is_allowed_count(asked)) return (Axis){(int)cells, range.x, false};
-  const bool both = is_kept(grid->sides[0]) && is_kept(grid->sides[1]);
-  const Vec2 x = both ? pair_of(side->parent, "x") : range, y = both ? pair_of(side->parent, "y") : range;
-  const double common = find_common_count(x.y - x.x, y.y - y.x, spacing);
-  char *remedy = common > 0 ? string_format("a spacing of %.15g/%.0f would", x.y - x.x, common)
-                            : string_format("no spacing near it suits both sides, so set `%s: [%.15g, %.15g]`",
-                                            side->name, range.x, range.x + cells * spacing);
+  double lengths[MAX_DIMENSION] = {0};
+  int kept = 0;
+  for (int axis = 0; axis < grid->dimension; axis++) {
+    const Vec2 ends = pair_of(side->parent, axis_names[axis]);
+    if (is_kept(grid->sides[axis])) lengths[kept++] = ends.y - ends.x;
+  }
+  const double common = find_common_count(lengths, kept, spacing);
+  char *remedy = common > 0 ? string_format("a spacing of %.15g/%.0f would", lengths[0], common)
+                            : string_format("no spacing near it suits %s sides, so set `%s: [%.15g, %.15g]`",
+                                            kept > 2 ? "all" : "both", side->name, range.x, range.x + cells * spacing);
   refuse(reader, side,
          "is %s cells long, but with this boundary grid.spacing must divide it into a whole number, at least %d; %s",
          number_format(round(asked * 1e6) / 1e6).text, GRID_FEWEST_KEPT_CELLS, remedy);
@@ -140,24 +151,24 @@ void read_grid(Reader *reader)
   Case *spec = reader->spec;
   Node *node = usable(reader->root, "grid");
   Grid *grid = &spec->grid;
-  *grid = (Grid){.dimension = 2, .spacing = number_of(node, "spacing")};
+  *grid = (Grid){.dimension = reader->dimension, .spacing = number_of(node, "spacing")};
   reader->has_sides = read_sides(reader, usable(node, "boundary"));
-  const Axis x = read_axis(reader, node, "x", grid->spacing, grid->sides[0]);
-  const Axis y = read_axis(reader, node, "y", grid->spacing, grid->sides[1]);
+  for (int axis = 0; axis < grid->dimension; axis++) {
+    const Axis read = read_axis(reader, node, axis_names[axis], grid->spacing, grid->sides[axis]);
+    grid->cells[axis] = read.cells;
+    grid->origin = vector_with(grid->origin, axis, read.low);
+    spec->grid_grew |= read.grew;
+  }
 
   const bool bounded = !grid_has_side(grid, SIDE_UNBOUNDED);
-  Node *levels = fill_number(reader, node, "levels", bounded ? 1 : 5);
+  Node *levels = fill_number(reader, node, "levels", bounded ? 1 : (grid->dimension == 3 ? 4 : 5));
   if (bounded && choice_of(node, "levels") > 1)
     refuse(reader, levels, "must be 1 unless a side is unbounded; remove it");
   Node *follow = usable(node, "follow");
   if (follow && grid_has_side(grid, SIDE_INFLOW))
     refuse(reader, follow, "cannot move a grid that has an inflow; remove it");
-  if (follow && vector_length(grid_free_part(grid, (Vector){1, 1, 0})) == 0)
-    refuse(reader, follow, "cannot move a grid that has walls across both axes; remove it");
-
-  grid->cells[0] = x.cells;
-  grid->cells[1] = y.cells;
+  if (follow && vector_length(grid_free_part(grid, (Vector){1, 1, grid->dimension == 3})) == 0)
+    refuse(reader, follow, "cannot move a grid that has walls across %s axes; remove it",
+           grid->dimension == 3 ? "all" : "both");
   grid->levels = choice_of(node, "levels");
-  grid->origin = (Vector){x.low, y.low, 0};
-  spec->grid_grew = x.grew || y.grew;
 }

@@ -14,6 +14,7 @@ static bool has_free_name(Reader *reader, Node *node)
   parameters_clear(&names);
   bool is_taken = node_find(node_find(reader->root, "parameters"), node->name) != NULL;
   for (size_t i = 0; i < LENGTH_OF(taken); i++) is_taken = is_taken || strcmp(taken[i], node->name) == 0;
+  is_taken = is_taken || (reader->dimension == 3 && !strcmp(node->name, "z"));
   if (is_taken) refuse(reader, node, "has a name that already has a meaning in expressions; choose another");
   return !node->refused;
 }

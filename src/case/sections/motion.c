@@ -66,8 +66,8 @@ static Motion read_coordinate(Reader *reader, Node *node, double unit)
 
 void read_motion(Reader *reader, Node *motion, BodySpec *body)
 {
-  for (int i = 0; motion && i < COORDINATE_COUNT; i++) {
+  for (Coordinate i = 0; motion && i < coordinate_count(reader->dimension); i++) {
     Node *node = usable(motion, motion->key->keys[i].name);
-    if (node) body->motion[i] = read_coordinate(reader, node, i == COORDINATE_ANGLE ? DEGREE : 1);
+    if (node) body->motion[i] = read_coordinate(reader, node, coordinate_is_angle(i) ? DEGREE : 1);
   }
 }

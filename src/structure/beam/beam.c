@@ -23,7 +23,7 @@
 /* A node at one time, in the laboratory. `force` is the elastic and viscous resistance, found when a
  * state is accepted. */
 typedef struct {
-  double q[COORDINATE_COUNT], v[COORDINATE_COUNT], force[COORDINATE_COUNT];
+  double q[PLANAR_COORDINATES], v[PLANAR_COORDINATES], force[PLANAR_COORDINATES];
   Vec2 direction; /* of its angle */
 } BeamNode;
 
@@ -48,7 +48,7 @@ typedef struct {
   double tip_angle;  /* the last node's, less the tip body's */
   bool joins_bodies; /* whether the flow moves the tip body relative to the frame */
   int node_count;    /* the frame counts as a last node, held in every way */
-  DegreeOfFreedom (*dofs)[COORDINATE_COUNT];
+  DegreeOfFreedom (*dofs)[PLANAR_COORDINATES];
   BeamNode *past, *accepted, *trial;
   BeamNode *last_trial;               /* scratch for move */
   double *tension, *accepted_tension; /* of each element */
@@ -59,12 +59,12 @@ typedef struct {
 /* The node that one of an element's degrees of freedom belongs to. */
 static int beam_node(const Beam *beam, int element, int dof)
 {
-  return dof < NODE_DOFS ? element + dof / COORDINATE_COUNT : beam->node_count - 1;
+  return dof < NODE_DOFS ? element + dof / PLANAR_COORDINATES : beam->node_count - 1;
 }
 
 static DegreeOfFreedom beam_dof(const Beam *beam, int element, int dof)
 {
-  return beam->dofs[beam_node(beam, element, dof)][dof % COORDINATE_COUNT];
+  return beam->dofs[beam_node(beam, element, dof)][dof % PLANAR_COORDINATES];
 }
 
 static ElementState beam_element_state(const Beam *beam, const BeamNode *nodes, int element)
@@ -72,8 +72,8 @@ static ElementState beam_element_state(const Beam *beam, const BeamNode *nodes, 
   ElementState state = {.direction = {nodes[element].direction, nodes[element + 1].direction}};
   for (int i = 0; i < ELEMENT_DOFS; i++) {
     const BeamNode *node = &nodes[beam_node(beam, element, i)];
-    state.q[i] = node->q[i % COORDINATE_COUNT];
-    state.v[i] = node->v[i % COORDINATE_COUNT];
+    state.q[i] = node->q[i % PLANAR_COORDINATES];
+    state.v[i] = node->v[i % PLANAR_COORDINATES];
   }
   return state;
 }
@@ -142,7 +142,7 @@ static void attach_tip(Beam *beam)
   const Vec2 arm = vec2_sub(frame_position(&beam->link->trial.frame, beam->mesh.nodes[n]), frame->pose.origin);
   const Vec2 point = vec2_turn(arm, vec2_direction(-frame->pose.angle));
   const BeamNode held = node_on_frame(frame, point);
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
     if (beam->dofs[n][c].unknown >= 0) continue;
     beam->dofs[n][c] = held_dof(body, point, c);
     beam->past[n].v[c] = beam->accepted[n].v[c] = beam->trial[n].v[c] = held.v[c];
@@ -158,7 +158,7 @@ static int place_nodes(Beam *beam)
     const Vec2 point = n <= beam->mesh.element_count ? beam->mesh.nodes[n] : (Vec2){0, 0};
     const BeamEnd support = support_of(beam, n);
     const bool closes_ring = beam->mesh.is_ring && n == beam->mesh.element_count;
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
       const bool is_held = support == END_CLAMPED || (support == END_PINNED && c != COORDINATE_ANGLE);
       if (closes_ring)
         beam->dofs[n][c] = beam->dofs[0][c];
@@ -277,7 +277,7 @@ static void initial_velocities(const void *self, double *velocities)
 {
   const Beam *beam = self;
   for (int n = 0; n < beam->node_count; n++)
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++)
       if (beam->dofs[n][c].unknown >= 0) velocities[beam->dofs[n][c].unknown] = beam->trial[n].v[c];
 }
 
@@ -308,7 +308,7 @@ static BeamNode move_node(const Beam *beam, int n, const Step *step, const doubl
   const DegreeOfFreedom x = beam->dofs[n][COORDINATE_X];
   BeamNode node = node_on_frame(&x.link->trial.frame, x.point);
   if (is_on_tip_body(beam, n)) node.q[COORDINATE_ANGLE] += beam->tip_angle;
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++) {
     const int unknown = beam->dofs[n][c].unknown;
     node.q[c] += lead_of(beam, n, beam->dofs[n][c], step) * (node.v[c] - accepted->v[c]);
     if (unknown < 0) continue;
@@ -464,7 +464,7 @@ static void assemble(const void *self, const Step *step, const ResidualAssembly 
   const TimeWeights w = weights_of(step);
   for (int e = 0; e < beam->mesh.element_count; e++) add_element(beam, e, step, assembly);
   for (int n = 0; n < beam->node_count; n++)
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++)
       assembly_add(assembly, beam->dofs[n][c],
                    step->dt * (w.accepted * beam->accepted[n].force[c] + w.past * beam->past[n].force[c]));
 
@@ -492,7 +492,7 @@ static void accept(void *self)
   for (int e = 0; e < beam->mesh.element_count; e++) {
     const ElementTerms forces = final_resistance(beam, e);
     for (int i = 0; i < ELEMENT_DOFS; i++)
-      beam->trial[beam_node(beam, e, i)].force[i % COORDINATE_COUNT] += forces.value[i];
+      beam->trial[beam_node(beam, e, i)].force[i % PLANAR_COORDINATES] += forces.value[i];
     beam->accepted_tension[e] = beam->tension[e];
   }
   memcpy(beam->past, beam->accepted, beam->node_count * sizeof(BeamNode));
@@ -695,16 +695,16 @@ static Wrench tip_wrench(const void *self, const Step *step, const Vec2 *impulse
   const TimeWeights w = weights_of(step);
   const ElementTerms forces = final_resistance(beam, e), impulses = element_impulses(beam, e, step);
   const BeamNode *before = &beam->accepted[tip], *after = &beam->trial[tip];
-  double rows[COORDINATE_COUNT] = {-beam->material.tip_load.x, -beam->material.tip_load.y, 0};
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
-    rows[c] += impulses.value[COORDINATE_COUNT + c] / step->dt + w.trial * forces.value[COORDINATE_COUNT + c] +
+  double rows[PLANAR_COORDINATES] = {-beam->material.tip_load.x, -beam->material.tip_load.y, 0};
+  for (Coordinate c = 0; c < PLANAR_COORDINATES; c++)
+    rows[c] += impulses.value[PLANAR_COORDINATES + c] / step->dt + w.trial * forces.value[PLANAR_COORDINATES + c] +
                w.accepted * before->force[c] + w.past * beam->past[tip].force[c];
   for (int m = 0; m < beam->link->body.marker_count; m++) {
     const int marker = beam->link->kept[m];
     if (marker_element(beam, marker) != e) continue;
     const PointMotion motion = marker_motion(beam, marker);
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
-      rows[c] += vec2_dot(motion.jacobian[COORDINATE_COUNT + c], impulse[m]) / step->dt;
+    for (Coordinate c = 0; c < PLANAR_COORDINATES; c++)
+      rows[c] += vec2_dot(motion.jacobian[PLANAR_COORDINATES + c], impulse[m]) / step->dt;
   }
 
   const Link *body = beam->link->tip_body;

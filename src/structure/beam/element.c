@@ -4,12 +4,12 @@ enum { FRAME_X = NODE_DOFS, FRAME_Y, FRAME_ANGLE };
 
 static Vec2 node_position(const ElementState *state, int node)
 {
-  return (Vec2){state->q[COORDINATE_COUNT * node + COORDINATE_X], state->q[COORDINATE_COUNT * node + COORDINATE_Y]};
+  return (Vec2){state->q[PLANAR_COORDINATES * node + COORDINATE_X], state->q[PLANAR_COORDINATES * node + COORDINATE_Y]};
 }
 
 static int angle_of(int node)
 {
-  return COORDINATE_COUNT * node + COORDINATE_ANGLE;
+  return PLANAR_COORDINATES * node + COORDINATE_ANGLE;
 }
 
 PointMotion element_point(const MaterialPoint *point, const ElementState *state)
@@ -18,7 +18,7 @@ PointMotion element_point(const MaterialPoint *point, const ElementState *state)
   for (int node = 0; node < 2; node++) {
     const double weight = point->weight[node];
     const Vec2 arm = vec2_turn(point->arm[node], state->direction[node]);
-    Vec2 *jacobian = motion.jacobian + COORDINATE_COUNT * node;
+    Vec2 *jacobian = motion.jacobian + PLANAR_COORDINATES * node;
     motion.position = vec2_add(motion.position, vec2_add_scaled(arm, weight, node_position(state, node)));
     jacobian[COORDINATE_X] = (Vec2){weight, 0};
     jacobian[COORDINATE_Y] = (Vec2){0, weight};

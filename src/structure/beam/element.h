@@ -5,7 +5,7 @@
 #include "mesh.h"
 #include "structure/body.h"
 
-enum { NODE_DOFS = 2 * COORDINATE_COUNT, ELEMENT_DOFS = 3 * COORDINATE_COUNT };
+enum { NODE_DOFS = 2 * PLANAR_COORDINATES, ELEMENT_DOFS = 3 * PLANAR_COORDINATES };
 
 /* A node's angle is how far its material has turned from the shape as given. */
 typedef struct {
