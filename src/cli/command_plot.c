@@ -109,10 +109,11 @@ const Command command_plot = {
     .fewest_operands = 1,
     .most_operands = 1,
     .flags = (const Flag *const[]){&flag_movie, &flag_view, &flag_limits, &flag_format, NULL},
-    .details = "Writes DIR/report.html and DIR/plots/. The run may still be going, and no display is needed.\n"
-               "FIELD is vorticity, pressure, speed, u, v, streamfunction or stress. Limits are in the units of the\n"
-               "colour bar, and one number N stands for -N,N, or for 0,N in speed and stress.\n"
-               "It uses the first python3 on PATH that has h5py and Matplotlib, or the one in $ALULA_PYTHON.\n",
+    .details =
+        "Writes DIR/report.html and DIR/plots/. The run may still be going, and no display is needed.\n"
+        "FIELD is vorticity, pressure, speed, u, v, w, q_criterion, streamfunction or stress. Limits are in the\n"
+        "units of the colour bar, and one number N stands for -N,N, or for 0,N in speed and stress.\n"
+        "It uses the first python3 on PATH that has h5py and Matplotlib, or the one in $ALULA_PYTHON.\n",
     .example = "alula plot airfoil-flap.out --view -0.5,2,-0.8,0.5 --limits 20 --limits pressure=-2,1 --format pdf",
     .serial = plot,
 };

@@ -1,6 +1,7 @@
 #include "marker_loads.h"
 
 #include "base/memory.h"
+#include "numerics/neighbours.h"
 #include "simulation_state.h"
 
 /* In marker spacings: how far a marker's force is shared out. Single markers' forces are noisy. */
@@ -9,9 +10,14 @@ static const double SMOOTHING = 3;
 /* In cells. The kernels of a body that is thinner than this overlap, and its two sides' forces mix. */
 static const double LEAST_THICKNESS = 3;
 
+static double smoothing_width(const Simulation *sim, const Body *body)
+{
+  return SMOOTHING * body->spec->marker_spacing * sim->spec->grid.spacing;
+}
+
 static double closeness(const Simulation *sim, const Body *body, Vector point, int marker)
 {
-  const double width = SMOOTHING * body->spec->marker_spacing * sim->spec->grid.spacing;
+  const double width = smoothing_width(sim, body);
   const Vector period = grid_period(&sim->spec->grid);
   Vector gap = vector_sub(point, marker_position(structure_markers(sim->bodies), marker));
   for (int axis = 0; axis < sim->spec->grid.dimension; axis++)
@@ -21,23 +27,58 @@ static double closeness(const Simulation *sim, const Body *body, Vector point, i
   return distance < width ? 1 + cos(M_PI * distance / width) : 0;
 }
 
+/* Fold space back and forth into the box. That moves no two places apart, and brings periodic images together. */
+static Vector fold(const Grid *grid, Vector place)
+{
+  for (int axis = 0; axis < grid->dimension; axis++) {
+    const double period = (grid->sides[axis][0] == SIDE_PERIODIC ? 1 : 2) * grid->cells[axis] * grid->spacing;
+    const double offset = vector_component(vector_sub(place, grid->origin), axis);
+    place = vector_with(place, axis, isfinite(offset) ? fabs(remainder(offset, period)) : 0);
+  }
+  return place;
+}
+
+/* Lists that hold every pair within the smoothing's width, among the surface's points and, after them, the markers. */
+static Neighbours find_near(const Simulation *sim, const Body *body, const SurfacePoints *points)
+{
+  const Grid *grid = &sim->spec->grid;
+  const int d = grid->dimension, count = points->count + body->marker_count;
+  double *places = ALLOCATE(d * count, double);
+  for (int n = 0; n < count; n++) {
+    const Vector place = n < points->count
+                             ? vector_load(points->position, d, n)
+                             : marker_position(structure_markers(sim->bodies), body->first_marker + n - points->count);
+    vector_store(places, d, n, fold(grid, place));
+  }
+  const Neighbours near = neighbours_find(places, d, count, fmax(smoothing_width(sim, body), grid->spacing));
+  free(places);
+  return near;
+}
+
 void marker_loads_on_sheet(const Simulation *sim, const Body *body, Surface *surface)
 {
   const SurfacePoints *points = &surface->points;
   const int d = sim->spec->grid.dimension;
+  if (body->marker_count == 0) return;
+  const Neighbours near = find_near(sim, body, points);
   double *shares = ALLOCATE(points->count, double);
-  for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++) {
+  for (int own = 0; own < body->marker_count; own++) {
+    const int m = body->first_marker + own;
+    const int *first = near.index + near.start[points->count + own], *end = first;
+    while (*end < points->count) end++; /* the marker itself ends the points */
     double total = 0;
-    for (int n = 0; n < points->count; n++)
-      total += shares[n] = closeness(sim, body, vector_load(points->position, d, n), m);
-    for (int n = 0; n < points->count && total > 0; n++) {
-      const Vector traction = vector_load(surface->traction, d, n);
+    for (const int *n = first; n < end; n++)
+      total += shares[*n] = closeness(sim, body, vector_load(points->position, d, *n), m);
+    for (const int *n = first; n < end && total > 0; n++) {
+      const Vector traction = vector_load(surface->traction, d, *n);
       vector_store(
-          surface->traction, d, n,
-          vector_add_scaled(traction, shares[n] / (total * points->piece_area), vector_load(sim->forces, d, m)));
+          surface->traction, d, *n,
+          vector_add_scaled(traction, shares[*n] / (total * points->piece_area), vector_load(sim->forces, d, m)));
     }
   }
   free(shares);
+  free(near.start);
+  free(near.index);
 }
 
 /* The jump in stress across a wall. */
@@ -48,15 +89,19 @@ typedef struct {
 
 /* The mean over the markers near a point that face the same way. Each one's force is split in its own axes, so that the
  * pressure on a curved wall is not taken for shear. */
-static StressJump jump_at(const Simulation *sim, const Body *body, Vector point, Vector normal)
+static StressJump jump_at(const Simulation *sim, const Body *body, const SurfacePoints *points, Neighbours near, int n)
 {
+  const int d = sim->spec->grid.dimension;
+  const Vector point = vector_load(points->position, d, n), normal = vector_load(points->normal, d, n);
   StressJump sum = {0};
   double area = 0;
-  for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++) {
+  for (ptrdiff_t k = near.start[n]; k < near.start[n + 1]; k++) {
+    if (near.index[k] < points->count) continue;
+    const int m = body->first_marker + near.index[k] - points->count;
     double weight = closeness(sim, body, point, m);
     if (weight == 0) continue;
     const WallElement wall = structure_wall_element(sim->bodies, m);
-    const Vector force = vector_scale(-1 / sim->report.dt, vector_load(sim->impulses, sim->spec->grid.dimension, m));
+    const Vector force = vector_scale(-1 / sim->report.dt, vector_load(sim->impulses, d, m));
     const double facing = vector_dot(wall.normal, normal), along = vector_dot(force, wall.normal);
     weight *= wall.flatness * facing * facing;
     sum.pressure -= weight * copysign(1, facing) * along;
@@ -99,16 +144,18 @@ void marker_loads_on_wall(const Simulation *sim, int index, double *pressure, Su
   const bool only_slides = body->spec->kind == BODY_RIGID && !body->encloses_spin;
   if (sim->spec->coupling.no_slip == NO_SLIP_PLAIN || body->spec->inset > 0 || !only_slides || sim->report.step == 0)
     return;
+  if (body->marker_count == 0) return;
   const SurfacePoints *points = &surface->points;
   const int d = sim->spec->grid.dimension;
   const Vector acceleration = inner_acceleration(sim, body);
   bool *is_known = find_thick_places(sim, index, points);
   StressJump *jumps = ALLOCATE(points->count, StressJump);
+  const Neighbours near = find_near(sim, body, points);
   double offset = 0;
   int known = 0;
   for (int n = 0; n < points->count; n++) {
     const Vector point = vector_load(points->position, d, n);
-    jumps[n] = jump_at(sim, body, point, vector_load(points->normal, d, n));
+    jumps[n] = jump_at(sim, body, points, near, n);
     jumps[n].pressure -= vector_dot(acceleration, point);
     is_known[n] = is_known[n] && isfinite(pressure[n] - jumps[n].pressure);
     if (is_known[n]) offset += pressure[n] - jumps[n].pressure;
@@ -120,6 +167,8 @@ void marker_loads_on_wall(const Simulation *sim, int index, double *pressure, Su
     vector_store(surface->traction, d, n,
                  vector_add_scaled(jumps[n].shear, -pressure[n], vector_load(points->normal, d, n)));
   }
+  free(near.start);
+  free(near.index);
   free(jumps);
   free(is_known);
 }

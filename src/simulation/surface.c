@@ -51,13 +51,12 @@ static PetscErrorCode find_pressure(Simulation *sim, const Surface *surface, int
 /* The fluid's velocity relative to a closed body, at the places outside it. */
 static PetscErrorCode sample_relative_velocity(Simulation *sim, int body, const Surface *surface, Vector *relative)
 {
-  static const FieldKind components[] = {FIELD_U, FIELD_V};
   const int count = DEPTH_COUNT * surface->points.count;
   Vector *places = places_off_surface(sim, &surface->points, 1);
   double *values = ALLOCATE(MAX_DIMENSION * count, double); /* [axis·count + place] */
   PetscErrorCode code = 0;
-  for (size_t axis = 0; axis < LENGTH_OF(components) && !code; axis++)
-    code = simulation_sample(sim, components[axis], places, count, values + axis * (size_t)count);
+  for (int axis = 0; axis < sim->spec->grid.dimension && !code; axis++)
+    code = simulation_sample(sim, velocity_field(axis), places, count, values + (ptrdiff_t)axis * count);
   for (int n = 0; n < count; n++) {
     const Vector fluid = {values[n], values[count + n], values[2 * count + n]};
     relative[n] = vector_sub(fluid, structure_velocity_near(sim->bodies, body, places[n]));

@@ -11,14 +11,19 @@ from .signals import spectrum, varies
 from .style import Picture, add_legend, line_style, literal, panels
 from .tables import Array, Columns
 
-COEFFICIENTS = {"cd": "$C_D$", "cl": "$C_L$"}
-LOADS = {"fx": "$F_x$", "fy": "$F_y$", "torque": "torque", "power": "power"}
-COORDINATES = {"x": "$x$", "y": "$y$", "angle": "angle (°)", "tip_x": "tip $x$", "tip_y": "tip $y$",
-               "center_x": "centre $x$", "center_y": "centre $y$"}
-RATES = {"x_rate": "$x$ rate", "y_rate": "$y$ rate", "angle_rate": "angle rate (°/time)"}
-DRIVES = {"x_drive": "force along $x$", "y_drive": "force along $y$", "angle_drive": "torque"}
+COEFFICIENTS = {"cd": "$C_D$", "cl": "$C_L$", "cz": "$C_Z$"}
+LOADS = {"fx": "$F_x$", "fy": "$F_y$", "fz": "$F_z$", "torque_x": "torque about $x$", "torque_y": "torque about $y$",
+         "torque": "torque", "power": "power"}
+COORDINATES = {"x": "$x$", "y": "$y$", "z": "$z$", "angle": "angle (°)", "angle_y": "angle about $y$ (°)",
+               "angle_x": "angle about $x$ (°)", "tip_x": "tip $x$", "tip_y": "tip $y$", "center_x": "centre $x$",
+               "center_y": "centre $y$"}
+RATES = {"x_rate": "$x$ rate", "y_rate": "$y$ rate", "z_rate": "$z$ rate", "angle_rate": "angle rate (°/time)",
+         "angle_y_rate": "rate about $y$ (°/time)", "angle_x_rate": "rate about $x$ (°/time)"}
+DRIVES = {"x_drive": "force along $x$", "y_drive": "force along $y$", "z_drive": "force along $z$",
+          "angle_drive": "torque", "angle_y_drive": "torque about $y$", "angle_x_drive": "torque about $x$"}
 READINGS = {"elastic_energy": "elastic energy", "kinetic_energy": "kinetic energy", "area": "area"}
-PROBED = {"u": "$u$", "v": "$v$", "vorticity": r"$\omega$", "pressure": "$p$"}
+PROBED = {"u": "$u$", "v": "$v$", "w": "$w$", "vorticity": r"$\omega$", "vorticity_x": r"$\omega_x$",
+          "vorticity_y": r"$\omega_y$", "vorticity_z": r"$\omega_z$", "pressure": "$p$"}
 HEALTH = {"cfl": "CFL", "slip": "slip", "iterations": "iterations"}
 
 START_FRACTION = 0.02  # of the run: the impulsive start, whose force is unbounded, does not set an axis

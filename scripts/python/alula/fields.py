@@ -6,13 +6,15 @@ from typing import Iterator, NamedTuple
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
 from .options import MAGNITUDES, Limits, OptionError, Options, limits_of
-from .snapshots import Box, Snapshot
+from .slices import encloses, planar
+from .snapshots import Body, Box, Snapshot
 from .stress import draw_mesh
 from .style import WIDTH, Picture, new_figure
 from .views import choose_view, colour_limit, grid_in, survey, wide_view
@@ -41,12 +43,28 @@ LOOKS = {
     "streamfunction": Look("Streamfunction", r"$\psi/(UL)$", 1, -1, -1, "BrBG", 100),
     "u": Look("Velocity along x", "$u/U$", 1, -1, 0, "RdBu_r", 99),
     "v": Look("Velocity along y", "$v/U$", 1, -1, 0, "RdBu_r", 99),
+    "w": Look("Velocity along z", "$w/U$", 1, -1, 0, "RdBu_r", 99),
+    "q_criterion": Look("Q-criterion", "$Q L^2/U^2$", 1, -2, 2, "RdBu_r", 85),
 }
+SECTION_POINTS = 400  # along each side of the grid on which a body's section is filled
+
+
+def draw_section(axes: Axes, body: Body) -> None:
+    """The cut of a 3-D body is loose segments, which may make several curves, one inside another."""
+    if body.solid:
+        x, y = np.linspace(body["outline"].min(axis=0), body["outline"].max(axis=0), SECTION_POINTS).T
+        if (inside := encloses(body["section"], x, y)).any():
+            axes.contourf(x, y, inside.astype(float), levels=[0.5, 1.5], colors=["0.82"], zorder=2)
+    axes.add_collection(LineCollection(body["section"], colors="black", linewidths=0.7 if body.solid else 1.6,
+                                       capstyle="round", zorder=3))
 
 
 def draw_bodies(axes: Axes, snapshot: Snapshot) -> None:
     """Draw every body's true outline: filled if it is solid, else as a heavier line."""
-    for body in snapshot.bodies.values():
+    for body in planar(snapshot).bodies.values():
+        if "section" in body:
+            draw_section(axes, body)
+            continue
         outline = body["outline"]
         x, y = (np.vstack([outline, outline[:1]]) if body.closed else outline).T
         if "mesh_cells" in body:
@@ -75,8 +93,9 @@ def draw_field(axes: Axes, snapshot: Snapshot, name: str = "vorticity", view: Bo
     """Draw a field, made dimensionless by the reference scales, and the bodies. Returns the image, for a colour bar.
 
     `view` is (left, right, bottom, top), and the colours span ±`limit`, or (low, high); both are chosen if left out.
-    The image has `pixels` along its longer side.
+    The image has `pixels` along its longer side. Of a 3-D snapshot it shows a Slice, by default the one normal to z.
     """
+    snapshot = planar(snapshot)
     view = Box(*view) if view else choose_view(snapshot)
     per_length = pixels / max(view.width, view.height)
     x, y = grid_in(view, max(2, round(per_length * view.width)), max(2, round(per_length * view.height)))
@@ -85,12 +104,20 @@ def draw_field(axes: Axes, snapshot: Snapshot, name: str = "vorticity", view: Bo
     image = axes.imshow(LOOKS[name].scale(snapshot) * values, extent=view, origin="lower",
                         cmap=colour_map(name, low, high), vmin=low, vmax=high)
     draw_bodies(axes, snapshot)
-    axes.set(xlim=view[:2], ylim=view[2:], xlabel="$x$", ylabel="$y$")
+    axes.set(xlim=view[:2], ylim=view[2:], xlabel=f"${snapshot.axis_names[0]}$", ylabel=f"${snapshot.axis_names[1]}$")
     return image
 
 
+def place_title(snapshot: Snapshot) -> str:
+    return f", ${snapshot.place[0]}${snapshot.place[1:]}" if snapshot.place else ""
+
+
 def time_title(snapshot: Snapshot) -> str:
-    return f"$t$ = {snapshot.time:.4g}"
+    return f"$t$ = {snapshot.time:.4g}" + place_title(snapshot)
+
+
+def field_label(snapshot: Snapshot, name: str) -> str:
+    return LOOKS[name].label.replace(r"\omega", rf"\omega_{snapshot.place[0]}" if snapshot.place else r"\omega")
 
 
 def field_figure(snapshot: Snapshot, name: str, view: Box, limit: float | Limits | None = None,
@@ -106,7 +133,8 @@ def field_figure(snapshot: Snapshot, name: str, view: Box, limit: float | Limits
     axes.set_title(title or time_title(snapshot), loc="left")
     axes.tick_params(direction="out", top=False, right=False)
     figure.colorbar(image, cax=figure.add_axes(np.array([left + width + bar, below, bar, height]) / whole),
-                    label=LOOKS[name].label, extend="max" if name in MAGNITUDES and image.norm.vmin <= 0 else "both",
+                    label=field_label(snapshot, name),
+                    extend="max" if name in MAGNITUDES and image.norm.vmin <= 0 else "both",
                     ticks=MaxNLocator(nbins=5, steps=[1, 2, 2.5, 5, 10]))
     return figure
 
@@ -131,24 +159,33 @@ def check_options(snapshot: Snapshot, options: Options) -> None:
                               f"{','.join(f'{side:.6g}' for side in box)}")
 
 
-def field_pictures(snapshot: Snapshot, options: Options = Options()) -> Iterator[Picture]:
+def planes(snapshot: Snapshot, options: Options) -> Iterator[tuple[Snapshot, Box, str, str]]:
+    """What to draw of a snapshot, each with its view and the endings of its files' names and captions."""
     if not snapshot.fields:
         return
-    view = options.view or choose_view(snapshot)
-    for name in shown_fields(snapshot, options):
-        limits = options.limits.get(name)
-        yield Picture(name, field_figure(snapshot, name, view, limits),
-                      f"{LOOKS[name].title} at t = {snapshot.time:.4g}.")
-        if name == "vorticity" and (wide := wide_view(snapshot)).width * wide.height > 2 * view.width * view.height:
-            yield Picture("wake", field_figure(snapshot, name, wide, limits),
-                          "Vorticity farther out, on the coarser levels.")
+    first = planar(snapshot)
+    yield first, options.view or choose_view(first), "", f" The plane is {first.place}." if first.place else ""
+    if snapshot.dimension == 3:
+        second = planar(snapshot, "y")
+        yield second, choose_view(second), "-xz", f" The plane is {second.place}."
+
+
+def field_pictures(snapshot: Snapshot, options: Options = Options()) -> Iterator[Picture]:
+    for plane, view, suffix, note in planes(snapshot, options):
+        for name in shown_fields(plane, options):
+            limits = options.limits.get(name)
+            yield Picture(name + suffix, field_figure(plane, name, view, limits),
+                          f"{LOOKS[name].title} at t = {plane.time:.4g}.{note}")
+            if name == "vorticity" and (wide := wide_view(plane)).width * wide.height > 2 * view.width * view.height:
+                yield Picture("wake" + suffix, field_figure(plane, name, wide, limits),
+                              f"Vorticity farther out, on the coarser levels.{note}")
 
 
 def mean_pictures(mean: Snapshot, options: Options = Options()) -> Iterator[Picture]:
-    if not mean.fields:
-        return
-    view, note = options.view or choose_view(mean), " Bodies are drawn where they ended." if mean.bodies else ""
-    for name in shown_fields(mean, options):
-        caption = "Magnitude of the mean velocity." if name == "speed" else f"{LOOKS[name].title}, averaged over time."
-        yield Picture(f"mean-{name}", field_figure(mean, name, view, options.limits.get(name), "time average"),
-                      caption + note)
+    for plane, view, suffix, note in planes(mean, options):
+        note += " Bodies are drawn where they ended." if plane.bodies else ""
+        title = "time average" + place_title(plane)
+        for name in shown_fields(plane, options):
+            text = "Magnitude of the mean velocity." if name == "speed" else f"{LOOKS[name].title}, averaged over time."
+            yield Picture(f"mean-{name}{suffix}", field_figure(plane, name, view, options.limits.get(name), title),
+                          text + note)

@@ -15,6 +15,7 @@ from PIL import Image
 
 from .fields import draw_field, field_figure, field_limit, shown_fields, time_title
 from .options import Options
+from .slices import planar
 from .snapshots import Box, Snapshot
 from .tables import Array
 from .views import choose_view
@@ -38,6 +39,7 @@ def movie_views(snapshots: list[Snapshot], surveyed: list[Snapshot]) -> dict[Sna
 
 def frames(snapshots: list[Snapshot], options: Options = Options()) -> Iterator[Image.Image]:
     """One range of colours serves every frame. A view that the user gives is fixed in the laboratory."""
+    snapshots = [planar(snapshot) for snapshot in snapshots]
     name = shown_fields(snapshots[-1])[0]
     surveyed = snapshots[::-max(1, len(snapshots) // SURVEYED)]
     views = dict.fromkeys(snapshots, options.view) if options.view else movie_views(snapshots, surveyed)

@@ -10,7 +10,7 @@ from .tables import ResultsError, number
 
 Limits = Tuple[float, float]
 
-FIELDS = ("vorticity", "pressure", "speed", "u", "v", "streamfunction", "stress")
+FIELDS = ("vorticity", "pressure", "speed", "u", "v", "w", "q_criterion", "streamfunction", "stress")
 MAGNITUDES = ("speed", "stress")  # never negative, so their colours start at 0
 FORMATS = ("png", "pdf", "svg")
 LONGEST_VIEW = 100  # the most that one side of a view may be times the other

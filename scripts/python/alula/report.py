@@ -11,7 +11,7 @@ from typing import Iterable, Iterator
 
 import numpy as np
 
-from .curves import history_pictures
+from .curves import COEFFICIENTS, history_pictures
 from .fields import check_options, field_pictures, mean_pictures
 from .movie import make_movie
 from .options import FORMATS, Options
@@ -24,6 +24,7 @@ from .surface import surface_pictures
 from .sweeps import Result, has_values, means_note, shown_results, sweep_pictures
 from .tables import ResultsError
 from .thrust import propulsion
+from .vortices import vortex_pictures
 
 STATISTICS = ("cycle_mean", "amplitude", "mean", "rms", "min", "max", "frequency")
 PROPULSION = {"thrust_coefficient": "thrust coefficient", "power_coefficient": "power coefficient",
@@ -133,7 +134,7 @@ def add_figures(report: Report, names: dict[str, str], rows: dict[str, dict[str,
 
 def add_statistics(report: Report, run: Run) -> None:
     rows = {name: run.statistics(name) for name, values in run.history.items()
-            if (name in ("cd", "cl") or "." in name) and np.any(np.abs(values) > 0)}
+            if (name in COEFFICIENTS or "." in name) and np.any(np.abs(values) > 0)}
     if not rows:
         return
     report.heading(f"Statistics over t > {run.average_from:.4g}")
@@ -151,10 +152,11 @@ def add_propulsion(report: Report, run: Run) -> None:
         return
     report.heading("Propulsion")
     add_figures(report, PROPULSION, {body: figures._asdict() for body, figures in found.items()})
+    size = "A" if "reference_area" in run.summary else "L"
     report.paragraph("Means over whole periods, of each body with all that hangs from it. The speed is the stream's, "
-                     "relative to the body. Coefficients are on ½ρU²L and ½ρU³L, with the reference scales. A body "
-                     "that hovers or swims freely has no thrust along a stream, and one that makes drag or draws "
-                     "power from the flow has no propulsive efficiency.")
+                     f"relative to the body. Coefficients are on ½ρU²{size} and ½ρU³{size}, with the reference scales. "
+                     "A body that hovers or swims freely has no thrust along a stream, and one that makes drag or "
+                     "draws power from the flow has no propulsive efficiency.")
 
 
 def readable(report: Report, paths: Iterable[Path]) -> Iterator[Snapshot]:
@@ -189,7 +191,8 @@ def report_run(run: Run, movie: bool, options: Options = Options()) -> list[Path
     add_propulsion(report, run)
     if last:
         check_options(last, options)
-        report.section("Flow", chain(field_pictures(last, options), stress_pictures(last, options)))
+        report.section("Flow", chain(vortex_pictures(last, options), field_pictures(last, options),
+                                     stress_pictures(last, options)))
         report.section("Surface pressure", surface_pictures(last))
     movies = add_movie(report, [last, *newest_first][::-1] if last else [], options) if movie else []
     report.section("History", history_pictures(run))

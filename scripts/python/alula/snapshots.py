@@ -3,8 +3,9 @@ from __future__ import annotations
 
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
-from typing import Iterator, NamedTuple
+from typing import Any, Iterator, NamedTuple
 
 import h5py
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from .tables import Array, ResultsError
 
 SNAPSHOT_FORMAT = 1
+VORTICITY_COMPONENTS = ("vorticity_x", "vorticity_y", "vorticity_z")
 
 
 class Box(NamedTuple):
@@ -36,6 +38,11 @@ class Level:
     x: Array
     y: Array
     fields: frozenset[str]
+    z: Array | None = None  # in 3-D
+
+    @property
+    def axes(self) -> tuple[Array, ...]:
+        return (self.x, self.y) if self.z is None else (self.x, self.y, self.z)
 
     @property
     def box(self) -> Box:
@@ -60,13 +67,23 @@ class Body:
         """Closed, with no pressure on its inner side. A membrane has fluid there."""
         return self.closed and not ("cp" in self and np.isfinite(self["cp"][:, 1]).any())
 
+    @property
+    def faces(self) -> Array:
+        """A 3-D body's triangles, indexed [triangle, corner, axis]."""
+        faces: Array = self["vertices"][self["triangles"].astype(int)]
+        return faces
+
 
 def read_level(group: h5py.Group) -> Level:
-    rows, columns = next((dataset.shape for dataset in group.values()), (1, 1))
-    left, bottom = group.attrs["origin"]
-    width, height = np.broadcast_to(group.attrs.get("cell", np.ravel(group.attrs["spacing"])[0]), 2)
-    fields = {*group, "speed"} if "u" in group and "v" in group else set(group)
-    return Level(left + width * np.arange(columns), bottom + height * np.arange(rows), frozenset(fields))
+    origin = group.attrs["origin"]
+    dimension = len(origin)
+    counts = next((dataset.shape[:dimension] for dataset in group.values()), (1,) * dimension)[::-1]
+    cell = np.broadcast_to(group.attrs.get("cell", np.ravel(group.attrs["spacing"])[0]), dimension)
+    x, y, *z = (low + width * np.arange(count) for low, width, count in zip(origin, cell, counts))
+    fields = {*group, "speed"} if all(name in group for name in "uvw"[:dimension]) else set(group)
+    if z and "vorticity" in fields:
+        fields.update(VORTICITY_COMPONENTS)
+    return Level(x, y, frozenset(fields), *z)
 
 
 def read_body(key: str, group: h5py.Group) -> Body:
@@ -86,6 +103,8 @@ def interpolate_rows(values: Array, known: Array, wanted: Array) -> Array:
 
 class Snapshot:
     """Holds the grids and the bodies; a field is read from the file each time it is asked for."""
+    axis_names = "xy"  # of a picture's width and height
+    place = ""  # where a slice was cut
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
@@ -114,22 +133,34 @@ class Snapshot:
             raise ResultsError(f"{self.path}: cannot be read as a snapshot; it may be damaged or incomplete") from error
 
     @property
+    def dimension(self) -> int:
+        return len(self.freestream)
+
+    @property
     def fields(self) -> frozenset[str]:
-        """The stored fields, and `speed` if u and v are among them."""
+        """The stored fields, `speed` if the velocity is among them, and in 3-D the components of the vorticity."""
         return self.levels[0].fields if self.levels else frozenset()
 
     def field(self, name: str, level: int = 0) -> Array:
-        """A field on one level's vertices, indexed [y, x]."""
+        """A field on one level's vertices, indexed [y, x] or [z, y, x]. A 3-D vorticity has its components last."""
+        return self.part(name, level, ...)
+
+    def part(self, name: str, level: int, index: Any) -> Array:
+        """What NumPy's `index` takes of a field. No more than that is read."""
         if name not in self.fields:
             raise ResultsError(f"{self.path}: holds no {name}; it has {', '.join(sorted(self.fields)) or 'no fields'}")
         if name == "speed":
-            speed: Array = np.hypot(self.field("u", level), self.field("v", level))
+            speed: Array = reduce(np.hypot, (self.part(each, level, index) for each in "uvw"[:self.dimension]))
             return speed
+        if name in VORTICITY_COMPONENTS:
+            return self.part("vorticity", level, index)[..., VORTICITY_COMPONENTS.index(name)]
         with self._open() as file:
-            return np.asarray(file[f"level{level}"][name], dtype=float)
+            return np.asarray(file[f"level{level}"][name][index], dtype=float)
 
     def sample(self, name: str, x: Array, y: Array) -> Array:
         """A field on the grid x × y, indexed [y, x]: bilinear on the finest level that holds each point, else NaN."""
+        if self.dimension == 3:
+            raise ResultsError(f"{self.path}: is 3-D; take a plane of it with alula.Slice")
         x, y = np.atleast_1d(x), np.atleast_1d(y)
         result = np.full((len(y), len(x)), np.nan)
         for index, level in enumerate(self.levels):

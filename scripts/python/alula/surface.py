@@ -1,13 +1,19 @@
-"""The pressure coefficient along each body."""
+"""The pressure coefficient along each body, and in 3-D the shear stress too."""
 from __future__ import annotations
 
 from typing import Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 
+from .fields import LOOKS, colour_map
+from .scene import FROM_DOWNSTREAM, FROM_UPSTREAM, draw_faces
 from .snapshots import Body, Snapshot
-from .style import Picture, literal, panels
+from .style import Picture, literal, new_figure, panels
+from .tables import Array
+from .views import colour_limit
 
 MOST_BODIES = 12
 
@@ -37,9 +43,45 @@ def draw_thin(axes: Axes, body: Body) -> None:
     axes.set_xlabel("arc length")
 
 
+def seen_pressure(body: Body, view: Array) -> Array:
+    """At each point, on the side that faces the eye."""
+    is_front = body.solid | (body["surface_normal"] @ view[2] >= 0)
+    return np.where(is_front, body["cp"][:, 0], body["cp"][:, 1])
+
+
+def friction(snapshot: Snapshot, body: Body) -> Array:
+    """The size of the traction along the surface, over ½ρU²."""
+    traction, normal = body["traction"], body["surface_normal"]
+    shear = traction - np.sum(traction * normal, axis=1, keepdims=True) * normal
+    coefficient: Array = LOOKS["pressure"].scale(snapshot) * np.linalg.norm(shear, axis=1)
+    return coefficient
+
+
+def spatial_picture(snapshot: Snapshot, bodies: list[Body]) -> Picture:
+    views = FROM_UPSTREAM, FROM_DOWNSTREAM
+    triangles = [body["surface_triangles"].astype(int) for body in bodies]
+    faces = np.concatenate([body["surface_position"][own] for body, own in zip(bodies, triangles)])
+    rows = {"pressure": [[seen_pressure(body, view) for body in bodies] for view in views],
+            "speed": [[friction(snapshot, body) for body in bodies]] * len(views)}
+    figure = new_figure(5)
+    for pair, (look, row), label in zip(figure.subplots(2, 2), rows.items(), ("$C_p$", "$C_f$")):
+        values = np.array([np.concatenate([at[own].mean(axis=1) for at, own in zip(seen, triangles)]) for seen in row])
+        high = colour_limit(values[np.isfinite(values)], 99)
+        low = -high if look == "pressure" else 0
+        colours = ScalarMappable(Normalize(low, high), colour_map(look, low, high).with_extremes(bad="0.82"))
+        for axes, view, shown in zip(pair, views, values):
+            draw_faces(axes, faces, colours.to_rgba(shown), view, ambient=0.8)
+        figure.colorbar(colours, ax=pair, label=label, shrink=0.85)
+    return Picture("surface", figure, f"Coefficients of pressure and friction on the bodies at t = {snapshot.time:.4g}, "
+                   "from two sides. A sheet shows the pressure on the side in view, and the friction of both sides.")
+
+
 def surface_pictures(snapshot: Snapshot) -> Iterator[Picture]:
     bodies = [body for body in snapshot.bodies.values() if "cp" in body and len(body["cp"]) > 1]
     if not bodies:
+        return
+    if snapshot.dimension == 3:
+        yield spatial_picture(snapshot, bodies)
         return
     figure, grid = panels(min(len(bodies), MOST_BODIES), columns=2, height=2.4, share_x=False)
     for axes, body in zip(grid, bodies):

@@ -5,7 +5,7 @@ it, F the fluid's force on all its parts, and Q the drive of each prescribed coo
 
     thrust = −mean(F)·V/|V|,    input power = Σ mean(Q·(dq/dt − tow)),    efficiency = thrust·|V| / input power.
 
-`tow` is the mean rate of the topmost body's x and y. Leaving its work out gives a foil that is towed through still
+`tow` is the mean rate of the topmost body's position. Leaving its work out gives a foil that is towed through still
 fluid the figures of the same foil in a stream.
 """
 from __future__ import annotations
@@ -18,7 +18,7 @@ from .results import Run, Sweep
 from .signals import mean_since, whole_cycles
 from .tables import Array
 
-COORDINATES = ("x", "y", "angle")
+COORDINATES = ("x", "y", "z", "angle", "angle_y", "angle_x")
 NEGLIGIBLE = 0.01  # of a velocity or rate, beside the largest of its kind
 ROUNDING = 1e-6
 
@@ -28,7 +28,7 @@ class Propulsion(NamedTuple):
     speed: float  # of the stream relative to the body
     thrust: float  # against that stream; NaN for a body that hovers, or is free to swim
     input_power: float  # NaN if a `load` that varies does work as well
-    thrust_coefficient: float  # thrust / (½ρU²L), with the reference scales
+    thrust_coefficient: float  # thrust / (½ρU²L), with the reference scales; in 3-D the area stands for L
     power_coefficient: float  # input power / (½ρU³L)
     efficiency: float  # NaN unless thrust and input power are both positive
 
@@ -55,7 +55,7 @@ def step_rates(run: Run, column: str) -> Array:
     time, values = run.history["time"], run.history[column]
     # The history does not hold the coordinate at time 0, so the first step takes the rate at its end.
     rates: Array = np.concatenate([run.history[f"{column}_rate"][:1], np.diff(values) / np.diff(time)])
-    return rates * (np.pi / 180 if column.endswith(".angle") else 1)
+    return rates * (np.pi / 180 if column.rpartition(".")[2].startswith("angle") else 1)
 
 
 def oscillates(rates: Array, cycles: int) -> bool:
@@ -76,26 +76,27 @@ def family_propulsion(run: Run, root: str, family: list[str]) -> Propulsion | No
     if cycles == 0:
         return None
     start = max(recorded_from, time[-1] - cycles * run.period)
-    rates = {column: step_rates(run, column) for column in {*driven, f"{root}.x", f"{root}.y"}}
+    axes = "xyz"[:len(summary["mean_freestream"])]
+    rates = {column: step_rates(run, column) for column in {*driven, *(f"{root}.{axis}" for axis in axes)}}
     if not any(oscillates(rates[column][time > start], cycles) for column in driven):
         return None
 
-    motions = [summary["bodies"][root][axis] for axis in "xy"]
+    motions = [summary["bodies"][root][axis] for axis in axes]
     tow = {f"{root}.{axis}": mean_since(time, rates[f"{root}.{axis}"], start) if motion != "sprung" else 0.0
-           for axis, motion in zip("xy", motions)}
+           for axis, motion in zip(axes, motions)}
     stream = np.array(summary["mean_freestream"], dtype=float) - list(tow.values())
-    speed, velocity = float(np.hypot(*stream)), summary["reference_velocity"]
+    speed, velocity = float(np.hypot.reduce(stream)), summary["reference_velocity"]
     fastest = max(np.abs(rates[column][time > start]).max() for column in tow)
     hovers = speed <= NEGLIGIBLE * fastest + ROUNDING * velocity
     swims = any(motion == "free" and abs(along) > NEGLIGIBLE * speed for motion, along in zip(motions, stream))
 
-    force = [sum(mean_since(time, history[f"{body}.f{axis}"], start) for body in family) for axis in "xy"]
+    force = [sum(mean_since(time, history[f"{body}.f{axis}"], start) for body in family) for axis in axes]
     thrust = np.nan if hovers or swims else float(-stream @ force / speed)
     power = sum(mean_since(time, history[f"{column}_drive"] * (rates[column] - tow.get(column, 0)), start)
                 for column in driven)
     if any(summary["bodies"][body]["varying_load"] for body in family):
         power = np.nan
-    force_scale = run.density * velocity ** 2 * summary["reference_length"] / 2
+    force_scale = run.density * velocity ** 2 * summary.get("reference_area", summary["reference_length"]) / 2
     return Propulsion(0.0 if hovers else speed, thrust, power, thrust / force_scale, power / (force_scale * velocity),
                       thrust * speed / power if thrust > 0 and power > 0 else np.nan)
 

@@ -5,6 +5,7 @@ import numpy as np
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
+from .slices import encloses
 from .snapshots import Box, Snapshot
 from .tables import Array
 
@@ -27,7 +28,9 @@ def survey(snapshot: Snapshot, name: str, view: Box) -> tuple[Array, Array]:
     values = snapshot.sample(name, x, y).ravel()
     kept = np.isfinite(values)
     for body in snapshot.bodies.values():
-        if body.solid:
+        if body.solid and "section" in body:
+            kept &= np.logical_not(encloses(body["section"], x, y).ravel())
+        elif body.solid:
             outline = body["outline"]
             near = kept & np.all((points >= outline.min(axis=0)) & (points <= outline.max(axis=0)), axis=1)
             kept[near] = ~Path(outline).contains_points(points[near])
