@@ -94,10 +94,10 @@ static double forcing_period(AveragingWindow window)
   const Case *spec = window.spec;
   double period = 0;
   for (int b = 0; b < spec->body_count; b++)
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    for (Coordinate c = 0; c < coordinate_count(spec->grid.dimension); c++) {
       const Motion *motion = &spec->bodies[b].motion[c];
       if (motion->kind == MOTION_PRESCRIBED) {
-        const bool as_direction = c == COORDINATE_ANGLE && !is_bare_circle(spec, b);
+        const bool as_direction = coordinate_is_angle(c) && !is_bare_circle(spec, b);
         period = common_period(period, waveform_period(window, motion->path, as_direction));
       } else if (motion->kind == MOTION_SPRUNG) {
         period = common_period(period, waveform_period(window, motion->load, false));
@@ -115,7 +115,7 @@ static double forcing_period(AveragingWindow window)
     for (size_t n = 0; n < LENGTH_OF(drivers); n++)
       period = common_period(period, waveform_period(window, drivers[n], false));
   }
-  for (int side = 0; side < 4; side++)
+  for (int side = 0; side < 2 * spec->grid.dimension; side++)
     period = common_period(period, waveform_period(window, spec->flow.walls[side], false));
   return period;
 }
@@ -152,7 +152,7 @@ static bool is_grid_ripple(AveragingWindow window, double period)
   const int first = samples->first_averaged, last = samples->count - 1;
   const double periods = (samples->times[last] - samples->times[first]) / period;
   for (int b = 0; b < window.spec->body_count; b++)
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    for (Coordinate c = 0; c < coordinate_count(window.spec->grid.dimension); c++) {
       const BodySpec *body = &window.spec->bodies[b];
       const double *values = body_column(samples, body, coordinate_name(c));
       double path = 0;
@@ -203,7 +203,7 @@ static double columns_period(AveragingWindow window, ResponseKind kind, int firs
 static double response_period(AveragingWindow window, int first)
 {
   const Case *spec = window.spec;
-  const double speed = spec->reference_velocity, force = spec->flow.density * speed * speed * spec->reference_length;
+  const double speed = spec->reference_velocity, force = spec->flow.density * speed * speed * spec->reference_area;
   const double period = columns_period(window, RESPONSE_POSITIONS, first, STEADY * spec->grid.spacing, 0);
   return period > 0 ? period : columns_period(window, RESPONSE_FORCES, first, ROUNDING * force, STEADY);
 }

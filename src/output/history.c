@@ -37,7 +37,7 @@ static void put_position(HistoryRow *row, const char *quantity, double value)
 /* A coordinate, or its rate, as the user reads it. */
 static double in_degrees_if_angle(Coordinate coordinate, double value)
 {
-  return coordinate == COORDINATE_ANGLE ? value / DEGREE : value;
+  return coordinate_is_angle(coordinate) ? value / DEGREE : value;
 }
 
 /* A body's force and torque, with a prefix to their names. The torque about z is plain "torque". */
@@ -57,7 +57,7 @@ static void put_body(HistoryRow *row, const Body *body, int dimension, double de
   row->owner = body->spec->name;
   put_loads(row, "", body->loads, dimension, density);
   put(row, "power", density * body->loads.power);
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+  for (Coordinate c = 0; c < coordinate_count(dimension); c++)
     put_position(row, coordinate_name(c), in_degrees_if_angle(c, body->coordinates[c]));
   for (const Reading *reading = body->readings; reading < body->readings + body->reading_count; reading++)
     if (reading->kind == READING_POSITION)
@@ -66,12 +66,12 @@ static void put_body(HistoryRow *row, const Body *body, int dimension, double de
       put(row, reading->name, reading->kind == READING_SIZE ? reading->value : density * reading->value);
 }
 
-static void put_joint(HistoryRow *row, const Body *body, int dimension PETSC_UNUSED, double density)
+static void put_joint(HistoryRow *row, const Body *body, int dimension, double density)
 {
   row->owner = body->spec->name;
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+  for (Coordinate c = 0; c < coordinate_count(dimension); c++)
     put_joined(row, coordinate_name(c), "_rate", in_degrees_if_angle(c, body->rates[c]));
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+  for (Coordinate c = 0; c < coordinate_count(dimension); c++)
     if (body->spec->motion[c].kind == MOTION_PRESCRIBED)
       put_joined(row, coordinate_name(c), "_drive", density * body->drives[c]);
 }
@@ -86,7 +86,7 @@ static Vector coefficients_of(const Case *spec, const Structure *structure)
 {
   Vector force = {0};
   for (int b = 0; b < spec->body_count; b++) force = vector_add(force, structure_body(structure, b)->loads.force);
-  return vector_scale(2 / (spec->reference_velocity * spec->reference_velocity * spec->reference_length), force);
+  return vector_scale(2 / (spec->reference_velocity * spec->reference_velocity * spec->reference_area), force);
 }
 
 /* New columns go last, so that the earlier ones keep their places and an earlier history can be widened. */

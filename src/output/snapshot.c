@@ -25,6 +25,7 @@ static void set_root_attributes(Hdf5Writer *writer, const Case *spec, const Step
   hdf5_set_number(writer, "/", "time", report->time);
   hdf5_set_integer(writer, "/", "step", report->step);
   hdf5_set_number(writer, "/", "reference_length", spec->reference_length);
+  if (spec->grid.dimension == 3) hdf5_set_number(writer, "/", "reference_area", spec->reference_area);
   hdf5_set_number(writer, "/", "reference_velocity", spec->reference_velocity);
   hdf5_set_number(writer, "/", "viscosity", spec->flow.viscosity);
   hdf5_set_number(writer, "/", "density", spec->flow.density);

@@ -52,7 +52,7 @@ static void add_bodies(json_object *root, const Case *spec)
     json_object *item = json_add_object(bodies, body->name);
     if (body->parent >= 0) json_add_text(item, "parent", spec->bodies[body->parent].name);
     bool is_loaded = false;
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    for (Coordinate c = 0; c < coordinate_count(spec->grid.dimension); c++) {
       json_add_text(item, coordinate_name(c), motion_name(&body->motion[c]));
       is_loaded |= body->motion[c].load && !waveform_is_constant(body->motion[c].load);
     }
@@ -103,6 +103,7 @@ PetscErrorCode summary_write(const char *directory, const Case *spec, const Simu
   json_object *seconds = json_add_object(root, "seconds");
   for (SecondsPart p = 0; p < SECONDS_COUNT; p++) json_add_number(seconds, seconds_names[p], ending.seconds.part[p]);
   json_add_number(root, "reference_length", spec->reference_length);
+  if (spec->grid.dimension == 3) json_add_number(root, "reference_area", spec->reference_area);
   json_add_number(root, "reference_velocity", spec->reference_velocity);
   json_add_number(root, "viscosity", spec->flow.viscosity);
   json_add_number(root, "density", spec->flow.density);

@@ -6,21 +6,40 @@
 #include "simulation/prescribed.h"
 #include "simulation/time_step.h"
 
-static const double MOST_BLOCKAGE = 0.05;  /* a body's size over that of the coarsest level */
-static const double LEAST_CLEARANCE = 0.2; /* its distance from the finest level's edge, over its size */
+static const double MOST_BLOCKAGE = 0.05;         /* a body's size over that of the coarsest level */
+static const double MOST_SPATIAL_BLOCKAGE = 0.15; /* the same where all three axes are nested: 2% of the area */
+static const double LEAST_CLEARANCE = 0.2;        /* its distance from the finest level's edge, over its size */
 
 /* A body at time 0. */
 typedef struct {
   const char *name;
   Bounds bounds;
   double size;
-  double span; /* of all the bodies together */
+  double span;    /* of all the bodies together */
+  double breadth; /* that blocks the flow */
 } Extent;
 
-static Extent body_extent(const Structure *structure, int body)
+static int nested_axis_count(const Grid *grid)
+{
+  int count = 0;
+  for (int axis = 0; axis < grid->dimension; axis++) count += axis_is_nested(grid->sides[axis]);
+  return count;
+}
+
+/* In 3-D a body's size is its middle extent, which is a wing's chord and not its span. */
+static Extent body_extent(const Grid *grid, const Structure *structure, int body)
 {
   const ShapeMeasures shape = structure_shape(structure, body);
-  return (Extent){structure_body(structure, body)->spec->name, shape.bounds, shape.size, 0};
+  Extent extent = {structure_body(structure, body)->spec->name, shape.bounds, shape.size, 0, shape.size};
+  if (grid->dimension == 2) return extent;
+  const Vector sides = bounds_size(shape.bounds);
+  extent.size = fmax(fmin(sides.x, sides.y), fmin(fmax(sides.x, sides.y), sides.z));
+  extent.breadth = 0;
+  for (int axis = 0; axis < MAX_DIMENSION; axis++)
+    if (axis_is_nested(grid->sides[axis])) extent.breadth = fmax(extent.breadth, vector_component(sides, axis));
+  if (nested_axis_count(grid) == 3) extent.breadth = sqrt(extent.breadth * extent.size);
+  if (nested_axis_count(grid) == 2 && grid->sides[2][0] == SIDE_PERIODIC) extent.size = extent.breadth;
+  return extent;
 }
 
 /* Vorticity diffuses a distance √(νL/U) while the flow passes a body. A laminar layer is about five times that. */
@@ -38,24 +57,36 @@ static void advise_on_layer(const Case *spec, double speed, Extent body, Diagnos
 static void advise_on_blockage(const Case *spec, Extent body, Diagnostics *found)
 {
   const Grid *grid = &spec->grid;
-  const double blockage = body.size / (grid_width(grid, grid->levels - 1));
-  if (blockage <= MOST_BLOCKAGE) return;
+  const double blockage = body.breadth / (grid_width(grid, grid->levels - 1));
+  const double most = nested_axis_count(grid) == 3 ? MOST_SPATIAL_BLOCKAGE : MOST_BLOCKAGE;
+  if (blockage <= most) return;
   diagnose_warning(found, case_locate(spec, "grid.levels"),
                    "the domain is tight: '%s' spans %.0f%% of the coarsest level, and such blockage raises the forces; "
                    "set grid.levels to %d or more",
-                   body.name, 100 * blockage, grid->levels + (int)ceil(log2(blockage / MOST_BLOCKAGE)));
+                   body.name, 100 * blockage, grid->levels + (int)ceil(log2(blockage / most)));
 }
 
 /* A body that travels leaves a wake, and pushes as much fluid outward. The edge of a domain of width W turns that back,
  * which raises the drag by about ½·Cd·L/W once the body has gone half as far as W, or viscosity has reached the edge.
- * Here Cd is only what viscosity adds to it: 10·Re^(−2/3) for a cylinder (White), or Lamb's value in creeping flow. */
+ * Here Cd is only what viscosity adds to it: 10·Re^(−2/3) for a cylinder (White), or Lamb's value in creeping flow.
+ * Where all three axes are nested it is ½·Cd·A/W² for a sphere of frontal area A, with Schiller & Naumann's Cd, and in
+ * creeping flow at most 2·L/W, as in a tube. */
+static double steady_width(const Grid *grid, double size, double reynolds)
+{
+  const double most_error = 0.02;
+  if (nested_axis_count(grid) == 3) {
+    const double drag = 24 / reynolds * (1 + 0.15 * pow(reynolds, 0.687));
+    return size * fmin(sqrt(drag * M_PI / 8 / most_error), 2 / most_error);
+  }
+  const double drag = reynolds < 1 ? 8 * M_PI / (reynolds * log(7.4 / reynolds)) : 10 * pow(reynolds, -2.0 / 3);
+  return drag * size / 2 / most_error;
+}
+
 static void advise_on_viscous_range(const Case *spec, Extent body, Diagnostics *found)
 {
   const Grid *grid = &spec->grid;
   const double viscosity = spec->flow.viscosity, speed = preflight_travel_speed(spec), end = spec->time.end;
-  const double reynolds = speed * body.size / viscosity, most_error = 0.02;
-  const double drag = reynolds < 1 ? 8 * M_PI / (reynolds * log(7.4 / reynolds)) : 10 * pow(reynolds, -2.0 / 3);
-  const double steady = drag * body.size / 2 / most_error;
+  const double steady = steady_width(grid, body.size, speed * body.size / viscosity);
   const double needed = fmin(steady, fmax(sqrt(2 * steady * speed * end), 10 * sqrt(viscosity * end)));
   const double width = grid_width(grid, grid->levels - 1);
   if (speed == 0 || width >= needed) return;
@@ -129,20 +160,20 @@ static void advise_on_bodies(const Case *spec, double speed, Diagnostics *found)
   Bounds all = bounds_empty();
   for (int b = 0; b < structure_body_count(structure); b++) {
     if (body_is_bare(&spec->bodies[b])) continue;
-    const Extent body = body_extent(structure, b);
+    const Extent body = body_extent(&spec->grid, structure, b);
     if (body.size > largest.size) largest = body;
     all = bounds_include(bounds_include(all, body.bounds.low), body.bounds.high);
     if (unbounded) advise_on_clearance(spec, body, found);
   }
   if (largest.name) advise_on_layer(spec, speed, largest, found);
-  const bool is_strip = axis_is_nested(spec->grid.sides[0]) != axis_is_nested(spec->grid.sides[1]);
+  const bool is_strip = nested_axis_count(&spec->grid) == 1;
   if (largest.name && unbounded && !is_strip) advise_on_blockage(spec, largest, found);
   if (largest.name && unbounded && !grid_has_side(&spec->grid, SIDE_WALL) && !is_strip)
     advise_on_viscous_range(spec, largest, found);
 
   /* In a box, or with no bodies, the box may be what the length refers to. */
   const Bounds box = grid_bounds(&spec->grid, 0);
-  const Extent walls = {"the walls", box, grid_width(&spec->grid, 0), 0};
+  const Extent walls = {"the walls", box, grid_width(&spec->grid, 0), 0, 0};
   if (!largest.name && !unbounded && grid_has_side(&spec->grid, SIDE_WALL)) advise_on_layer(spec, speed, walls, found);
   if (!largest.name || !unbounded) all = box;
   for (int axis = 0; axis < spec->grid.dimension; axis++)
@@ -159,7 +190,8 @@ static bool is_anchored(const Case *spec, const BodySpec *body, int axis)
   if (body->kind == BODY_BEAM && body->beam.ends[0] == END_FREE && body->beam.ends[1] == END_FREE) return false;
   if (body->beam.tip_body && body->beam.ends[0] == END_FREE) body = body->beam.tip_body;
   while (body->parent >= 0) body = &spec->bodies[body->parent];
-  return body->motion[axis].kind != MOTION_SPRUNG || motion_has_spring(&body->motion[axis]);
+  const Motion *motion = &body->motion[coordinate_along(axis)];
+  return motion->kind != MOTION_SPRUNG || motion_has_spring(motion);
 }
 
 /* Along a periodic axis the stream is only a start. One that still changes at the end is a pressure gradient. */
@@ -173,11 +205,13 @@ static bool stream_dies_away(const Case *spec, int axis)
       0.01 * fabs(stream))
     return false;
   bool is_dragged = false;
-  for (int high = 0; high < 2; high++) {
-    if (spec->grid.sides[1 - axis][high] != SIDE_WALL) continue;
-    if (!waveform_is_zero(flow->walls[2 * axis + high])) return false;
-    is_dragged = true;
-  }
+  for (int normal = 0; normal < spec->grid.dimension; normal++)
+    for (int high = 0; high < 2; high++) {
+      if (spec->grid.sides[normal][high] != SIDE_WALL) continue;
+      const int slides_along = normal == 0 ? 1 : 0;
+      if (slides_along == axis && !waveform_is_zero(flow->walls[wall_index(normal, high)])) return false;
+      is_dragged = true;
+    }
   for (int b = 0; b < spec->body_count; b++) is_dragged = is_dragged || is_anchored(spec, &spec->bodies[b], axis);
   return is_dragged;
 }
@@ -187,7 +221,9 @@ static void advise_on_driving(const Case *spec, Diagnostics *found)
   if (spec->flow.mean_velocity[0] || grid_has_side(&spec->grid, SIDE_UNBOUNDED) ||
       grid_has_side(&spec->grid, SIDE_INFLOW))
     return;
-  if (stream_dies_away(spec, 0) || stream_dies_away(spec, 1))
+  bool dies_away = false;
+  for (int axis = 0; axis < spec->grid.dimension; axis++) dies_away = dies_away || stream_dies_away(spec, axis);
+  if (dies_away)
     diagnose_warning(found, case_locate(spec, "flow.freestream"),
                      "between periodic sides flow.freestream only starts the stream, and drag will make it die away; "
                      "hold it with flow.mean_velocity, or drive it with flow.force");

@@ -19,6 +19,12 @@ static const double FLOW_ITERATIONS = 4, ADVECTED_ITERATIONS = 16; /* in an impl
 static const double PRODUCTS_PER_STEP = 10;                        /* with the markers' matrix, if any of them move */
 static const double SPARSE_ROW_LENGTH = 500;
 
+/* The same in 3-D, where B′ is applied as a convolution on a box round the markers. */
+static const double SPATIAL_SECONDS_PER_CELL = 150e-9;
+static const double SPATIAL_LEVEL_FIELDS = 10, SPATIAL_WORK_FIELDS = 5, SPATIAL_SAVED_FIELDS = 7;
+static const double BOX_FIELDS = 3, BOX_MARGIN = 12; /* the latter in cells */
+static const double SECONDS_PER_BOX_POINT = 20e-9, CONVOLUTIONS_PER_STEP = 10;
+
 /* The markers whose forces are solved for. */
 typedef struct {
   double still, moving;
@@ -71,9 +77,21 @@ static double precompute_field_count(const Grid *grid, MarkerCensus census)
   return doubled ? pow(2, grid->dimension) * grid->levels : grid->levels + 1;
 }
 
+/* With a layer of ghosts round each. The output holds the vorticity's three components and one more field. */
+static double spatial_field_count(const Case *spec)
+{
+  const Grid *grid = &spec->grid;
+  double with_ghosts = 1;
+  for (int axis = 0; axis < MAX_DIMENSION; axis++) with_ghosts *= (grid->cells[axis] + 2.0) / (grid->cells[axis] + 1);
+  const double flow = with_ghosts * (SPATIAL_LEVEL_FIELDS * grid->levels + SPATIAL_WORK_FIELDS);
+  const double output = spec->output.fields[FIELD_VORTICITY] ? 1 + MAX_DIMENSION : 1;
+  return flow + SPATIAL_SAVED_FIELDS * grid->levels + mean_field_count(&spec->output) + output;
+}
+
 /* The most arrays the size of one level that the ranks hold between them. */
 static double field_count(const Case *spec, MarkerCensus census)
 {
+  if (spec->grid.dimension == 3) return spatial_field_count(spec);
   const int levels = spec->grid.levels;
   const bool solves_for_impulses = spec->coupling.method == METHOD_EXACT || spec->time.scheme == SCHEME_IMPLICIT;
   const bool has_pressure = spec->output.fields[FIELD_PRESSURE] || spec->output.probe_count > 0;
@@ -106,6 +124,10 @@ static double implicit_iterations(const Case *spec)
 static double flow_cost(const Case *spec, MarkerCensus census)
 {
   const Grid *grid = &spec->grid;
+  if (grid->dimension == 3) {
+    const bool solves_again = spec->coupling.method == METHOD_EXACT && census.still + census.moving > 0;
+    return SPATIAL_SECONDS_PER_CELL / SECONDS_PER_CELL * (solves_again ? 1 + EXACT_SOLVES : 1);
+  }
   double plain = grid_has_side(grid, SIDE_PERIODIC) ? PERIODIC_COST : 1;
   if (grid_has_side(grid, SIDE_WALL) || grid_has_side(grid, SIDE_INFLOW)) plain = WALLS_COST;
   if (spec->poisson == POISSON_FFTW_MPI) plain = FFTW_MPI_COST;
@@ -122,6 +144,16 @@ static void add_flow(const Case *spec, MarkerCensus census, Estimate *estimate)
   estimate->divided_seconds += estimate->steps * cost * SECONDS_PER_CELL * spec->grid.levels * cells;
 }
 
+/* Every rank holds the box, and transforms it. */
+static void add_convolution(MarkerCensus census, Estimate *estimate)
+{
+  if (census.still + census.moving == 0) return;
+  double points = 1;
+  for (int axis = 0; axis < MAX_DIMENSION; axis++) points *= 2 * census.span[axis] + BOX_MARGIN;
+  estimate->repeated_bytes += sizeof(double) * BOX_FIELDS * points;
+  estimate->repeated_seconds += estimate->steps * CONVOLUTIONS_PER_STEP * SECONDS_PER_BOX_POINT * points;
+}
+
 /* The matrix has a row for each axis of each marker. Those of the markers that move are assembled at each step. */
 static void add_coupler(const Case *spec, MarkerCensus census, Estimate *estimate)
 {
@@ -131,6 +163,10 @@ static void add_coupler(const Case *spec, MarkerCensus census, Estimate *estimat
         estimate->steps * implicit_iterations(spec) * SECONDS_PER_ADVECTED_MARKER * estimate->markers;
   if (spec->coupling.method == METHOD_EXPLICIT) return;
   const int dimension = spec->grid.dimension;
+  if (dimension == 3) {
+    add_convolution(census, estimate);
+    return;
+  }
   const double still = dimension * census.still, moving = dimension * census.moving, rows = still + moving;
   const double kept = spec->coupling.drop_tolerance > 0 ? fmin(1, SPARSE_ROW_LENGTH / rows) : 1;
   const double factors = kept * (2 * still * still + moving * still + 2 * moving * moving);
