@@ -223,3 +223,21 @@ def test_plot_draws_slices_vortices_and_surfaces(shared_alula, ball):
     shared_alula.command("plot", "ball.out", "--movie")
     drawn = {path.stem for path in (ball.directory / "plots").iterdir()}
     assert {"vortices", "vorticity", "vorticity-xz", "pressure", "speed-xz", "surface", "coefficients", "movie"} <= drawn
+
+
+def test_the_library_gives_fields_and_probes(box, tmp_path, monkeypatch):
+    monkeypatch.setenv("ALULA_CACHE", str(tmp_path))
+    stored = box.snapshot()["level0"]
+    with package.Simulation(waves()) as sim:
+        start = sim.save()
+        sim.run()
+        assert [len(axis) for axis in sim.coordinates()] == [17, 21, 25] and sim.coordinates()[2][0] == 1
+        for name in {"vorticity", *SCALARS}:
+            assert np.abs(sim.field(name) - stored[name]).max() < 1e-9
+        assert sim.probe("vorticity", [0.5, 0.25, 2.5]) == pytest.approx(stored["vorticity"][12, 10, 4])
+        with pytest.raises(package.InputError, match="no field 'streamfunction'.*vorticity_z"):
+            sim.field("streamfunction")
+        first = sim.field("w")
+        sim.restore(start)
+        sim.run()
+        assert np.array_equal(sim.field("w"), first)
