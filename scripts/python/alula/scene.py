@@ -19,7 +19,7 @@ def camera(azimuth: float, elevation: float) -> Array:
     return np.array([right, np.cross(outward, right), outward])
 
 
-FROM_UPSTREAM, FROM_DOWNSTREAM = camera(30, 25), camera(-50, -25)
+FROM_UPSTREAM, FROM_DOWNSTREAM = camera(30, 25), camera(210, -25)
 
 
 def subdivide(faces: Array, longest: float) -> Array:
@@ -42,9 +42,9 @@ def face_normals(faces: Array) -> Array:
 
 def draw_compass(axes: Axes, view: Array) -> None:
     for name, direction in zip("xyz", view[:2].T):
-        axes.annotate(f"${name}$", (14, 14), 24 * direction + 5 * np.sign(direction), xycoords="axes points",
+        axes.annotate(f"${name}$", (20, 20), 30 * direction, xycoords="axes points",
                       textcoords="offset points", ha="center", va="center", annotation_clip=False,
-                      arrowprops={"arrowstyle": "<-", "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0,
+                      arrowprops={"arrowstyle": "<-", "linewidth": 0.7, "shrinkA": 6, "shrinkB": 0,
                                   "mutation_scale": 6, "patchA": None, "relpos": (0.5, 0.5), "color": "0.4"})
 
 

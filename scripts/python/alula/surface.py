@@ -73,7 +73,7 @@ def spatial_picture(snapshot: Snapshot, bodies: list[Body]) -> Picture:
             draw_faces(axes, faces, colours.to_rgba(shown), view, ambient=0.8)
         figure.colorbar(colours, ax=pair, label=label, shrink=0.85)
     return Picture("surface", figure, f"Coefficients of pressure and friction on the bodies at t = {snapshot.time:.4g}, "
-                   "from two sides. A sheet shows the pressure on the side in view, and the friction of both sides.")
+                   "from opposite sides. A sheet shows the pressure on the side in view, and the friction of both.")
 
 
 def surface_pictures(snapshot: Snapshot) -> Iterator[Picture]:

@@ -8,14 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
+from matplotlib.ticker import MaxNLocator
 
 from .fields import LOOKS, time_title
-from .options import Options, limits_of
+from .options import Limits, Options, limits_of
 from .scene import FROM_UPSTREAM, draw_faces, face_normals, subdivide
 from .snapshots import Snapshot
 from .style import Picture, new_figure
 from .tables import Array
-from .views import WAKE_LEVEL, colour_limit
+from .views import WAKE_LEVEL
 
 MOST_VERTICES = 4e6  # of a level; a larger one is thinned
 MOST_TRIANGLES = 4e5  # likewise
@@ -107,15 +108,23 @@ def usual_q(snapshot: Snapshot) -> float:
     return float(f"{LOOKS['q_criterion'].scale(snapshot) * THRESHOLD * np.percentile(positive, 99):.1g}")
 
 
+def speed_limits(speeds: Array) -> Limits:
+    """Round numbers that hold nearly all of them."""
+    if not speeds.any():
+        return 0, 1
+    ticks = MaxNLocator(nbins=8).tick_values(*np.percentile(speeds, [1, 99]))
+    return ticks[0], ticks[-1]
+
+
 def draw_vortices(axes: Axes, snapshot: Snapshot, q: float | None = None,
-                  limit: float | tuple[float, float] | None = None) -> ScalarMappable:
+                  limit: float | Limits | None = None) -> ScalarMappable:
     """Draw a 3-D snapshot's bodies, and the surfaces where Q·L²/U² is `q`. Returns their colours, for a colour bar.
 
     The colours span the speeds from 0 to `limit`, or (low, high), over U. Both are chosen if left out.
     """
     surfaces = vortex_surfaces(snapshot, (q or usual_q(snapshot)) / LOOKS["q_criterion"].scale(snapshot))
     speeds = LOOKS["speed"].scale(snapshot) * surfaces.speeds
-    colours = ScalarMappable(Normalize(*limits_of("speed", limit or colour_limit(speeds, 99))), LOOKS["speed"].colours)
+    colours = ScalarMappable(Normalize(*limits_of("speed", limit or speed_limits(speeds))), LOOKS["speed"].colours)
     cell = np.diff(snapshot.levels[0].x[:2]).sum() * least_stride(snapshot)
     bodies = np.concatenate([np.empty((0, 3, 3)), *(subdivide(body.faces, cell) for body in snapshot.bodies.values())])
     draw_faces(axes, np.concatenate([surfaces.faces, bodies]),
