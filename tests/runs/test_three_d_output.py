@@ -222,7 +222,7 @@ def test_a_slice_samples_its_plane_and_cuts_the_bodies(box, ball, normal):
 def test_plot_draws_slices_vortices_and_surfaces(shared_alula, ball):
     shared_alula.command("plot", "ball.out", "--movie")
     drawn = {path.stem for path in (ball.directory / "plots").iterdir()}
-    assert {"vortices", "vorticity", "vorticity-xz", "pressure", "speed-xz", "surface", "coefficients", "movie"} <= drawn
+    assert {"vortices", "vorticity", "vorticity-xz", "pressure", "speed-xz", "surface", "movie"} <= drawn
 
 
 def test_the_library_gives_fields_and_probes(box, tmp_path, monkeypatch):

@@ -72,7 +72,7 @@ def spatial_picture(snapshot: Snapshot, bodies: list[Body]) -> Picture:
         for axes, view, shown in zip(pair, views, values):
             draw_faces(axes, faces, colours.to_rgba(shown), view, ambient=0.8)
         figure.colorbar(colours, ax=pair, label=label, shrink=0.85)
-    return Picture("surface", figure, f"Coefficients of pressure and friction on the bodies at t = {snapshot.time:.4g}, "
+    return Picture("surface", figure, f"Pressure and friction coefficients on the bodies at t = {snapshot.time:.4g}, "
                    "from opposite sides. A sheet shows the pressure on the side in view, and the friction of both.")
 
 

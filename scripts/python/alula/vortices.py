@@ -93,7 +93,7 @@ def vortex_surfaces(snapshot: Snapshot, q: float) -> Surfaces:
     stride = least_stride(snapshot)
     while True:
         parts = [level_surfaces(snapshot, index, q, stride) for index in range(len(snapshot.levels[:WAKE_LEVEL + 1]))]
-        found = Surfaces(*map(np.concatenate, zip(*parts)))
+        found = Surfaces(*(np.concatenate(arrays) for arrays in zip(*parts)))
         if len(found.faces) <= MOST_TRIANGLES or min(map(len, snapshot.levels[0].axes)) <= 4 * stride:
             return found
         stride += 1
