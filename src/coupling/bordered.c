@@ -5,7 +5,7 @@
 #include "parallel/ranks.h"
 
 /* Of the slip that the prediction left, itself a small part of the flow's speed. */
-static const double slip_tolerance = 1e-7;
+static const double slip_tolerance = 1e-7, iterative_tolerance = 1e-4;
 
 /* The solution with K̃ in place of K. Nair & Goza eliminate δv, and so find λ first; this eliminates λ. With no
  * problem, it is the linear response to the slip alone. */
@@ -72,16 +72,18 @@ static PetscErrorCode create_gmres(MPI_Comm comm, Bordered *system)
 #endif
   PetscCall(KSPGetPC(gmres, &none));
   PetscCall(PCSetType(none, PCNONE));
-  PetscCall(KSPSetTolerances(gmres, 0, slip_tolerance, PETSC_DEFAULT, MOST_ITERATIONS));
+  PetscCall(KSPSetTolerances(gmres, 0, system->is_iterative ? iterative_tolerance : slip_tolerance, PETSC_DEFAULT,
+                             MOST_ITERATIONS));
   PetscCall(KSPSetFromOptions(gmres));
   PetscFunctionReturn(0);
 }
 
-PetscErrorCode bordered_create(MPI_Comm comm, int size, int unknowns, int passes, Bordered *system)
+PetscErrorCode bordered_create(MPI_Comm comm, int size, int unknowns, int passes, bool is_iterative, Bordered *system)
 {
   *system = (Bordered){.size = size,
                        .unknowns = unknowns,
                        .passes = passes,
+                       .is_iterative = is_iterative,
                        .schur = dense_create(unknowns, unknowns),
                        .contact_solver = contact_solver_create(unknowns),
                        .right_side = ALLOCATE(size, double),
@@ -175,7 +177,7 @@ PetscErrorCode bordered_solve(Bordered *system, Mobility *mobility, BorderedProb
   system->bodies_held = !problem->residual || system->unknowns == 0;
   problem->iterations = 0;
   problem->converged = true;
-  if (!problem->continues || problem->inverse_is_exact || system->passes > 0)
+  if ((!problem->continues && !system->is_iterative) || problem->inverse_is_exact || system->passes > 0)
     PetscCall(PetscArrayzero(system->defect, system->size));
   if (!system->bodies_held) PetscCall(factor_bodies(system, problem));
   PetscCall(PetscArraycpy(system->right_side, problem->slip, system->size));

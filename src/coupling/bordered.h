@@ -11,6 +11,8 @@
 typedef struct {
   int size, unknowns;
   int passes;            /* if not 0, this many plain passes take the place of GMRES */
+  bool is_iterative;     /* whether K̃ is never near K, so that each solve starts from the last one's defect, and stops
+                            sooner */
   Triplets map, tangent; /* S, with its rows in the markers' order, and J; the caller fills them */
   Dense schur;
   double *right_side, *impulse, *change, *velocity; /* work */
@@ -22,7 +24,7 @@ typedef struct {
 } Bordered;
 
 /* It must stay where it was created. */
-PetscErrorCode bordered_create(MPI_Comm comm, int size, int unknowns, int passes, Bordered *system);
+PetscErrorCode bordered_create(MPI_Comm comm, int size, int unknowns, int passes, bool is_iterative, Bordered *system);
 PetscErrorCode bordered_destroy(Bordered *system);
 
 typedef struct {

@@ -46,6 +46,14 @@ void coupled_markers_find_compliances(CoupledMarkers *markers, const Structure *
                           markers->no_slip);
 }
 
+void coupled_markers_add_compliance(const CoupledMarkers *markers, const double *impulse, double *velocity)
+{
+  for (int m = 0, d = markers->dimension; m < markers->count; m++) {
+    const Vector slip = compliance_apply(marker_compliance(markers, m), vector_load(impulse, d, m));
+    vector_store(velocity, d, m, vector_add(vector_load(velocity, d, m), slip));
+  }
+}
+
 PetscErrorCode coupled_markers_create(Flow *flow, const Structure *bodies, bool grid_moves, NoSlipKind no_slip,
                                       CoupledMarkers *markers)
 {

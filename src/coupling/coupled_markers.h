@@ -36,6 +36,9 @@ static inline Compliance marker_compliance(const CoupledMarkers *markers, int ma
   return no_slip_per_impulse(markers->flow, markers->per_force[marker]);
 }
 
+/* Add the slip that the impulses allow through those. */
+void coupled_markers_add_compliance(const CoupledMarkers *markers, const double *impulse, double *velocity);
+
 static inline int moving_count(const CoupledMarkers *markers)
 {
   return markers->count - markers->still;

@@ -76,6 +76,7 @@ PetscErrorCode enclosures_prepare(Enclosures *enclosures, const GreenTable *tabl
 {
   PetscFunctionBeginUser;
   for (const Enclosure *item = enclosures->items; item < enclosures->items + enclosures->count; item++) {
+    if (!item->fluid->prepare) continue;
     const int count = structure_body(enclosures->bodies, item->body)->marker_count;
     Compliance *compliances = ALLOCATE(count, Compliance);
     for (int m = 0; m < count; m++) compliances[m] = no_slip_per_impulse(enclosures->markers->flow, item->per_force[m]);
@@ -124,6 +125,11 @@ PetscErrorCode enclosures_predict(Enclosures *enclosures, Vector grid_origin, co
     structure_set_enclosed_spin(enclosures->bodies, item->body, fluid->offset, fluid->inertia);
   }
   PetscFunctionReturn(0);
+}
+
+bool enclosures_need_final_flow(const Enclosures *enclosures)
+{
+  return enclosures->count > 0 && !enclosures->items[0].fluid->prepare;
 }
 
 void enclosures_accept(Enclosures *enclosures)

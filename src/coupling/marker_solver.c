@@ -13,7 +13,7 @@ PetscErrorCode marker_solver_create(const CouplingSpec *options, Flow *flow, con
   PetscCall(coupled_markers_create(flow, bodies, grid_moves, options->no_slip, &solver->markers));
   solver->age.position = ALLOCATE(d * moving_count(&solver->markers), double);
   solver->age.per_force = ALLOCATE(moving_count(&solver->markers), Compliance);
-  PetscCall(bordered_create(flow->comm, d * solver->markers.count, structure_unknown_count(bodies), passes,
+  PetscCall(bordered_create(flow->comm, d * solver->markers.count, structure_unknown_count(bodies), passes, d == 3,
                             &solver->bordered));
   PetscFunctionReturn(0);
 }
@@ -81,7 +81,9 @@ static PetscErrorCode rebuild(MarkerSolver *solver, TableReach reach)
     solver->mobility = mobility_create_lumped(markers, bare);
   } else {
     PetscCall(flow->create_green_table(flow, options, reach, &solver->table, &solver->cache));
-    if (options->drop_tolerance > 0)
+    if (solver->table->apply)
+      solver->mobility = mobility_create_convolved(markers, solver->table);
+    else if (options->drop_tolerance > 0)
       PetscCall(mobility_create_sparse(flow->comm, markers, solver->table, &solver->mobility));
     else
       PetscCall(mobility_create_dense(flow->comm, markers, solver->table, &solver->mobility));
@@ -169,6 +171,8 @@ PetscErrorCode marker_solver_archive(MarkerSolver *solver, Archive *archive, boo
   numbers[d + 1] = solver->age.iterations;
   PetscCall(archive->numbers(archive, "marker_solver", numbers, (size_t)d + 2));
   PetscCall(archive->numbers(archive, "factored_sites", solver->age.position, moving));
+  if (solver->bordered.is_iterative)
+    PetscCall(archive->numbers(archive, "defect", solver->bordered.defect, (size_t)solver->bordered.size));
   if (markers->has_compliance)
     PetscCall(archive->numbers(archive, "factored_compliances", (double *)solver->age.per_force,
                                (size_t)moving_count(markers) * sizeof(Compliance) / sizeof(double)));

@@ -29,10 +29,7 @@ static PetscErrorCode multiply(Mobility *mobility, const double *impulse, double
 
   PetscFunctionBeginUser;
   PetscCall(markers->flow->respond(markers->flow, markers->stencils, impulse, velocity));
-  for (int m = 0, d = markers->dimension; m < markers->count; m++) {
-    const Vector slip = compliance_apply(marker_compliance(markers, m), vector_load(impulse, d, m));
-    vector_store(velocity, d, m, vector_add(vector_load(velocity, d, m), slip));
-  }
+  coupled_markers_add_compliance(markers, impulse, velocity);
   PetscFunctionReturn(0);
 }
 
@@ -63,6 +60,7 @@ Mobility *mobility_create_flow(const CoupledMarkers *markers, Mobility *inverse)
 {
   FlowMobility *k = ALLOCATE(1, FlowMobility);
   *k = (FlowMobility){.base = {.factor = factor,
+                               .factor_cost = markers->dimension == 3 ? inverse->factor_cost : 0,
                                .multiply = multiply,
                                .solve = solve,
                                .add_schur_term = add_schur_term,

@@ -66,6 +66,9 @@ struct GreenTable {
                     double *const *rows);
   void (*fill_listed)(const GreenTable *table, const MarkerStencils *markers, int marker, const int *others, int count,
                       double *const *rows);
+
+  /* In 3-D, in place of those two: P B′ Pᵀ λ, with no flow solve. */
+  void (*apply)(GreenTable *table, const MarkerStencils *markers, const double *impulses, double *velocities);
   void (*destroy)(GreenTable *table);
 };
 
@@ -93,7 +96,8 @@ struct EnclosedFluid {
   Vector inertia[MAX_DIMENSION]; /* rows */
 
   /* Find the inertia for the flow's step, given the markers' compliances as they lay at time 0. Until then it is 0, and
-   * L lags by a step. */
+   * L lags by a step. If this is NULL there is no inertia, and the offset is known only once the flow's step has ended.
+   */
   PetscErrorCode (*prepare)(EnclosedFluid *fluid, const GreenTable *table, const Compliance *compliances);
 
   /* Take the shape that a deforming body has now, with the counts that it had at time 0. It sets the inertia anew. */

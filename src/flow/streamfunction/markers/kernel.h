@@ -3,21 +3,9 @@
 #pragma once
 
 #include "../stencils.h"
-#include "grid/options.h"
+#include "flow/delta_function.h"
 
-enum { KERNEL_WIDTH = 4 };
 enum { MEAN, VARIANCE, SKEW, CUMULANT_COUNT };
-
-typedef struct {
-  KernelKind kind;
-  Interpolation interpolation;
-} Kernel;
-
-/* Weights on consecutive faces along one axis. */
-typedef struct {
-  int first;
-  double weight[KERNEL_WIDTH];
-} AxisWeights;
 
 /* A tensor-product kernel at one marker. */
 typedef struct {

@@ -1,0 +1,7 @@
+/* The pressure at the cells' centres, from the projection of the flow's present rate of change. */
+#pragma once
+
+#include "velocity_flow.h"
+
+/* Flow.solve_pressure. It leaves each level's in its first increment, with the ghosts filled. */
+PetscErrorCode centre_pressure_solve(Flow *flow, const LaboratoryFrame *frame, const MarkerForces *forces);
