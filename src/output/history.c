@@ -103,7 +103,8 @@ static void put_step(HistoryRow row, const Case *spec, const StepReport *report,
   put(&row, "cd", coefficients.x);
   put(&row, "cl", coefficients.y);
   if (spec->grid.dimension == 3) put(&row, "cz", coefficients.z);
-  if (spec->time.scheme == SCHEME_IMPLICIT) put(&row, "kinetic_energy", density * report->kinetic_energy);
+  if (spec->time.scheme == SCHEME_IMPLICIT || spec->grid.dimension == 3)
+    put(&row, "kinetic_energy", density * report->kinetic_energy);
   for (int b = 0; b < spec->body_count; b++)
     put_body(&row, structure_body(structure, b), spec->grid.dimension, density);
   for (int b = 0; b < spec->body_count; b++)

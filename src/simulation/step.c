@@ -74,7 +74,7 @@ PetscErrorCode simulation_take_step(Simulation *sim, double *shorter)
   PetscCall(coupler_agree_on_bodies(sim->coupler));
   simulation_find_forces(sim);
   PetscCall(simulation_measure(sim));
-  if (sim->spec->time.scheme == SCHEME_IMPLICIT)
+  if (sim->spec->time.scheme == SCHEME_IMPLICIT || sim->spec->grid.dimension == 3)
     PetscCall(sim->flow->kinetic_energy(sim->flow, step.end.stream, &report->kinetic_energy));
   report->holding_force = sim->flow->holding_force(sim->flow);
   report->cfl = sim->speed * dt / sim->spec->grid.spacing;
