@@ -19,7 +19,7 @@ fi
 flags=(-std=gnu11 -D_GNU_SOURCE -O1 -g -I"$root/src" -fno-sanitize-recover=all)
 sanitizers=address,undefined,float-cast-overflow
 read -ra libraries <<<"$(pkg-config --libs muparser yaml-0.1 json-c) -lm"
-sources=("$root"/src/{base,text,grid,geometry/{planar,import,import/outline}}/*.c)
+sources=("$root"/src/{base,text,grid,geometry/{planar,spatial,import,import/outline}}/*.c)
 [[ " ${names[*]} " != *" case "* ]] || sources+=("$root"/src/{case,case/sections}/*.c)
 
 mkdir -p "$work"
