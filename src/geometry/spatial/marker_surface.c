@@ -188,6 +188,15 @@ static SurfaceSample row_point(const MarkerSurface *surface, int side, SurfaceEd
   return sample;
 }
 
+/* Where creases meet at a sharp angle, the inset from one can cross another face. */
+static bool has_escaped(const MarkerSurface *surface, Vector point)
+{
+  if (surface->layout.inset == 0) return false;
+  const TriangleHit hit = triangle_tree_nearest(surface->tree, point, INFINITY);
+  return vector_dot(vector_sub(point, hit.point), triangle_normal(surface->mesh, hit.triangle)) >
+         -1e-6 * surface->layout.inset;
+}
+
 /* The creases and edges that meet at a point: how many, and the first two. */
 typedef struct {
   int count, sides[2];
@@ -260,7 +269,7 @@ static void trace_row(RowTracer *tracer, int side, int point)
     shortest = kind == EDGE_OPEN ? 0 : 0.7 * surface->layout.spacing;
     for (int i = 0; i <= steps; i++) {
       const SurfaceSample sample = row_point(surface, side, kind, vector_between(from, to, (double)i / steps));
-      if (!sample.is_cut_off) surface_samples_add(&tracer->trace, sample);
+      if (!sample.is_cut_off && !has_escaped(surface, sample.position)) surface_samples_add(&tracer->trace, sample);
       /* A row breaks where it is cut off for longer than a mere kink would explain. */
       else if (tracer->trace.count > 0 &&
                vector_distance(sample.foot, tracer->trace.items[tracer->trace.count - 1].foot) >

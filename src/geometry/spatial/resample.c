@@ -96,14 +96,15 @@ static void bisect(TriangleMesh *mesh, Numbering *midpoints, int original, const
 
 TriangleMesh triangle_mesh_resample(const TriangleMesh *mesh, double size)
 {
-  TriangleMesh coarse = triangle_mesh_copy(mesh), result = {.closed = mesh->closed};
+  TriangleMesh coarse = triangle_mesh_copy(mesh);
   coarsen(&coarse, size);
   if (coarse.triangle_count == 0) { /* a speck */
     triangle_mesh_destroy(&coarse);
     coarse = triangle_mesh_copy(mesh);
   }
   Numbering midpoints = {0};
-  for (int p = 0; p < coarse.point_count; p++) triangle_mesh_add_point(&result, coarse.points[p]);
+  TriangleMesh result = triangle_mesh_copy(&coarse);
+  result.triangle_count = 0;
   for (int t = 0; t < coarse.triangle_count; t++)
     bisect(&result, &midpoints, coarse.point_count, coarse.triangles[t], LONGEST_EDGE * size);
   numbering_destroy(&midpoints);

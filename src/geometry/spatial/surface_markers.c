@@ -304,7 +304,15 @@ static SurfaceMarkers share_surface(const MarkerSpreader *spreader)
   }
   triangle_tree_destroy(tree);
   triangle_mesh_destroy(&points);
-  for (int m = 0; m < markers.count; m++) finish_normal(&markers, m, placed[m].normal);
+  markers.count = 0;
+  for (int m = 0; m < spreader->markers.count; m++) {
+    if (markers.area[m] == 0) continue; /* the solver divides by it */
+    const int kept = markers.count++;
+    markers.position[kept] = markers.position[m];
+    markers.normal[kept] = markers.normal[m];
+    markers.area[kept] = markers.area[m];
+    finish_normal(&markers, kept, placed[m].normal);
+  }
   return markers;
 }
 
