@@ -199,13 +199,28 @@ static void lloyd_step(MarkerSpreader *spreader, double relaxation)
   free(cells);
 }
 
-/* Then the markers return to the surface, and those too close to an earlier one are dropped. */
+/* In the order of their buckets, the markers that move visit the samples as those lie in memory, which is much faster.
+ * This spoils the buckets' lists and the samples' owners. */
+static void sort_markers(MarkerSpreader *spreader)
+{
+  SurfaceSample *sorted = ALLOCATE(spreader->markers.count, SurfaceSample);
+  int count = 0;
+  for (uint32_t b = 0; b <= spreader->bucket_mask; b++)
+    for (int m = spreader->last_marker[b]; m > spreader->row_count; m = spreader->marker_before[m - 1])
+      sorted[count++] = spreader->markers.items[m - 1];
+  for (int m = 0; m < count; m++) spreader->markers.items[spreader->row_count + m] = sorted[m];
+  free(sorted);
+}
+
+/* After Lloyd's steps the markers return to the surface, and those too close to an earlier one are dropped. */
 static void relax(MarkerSpreader *spreader)
 {
+  sort_markers(spreader);
+  release_samples(spreader);
   for (int step = 1; step <= LLOYD_STEPS; step++) {
+    for (int m = 0; m < spreader->markers.count; m++) claim_samples(spreader, m);
     lloyd_step(spreader, step < LLOYD_STEPS ? OVER_RELAXATION : 1);
     release_samples(spreader);
-    for (int m = 0; step < LLOYD_STEPS && m < spreader->markers.count; m++) claim_samples(spreader, m);
   }
   const SurfaceSamples moved = spreader->markers;
   spreader->markers = (SurfaceSamples){0};

@@ -21,7 +21,7 @@ typedef struct {
 
 /* About one marker to a spacing² of area whatever the triangles are, with rows along creases and free edges. No two are
  * closer than 0.7 spacings: where a body is too thin for two sides, they become one sheet down the middle. The work
- * takes about 2 kB a marker, so callers must limit the area over the spacing². */
+ * takes about 4 kB a marker, so callers must limit the area over the spacing². */
 SurfaceMarkers surface_place_markers(const TriangleMesh *mesh, SurfaceLayout layout);
 
 /* For a body that spans a periodic z: the outline's markers in equal layers over one period, centred on z = 0. Marker i
