@@ -168,6 +168,8 @@ static void destroy_body(BodySpec *body)
 {
   free(body->name);
   outline_destroy(&body->outline);
+  outline_destroy(&body->spatial.section);
+  triangle_mesh_destroy(&body->spatial.surface);
   fiber_model_destroy(body->fibers);
   mesh_destroy(&body->solid.mesh);
   free(body->solid.tethers);

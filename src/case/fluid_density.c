@@ -52,6 +52,8 @@ void divide_by_fluid_density(Case *spec)
     BodySpec *body = &spec->bodies[n];
     body->mass /= density;
     body->inertia /= density;
+    for (int axis = 0; axis < MAX_DIMENSION; axis++)
+      body->spatial.inertia[axis] = vector_scale(1 / density, body->spatial.inertia[axis]);
     body->deform.mass /= density;
     for (int i = 0; i < COORDINATE_COUNT; i++) divide_motion(&body->motion[i], density);
     divide_beam(&body->beam, density);

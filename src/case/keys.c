@@ -190,7 +190,7 @@ static const Key body_keys[] = {
   {"deform",         SECTION, .keys = deform_keys, .dimension = 2},
   {"density",        NUMBER,  .sign = NOT_NEGATIVE},
   {"mass",           NUMBER,  .sign = NOT_NEGATIVE},
-  {"inertia",        NUMBER,  .sign = NOT_NEGATIVE},
+  {"inertia",        NUMBER,  .arity = AXIAL, .sign = NOT_NEGATIVE},
   {"center_of_mass", NUMBER,  .arity = VECTOR},
   {"beam",           SECTION, .keys = beam_keys, .dimension = 2},
   {"fibers",         SECTION, .keys = fiber_keys, .form_of = fiber_form, .dimension = 2},

@@ -197,19 +197,20 @@ static PetscErrorCode report_blow_up(Simulation *sim)
   /* With a long fixed step, the step is the likelier cause. */
   if (is_resolved && body && any_body_stands(sim) && !(spec->time.step > 0 && sim->report.cfl > 1))
     code = failure_raise(FAILURE_NUMERICAL,
-                         "the flow ran away at (%.4g, %.4g)%s, where nothing drives it faster than %.3g; see that the "
+                         "the flow ran away at %s%s, where nothing drives it faster than %.3g; see that the "
                          "bodies which stand on the sides leave the fluid a way past them",
-                         place.x, place.y, near, driving);
+                         describe_point(spec, place).text, near, driving);
   else if (sim->health.has_blown_up || (spec->time.step > 0 && sim->report.cfl > time_step_cfl_limit(spec, sim->speed)))
-    code = failure_raise(FAILURE_NUMERICAL, "the flow blew up at (%.4g, %.4g)%s, where the CFL number reached %.3g; %s",
-                         place.x, place.y, near, sim->report.cfl, remedy(spec));
+    code = failure_raise(FAILURE_NUMERICAL, "the flow blew up at %s%s, where the CFL number reached %.3g; %s",
+                         describe_point(spec, place).text, near, sim->report.cfl, remedy(spec));
   else
     code = failure_raise(
         FAILURE_NUMERICAL,
-        "the flow ran away at (%.4g, %.4g)%s, to a speed of %.3g where nothing drives it faster than %.3g: "
+        "the flow ran away at %s%s, to a speed of %.3g where nothing drives it faster than %.3g: "
         "the grid cannot hold this Reynolds number; refine grid.spacing to %g, or raise the viscosity "
         "to %g (flow.reynolds %g)",
-        place.x, place.y, near, sim->speed, driving, round_down(SAFE_CELL_REYNOLDS * spec->flow.viscosity / driving),
+        describe_point(spec, place).text, near, sim->speed, driving,
+        round_down(SAFE_CELL_REYNOLDS * spec->flow.viscosity / driving),
         round_down(driving * spec->grid.spacing / SAFE_CELL_REYNOLDS),
         round_down(spec->flow.reynolds * spec->flow.viscosity * SAFE_CELL_REYNOLDS / (driving * spec->grid.spacing)));
   free(near);

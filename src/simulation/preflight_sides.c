@@ -14,9 +14,16 @@ static bool stands_across(const Body *body, int axis)
   return body->stands_on[axis][0] || body->stands_on[axis][1];
 }
 
+/* On a side of any axis but this one. */
+static bool stands_beside(const Body *body, int axis)
+{
+  return stands_across(body, (axis + 1) % MAX_DIMENSION) || stands_across(body, (axis + 2) % MAX_DIMENSION);
+}
+
 static bool is_block(const Body *body)
 {
-  return !body->moves && outline_is_solid(&body->spec->outline) && (stands_across(body, 0) || stands_across(body, 1));
+  const bool has_interior = outline_is_solid(&body->spec->outline) || body->spec->spatial.has_interior;
+  return !body->moves && has_interior && (stands_across(body, 0) || stands_beside(body, 0));
 }
 
 const Body *body_covering(const Structure *structure, Vector place)
@@ -109,7 +116,7 @@ static void check_on_outflow(const Case *spec, const Body *body, Diagnostics *fo
   for (int axis = 0; axis < grid->dimension; axis++)
     for (int end = 0; end < 2; end++) {
       if (!body->stands_on[axis][end] || grid->sides[axis][end] != SIDE_OUTFLOW) continue;
-      if (is_block(body) && stands_across(body, 1 - axis)) continue;
+      if (is_block(body) && stands_beside(body, axis)) continue;
       diagnose_error(found, body->spec->where,
                      "body '%s' reaches the outflow, where only a fixed step on a wall may lie; end it sooner, or "
                      "lengthen the grid",
@@ -125,18 +132,28 @@ static bool ever_flows(const Case *spec, int axis, int last_sample)
   return false;
 }
 
+/* Whether a body reaches right across every axis but one. In 3-D only an extruded one is sure to leave no hole. */
+static bool spans_section(const Case *spec, const Body *body, int axis)
+{
+  for (int other = 0; other < spec->grid.dimension; other++) {
+    const bool runs_round = other == 2 && body->spec->spatial.period > 0;
+    if (other != axis && !runs_round && !(body->stands_on[other][0] && body->stands_on[other][1])) return false;
+  }
+  return spec->grid.dimension == 2 || body->spec->spatial.section.count > 0;
+}
+
 /* A body that reaches from side to side is a dam or a piston. Unless the flow along `axis` is free, or the inflow
  * matches the body, the fluid would have to go through it. */
 static void check_not_blocking(const Case *spec, const Body *body, int axis, Diagnostics *found)
 {
   const SideCondition *ends = spec->grid.sides[axis];
-  const Motion *motion = &body->spec->motion[axis];
+  const Motion *motion = &body->spec->motion[coordinate_along(axis)];
   const bool is_fed = ends[0] == SIDE_INFLOW || ends[1] == SIDE_INFLOW;
   const bool is_through = (is_fed && (ends[0] == SIDE_OUTFLOW || ends[1] == SIDE_OUTFLOW)) || axis_is_nested(ends) ||
                           (ends[0] == SIDE_PERIODIC && spec->flow.mean_velocity[0]);
   const bool is_sealed = !is_fed && ends[0] != SIDE_PERIODIC && !grid_has_side(&spec->grid, SIDE_INFLOW);
   const char *trouble = NULL;
-  if (!body->stands_on[1 - axis][0] || !body->stands_on[1 - axis][1] || body->spec->kind != BODY_RIGID) return;
+  if (!spans_section(spec, body, axis) || body->spec->kind != BODY_RIGID) return;
   if (motion->kind == MOTION_FIXED && is_through && ever_flows(spec, axis, TIME_SAMPLES))
     trouble = "so nothing can flow past it; leave a gap of several cells";
   else if (motion->kind != MOTION_FIXED && is_sealed && !ever_flows(spec, axis, TIME_SAMPLES))

@@ -26,7 +26,7 @@ static Bulk bulk_of(const Case *spec, const BodySpec *body)
     const Bulk part = bulk_of(spec, child);
     bulk.mass += part.mass;
     bulk.displaced_mass += part.displaced_mass;
-    bulk.size = bulk.radius = fmax(bulk.radius, vector_length(vector_of(child->placement.origin)) + part.radius);
+    bulk.size = bulk.radius = fmax(bulk.radius, vector_length(body_position(child)) + part.radius);
   }
   return bulk;
 }
@@ -40,7 +40,7 @@ static double released_speed(const Case *spec, const BodySpec *body, Bulk bulk, 
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
     const Motion *motion = &body->motion[c];
     energy += motion->stiffness * motion->initial * motion->initial / 2;
-    energy += fabs(waveform_value(motion->load, time)) * (c == COORDINATE_ANGLE ? 1 : bulk.size);
+    energy += fabs(waveform_value(motion->load, time)) * (coordinate_is_angle(c) ? 1 : bulk.size);
   }
   return sqrt(2 * energy / (bulk.mass + M_PI / 4 * bulk.size * bulk.size));
 }
@@ -143,8 +143,10 @@ double preflight_travel_speed(const Case *spec)
   double speed = 0;
   for (const BodySpec *body = spec->bodies; body < spec->bodies + spec->body_count; body++) {
     double shift[MAX_DIMENSION] = {0};
-    for (Coordinate c = 0; c < COORDINATE_ANGLE; c++)
-      shift[c] = waveform_value(body->motion[c].path, spec->time.end) - waveform_value(body->motion[c].path, 0);
+    for (int axis = 0; axis < spec->grid.dimension; axis++) {
+      Waveform *path = body->motion[coordinate_along(axis)].path;
+      shift[axis] = waveform_value(path, spec->time.end) - waveform_value(path, 0);
+    }
     const Vector travel = vector_load(shift, MAX_DIMENSION, 0);
     const double way = vector_length(vector_add_scaled(stream, -1 / spec->time.end, travel));
     const bool is_loose_solid = body->kind == BODY_SOLID && body->solid.density != 1;

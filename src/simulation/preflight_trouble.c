@@ -14,12 +14,7 @@ static const double STANDING_MARGIN = 0.1, ADVECTED_MARGIN = -1e-6;
 /* In cells, for a body that can land on the side. */
 static const double LANDING_MARGIN = -0.5;
 
-/* For messages: "(1, 2)", or "[0, 1] by [0, 2]". */
-typedef struct {
-  char text[96];
-} PlaceText;
-
-static PlaceText describe_point(const Case *spec, Vector point)
+PlaceText describe_point(const Case *spec, Vector point)
 {
   PlaceText place = {""};
   size_t length = 0;
@@ -78,8 +73,10 @@ static int axis_exceeded(const Case *spec, Bounds bounds, Vector point)
   return axis;
 }
 
-static const char *other_remedy(const Case *spec, const Body *body)
+static const char *other_remedy(const Case *spec, const Body *body, int axis)
 {
+  if (!body->moves && body->spec->spatial.section.count > 0 && axis == 2)
+    return ", shorten shape.span, or make the back and front periodic";
   if (body_looks_like_percent(body->spec)) return ", or, if its outline is in percent of chord, set shape.chord";
   const bool could_follow = body->moves && spec->follow < 0 && grid_has_side(&spec->grid, SIDE_UNBOUNDED);
   return could_follow ? ", or set grid.follow if it travels" : ", or move the body";
@@ -123,7 +120,8 @@ static char *trouble_with_closed_side(const Case *spec, const Body *body, Vector
     return string_format("body '%s' %s the %s side, on which it stands, at %s; %s", name,
                          has_moved ? "passes into" : "runs along or through", side_name(axis, end), at.text,
                          has_moved ? "limit its motion or stiffen it" : "only a part that is held still may do so");
-  const bool could_land = (side == SIDE_WALL || side == SIDE_SLIP) && body->moves && !body->advected;
+  const bool could_land =
+      spec->grid.dimension == 2 && (side == SIDE_WALL || side == SIDE_SLIP) && body->moves && !body->advected;
   if (has_moved && could_land)
     return string_format(
         "body '%s' comes within %d cells of a wall, at %s; set contact to {restitution: 0, friction: 0} "
@@ -137,7 +135,7 @@ static char *trouble_with_closed_side(const Case *spec, const Body *body, Vector
       "body '%s' reaches %s, but must stay %d cells inside the walls, %s, unless a fixed or clamped part "
       "of it lies on one; widen grid.%c%s",
       name, at.text, WALL_MARGIN, describe_bounds(spec, grid_bounds(&spec->grid, 0)).text, "xyz"[axis],
-      could_land ? ", or set contact to {restitution: 0, friction: 0}" : other_remedy(spec, body));
+      could_land ? ", or set contact to {restitution: 0, friction: 0}" : other_remedy(spec, body, axis));
 }
 
 static char *trouble_with_edge(const Case *spec, const Structure *structure, const Body *body, Vector travel,
@@ -162,7 +160,7 @@ static char *trouble_with_edge(const Case *spec, const Structure *structure, con
   if (side_is_closed(grid->sides[axis][end])) return trouble_with_closed_side(spec, body, place, axis, end, has_moved);
   return string_format("body '%s' reaches %s, but must stay %d cells inside the finest level, %s; widen grid.%c%s",
                        body->spec->name, describe_point(spec, place).text, GRID_MARKER_MARGIN,
-                       describe_bounds(spec, level).text, "xyz"[axis], other_remedy(spec, body));
+                       describe_bounds(spec, level).text, "xyz"[axis], other_remedy(spec, body, axis));
 }
 
 static char *trouble_with_subdomain(const Case *spec, const Structure *structure, const Body *body, Vector travel)
@@ -272,7 +270,9 @@ char *trouble_with_collision(const Case *spec, const Structure *structure, Colli
     return string_format("body '%s' %s its parent '%s' near %s; %s", child_name, at_start ? "overlaps" : "passes into",
                          other_name, describe_point(spec, place).text,
                          at_start ? "change its position or angle"
-                                  : "set contact to {restitution: 0, friction: 0} to let it land, or limit its motion");
+                         : spec->grid.dimension == 3
+                             ? "limit its motion"
+                             : "set contact to {restitution: 0, friction: 0} to let it land, or limit its motion");
   for (int side = 0; side < 2 && collision.kind == COLLISION_OVERLAP; side++) {
     const BodySpec *beam = &spec->bodies[collision.bodies[side]], *body = &spec->bodies[collision.bodies[1 - side]];
     if (beam->beam.tip_body == body)
@@ -281,9 +281,10 @@ char *trouble_with_collision(const Case *spec, const Structure *structure, Colli
                            at_start ? "let it end on that body's surface" : "limit the motion or stiffen the beam");
   }
   if (at_start) return trouble_at_start(spec, collision);
-  return string_format("bodies '%s' and '%s' come within a cell of each other near %s; set contact to "
-                       "{restitution: 0, friction: 0} to let them touch, or keep them apart",
-                       other_name, child_name, describe_point(spec, place).text);
+  return string_format(
+      "bodies '%s' and '%s' come within a cell of each other near %s; %skeep them apart", other_name, child_name,
+      describe_point(spec, place).text,
+      spec->grid.dimension == 3 ? "" : "set contact to {restitution: 0, friction: 0} to let them touch, or ");
 }
 
 char *bodies_find_trouble(const Case *spec, Structure *structure, Vector grid_origin)

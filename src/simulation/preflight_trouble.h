@@ -3,6 +3,13 @@
 
 #include "preflight.h"
 
+/* For messages: "(1, 2)", or "[0, 1] by [0, 2]". */
+typedef struct {
+  char text[96];
+} PlaceText;
+
+PlaceText describe_point(const Case *spec, Vector point);
+
 /* Why a body cannot be where it is, with the grid moved by `travel` from where it started; NULL if it can. */
 char *trouble_with_place(const Case *spec, const Structure *structure, int body, Vector travel, bool has_moved);
 

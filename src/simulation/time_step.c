@@ -20,7 +20,7 @@ static double spring_frequency(const BodySpec *body, Coordinate c)
   const ShapeMeasures shape = body_shape(body);
   const double extra_mass = M_PI / 4 * shape.size * shape.size + body_beam_mass(body);
   const double gyration = vector_dot(shape.centroid, shape.centroid) + shape.size * shape.size / 32;
-  const double inertia = c == COORDINATE_ANGLE ? body->inertia + extra_mass * gyration : body->mass + extra_mass;
+  const double inertia = coordinate_is_angle(c) ? body->inertia + extra_mass * gyration : body->mass + extra_mass;
   return sqrt(fmax(motion->stiffness / inertia - pow(motion->damping / (2 * inertia), 2), 0));
 }
 

@@ -59,9 +59,9 @@ static size_t sampled_size(int count)
 static bool is_jostled(const Structure *bodies, const Body *body)
 {
   bool is_loose = structure_has_contact(bodies) && body->spec->kind == BODY_RIGID && body->spec->parent < 0;
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+  for (Coordinate c = 0; c < coordinate_count(structure_markers(bodies)->dimension); c++) {
     const Motion *motion = &body->spec->motion[c];
-    is_loose = is_loose && !motion_has_spring(motion) && (c == COORDINATE_ANGLE || motion->kind == MOTION_SPRUNG);
+    is_loose = is_loose && !motion_has_spring(motion) && (coordinate_is_angle(c) || motion->kind == MOTION_SPRUNG);
   }
   return is_loose;
 }

@@ -4,6 +4,7 @@
 #include "geometry/planar/fiber_model.h"
 #include "geometry/planar/mesh.h"
 #include "geometry/planar/outline.h"
+#include "geometry/spatial/triangle_mesh.h"
 #include "text/waveform.h"
 
 /* Those of the plane come first. A frame turns by COORDINATE_ANGLE about z, then about the new y, then the newest x. */
@@ -56,6 +57,11 @@ typedef struct {
   bool has_limits;
   double limits[2]; /* end stops */
 } Motion;
+
+static inline bool motion_varies(const Motion *motion)
+{
+  return motion->kind == MOTION_SPRUNG || (motion->kind == MOTION_PRESCRIBED && !waveform_is_constant(motion->path));
+}
 
 /* Whether anything may pull a sprung coordinate back. */
 static inline bool motion_has_spring(const Motion *motion)
@@ -125,6 +131,18 @@ typedef struct {
   double roughness; /* the thinnest that a film between them gets; 0 for a share of the smaller body's size */
 } ContactSpec;
 
+/* What stands in three dimensions for a body's outline, placement, inertia and centre of mass. All but the placement is
+ * in the body's frame, `offset` included. */
+typedef struct {
+  TriangleMesh surface;
+  TriangleMeshMeasures measures;
+  bool closed, has_interior;                     /* as in ShapeMeasures; the mesh of a hollow body counts as open */
+  Outline section;                               /* of an extruded shape */
+  double period;                                 /* of z, if the section runs right round it, with no caps; else 0 */
+  Vector position, angles;                       /* in the parent's frame; the angles are about x, y and z */
+  Vector center_of_mass, inertia[MAX_DIMENSION]; /* the rows of the tensor about the origin */
+} SpatialSpec;
+
 typedef enum { BODY_RIGID, BODY_BEAM, BODY_FIBERS, BODY_SOLID, BODY_DEFORMING } BodyKind;
 
 struct BodySpec {
@@ -143,10 +161,11 @@ struct BodySpec {
   FiberModel *fibers;
   SolidSpec solid;
   DeformSpec deform;
+  SpatialSpec spatial;
 };
 
 /* A body with no shape, which only carries others. */
 static inline bool body_is_bare(const BodySpec *spec)
 {
-  return spec->kind == BODY_RIGID && spec->outline.count == 0;
+  return spec->kind == BODY_RIGID && spec->outline.count == 0 && spec->spatial.surface.triangle_count == 0;
 }

@@ -32,11 +32,13 @@ static ShapeMeasures measure_outline(const Outline *outline)
 
 ShapeMeasures body_shape(const BodySpec *spec)
 {
+  if (spec->spatial.surface.triangle_count > 0) return spatial_body_shape(spec);
   return measure_outline(&spec->outline);
 }
 
 ShapeMeasures structure_shape(const Structure *structure, int body)
 {
+  if (structure->spatial) return spatial_shape(structure->spatial, body);
   const Link *link = &structure->links[body];
   Outline outline = link_outline(link);
   ShapeMeasures shape = measure_outline(&outline);
@@ -47,7 +49,12 @@ ShapeMeasures structure_shape(const Structure *structure, int body)
 
 bool body_looks_like_percent(const BodySpec *spec)
 {
-  return outline_looks_like_percent(&spec->outline);
+  return outline_looks_like_percent(spec->spatial.section.count > 0 ? &spec->spatial.section : &spec->outline);
+}
+
+Vector body_position(const BodySpec *spec)
+{
+  return vector_add(vector_of(spec->placement.origin), spec->spatial.position); /* the other dimension's is 0 */
 }
 
 bool body_is_tethered(const BodySpec *spec)
@@ -85,6 +92,10 @@ bool body_coordinate_is_idle(const BodySpec *spec, Coordinate coordinate)
 
 void structure_contains(const Structure *structure, int body, const Vector *points, int count, bool *is_inside)
 {
+  if (structure->spatial) {
+    spatial_contains(structure->spatial, body, points, count, is_inside);
+    return;
+  }
   Outline outline = link_outline(&structure->links[body]);
   for (int n = 0; n < count; n++) is_inside[n] = outline_contains(&outline, vec2_of(points[n]));
   outline_destroy(&outline);
@@ -92,6 +103,7 @@ void structure_contains(const Structure *structure, int body, const Vector *poin
 
 Vector structure_velocity_near(const Structure *structure, int body, Vector place)
 {
+  if (structure->spatial) return spatial_velocity_near(structure->spatial, body, place);
   const Link *link = &structure->links[body];
   if (link->kind) return vector_of(link->kind->velocity_near(link->deformable, vec2_of(place)));
   const Vector turning = vector_cross(link->body.angular_velocity, vector_sub(place, link->body.origin));
@@ -113,6 +125,7 @@ static int *chain_segments(int points, bool closed, int *count)
 /* The count comes from the outline as it was made, so that it never changes. */
 SurfacePoints structure_surface_points(const Structure *structure, int body)
 {
+  if (structure->spatial) return spatial_surface_points(structure->spatial, body);
   enum { FEWEST = 8 };
   const Link *link = &structure->links[body];
   const double cells = outline_measure(&link->body.spec->outline).length / structure->parameters.cell;
@@ -146,6 +159,7 @@ SurfacePoints structure_surface_points(const Structure *structure, int body)
 
 void surface_points_destroy(SurfacePoints *points)
 {
+  free(points->areas);
   free(points->position);
   free(points->normal);
   for (int t = 0; t < MAX_DIMENSION - 1; t++) free(points->tangents[t]);
@@ -156,6 +170,7 @@ void surface_points_destroy(SurfacePoints *points)
 
 BodyArrays structure_arrays(const Structure *structure, int body)
 {
+  if (structure->spatial) return spatial_arrays(structure->spatial, body);
   const Link *link = &structure->links[body];
   BodyArrays arrays = {0};
   if (link->kind && link->kind->add_arrays) link->kind->add_arrays(link->deformable, &arrays);

@@ -24,6 +24,9 @@ ShapeMeasures structure_shape(const Structure *structure, int body);
 /* Whether the shape seems to be an airfoil in percent of its chord. */
 bool body_looks_like_percent(const BodySpec *spec);
 
+/* Where the case places the frame's origin, in its parent's. */
+Vector body_position(const BodySpec *spec);
+
 /* Whether springs tie fibres or a solid to their frame. */
 bool body_is_tethered(const BodySpec *spec);
 
@@ -43,15 +46,15 @@ void structure_contains(const Structure *structure, int body, const Vector *poin
 Vector structure_velocity_near(const Structure *structure, int body, Vector place);
 
 /* The middles of equal pieces of a body's true surface, about a cell wide, in the laboratory. Their count never
- * changes.
- */
+ * changes. In three dimensions they are the corners of triangles, and the pieces differ in area. */
 typedef struct {
   int count;
-  double piece_area;
+  double piece_area; /* the mean */
+  double *areas;     /* of each piece; NULL if they are equal */
   double *position;
   double *normal;                      /* out of a closed body, and to the left of an open one */
   double *tangents[MAX_DIMENSION - 1]; /* one fewer than the dimension */
-  double *arc_length;                  /* from the outline's first point */
+  double *arc_length;                  /* from the outline's first point; NULL in three dimensions */
   int *cells, cell_count;              /* which points are joined: `dimension` of them for each cell */
 } SurfacePoints;
 

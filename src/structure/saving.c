@@ -20,6 +20,7 @@ static const double *take(const double *state, void *values, size_t bytes)
 
 int structure_state_size(const Structure *structure)
 {
+  if (structure->spatial) return spatial_state_size(structure->spatial);
   int size = PAST_NUMBERS + PAST_LEVELS * structure->unknown_count;
   for (int b = 0; b < structure->body_count; b++) size += LINK_NUMBERS + structure->links[b].sizes.state;
   return size + contact_state_size(structure->contact);
@@ -27,6 +28,10 @@ int structure_state_size(const Structure *structure)
 
 void structure_save(const Structure *structure, double *state)
 {
+  if (structure->spatial) {
+    spatial_save(structure->spatial, state);
+    return;
+  }
   const Past *past = &structure->past;
   *state++ = past->steps;
   state = put(state, past->dt, sizeof past->dt);
@@ -46,6 +51,10 @@ void structure_save(const Structure *structure, double *state)
 
 void structure_load(Structure *structure, const double *state)
 {
+  if (structure->spatial) {
+    spatial_load(structure->spatial, state);
+    return;
+  }
   Past *past = &structure->past;
   past->steps = (int)*state++;
   state = take(state, past->dt, sizeof past->dt);

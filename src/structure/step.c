@@ -57,6 +57,10 @@ static void move_half_way(Structure *structure)
 
 void structure_begin_step(Structure *structure, double time, double dt)
 {
+  if (structure->spatial) {
+    spatial_begin_step(structure->spatial, time, dt);
+    return;
+  }
   structure->step = (Step){
       .time = time, .dt = dt, .previous_dt = structure->past.steps > 0 ? structure->past.dt[0] : dt, .theta = 0.5};
   stops_begin_step(structure);
@@ -78,6 +82,10 @@ void structure_begin_step(Structure *structure, double time, double dt)
 
 void structure_preview(Structure *structure, double time)
 {
+  if (structure->spatial) {
+    spatial_preview(structure->spatial, time);
+    return;
+  }
   for (int i = 0; i < structure->body_count; i++) {
     Link *link = &structure->links[structure->order[i]];
     if (!link->body.moves) continue;
@@ -90,6 +98,10 @@ void structure_preview(Structure *structure, double time)
 
 void structure_set_enclosed_spin(Structure *structure, int body, Vector offset, const Vector inertia[MAX_DIMENSION])
 {
+  if (structure->spatial) {
+    spatial_set_enclosed_spin(structure->spatial, body, offset, inertia);
+    return;
+  }
   structure->links[body].enclosed_spin_offset = offset.z;
   structure->links[body].enclosed_inertia = inertia[2].z;
 }
@@ -157,6 +169,10 @@ void structure_accept_trial(Structure *structure)
 
 void structure_end_step(Structure *structure, const double *impulse)
 {
+  if (structure->spatial) {
+    spatial_end_step(structure->spatial, impulse);
+    return;
+  }
   contact_end_step(structure);
   structure_find_loads(structure, (const Vec2 *)impulse);
   for (int b = 0; b < structure->body_count; b++) {

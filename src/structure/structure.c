@@ -81,7 +81,7 @@ static void create_velocities(Structure *structure)
   }
 }
 
-Structure *structure_create(const BodySpec *specs, int count, StructureParameters parameters)
+static Structure *create_planar(const BodySpec *specs, int count, StructureParameters parameters)
 {
   Structure *structure = ALLOCATE(1, Structure);
   *structure = (Structure){
@@ -94,7 +94,6 @@ Structure *structure_create(const BodySpec *specs, int count, StructureParameter
   create_shapes(structure, true);
   create_velocities(structure);
   markers_create(structure);
-  if (parameters.dimension == 3) structure->markers.dimension = 3;
   structure->crowding = ALLOCATE(structure->markers.constrained, double);
   crowding_update(structure);
   structure->contact = contact_create(structure);
@@ -102,9 +101,18 @@ Structure *structure_create(const BodySpec *specs, int count, StructureParameter
   return structure;
 }
 
+Structure *structure_create(const BodySpec *specs, int count, StructureParameters parameters)
+{
+  if (parameters.dimension != 3) return create_planar(specs, count, parameters);
+  Structure *structure = create_planar(specs, 0, parameters);
+  structure->spatial = spatial_create(specs, count, parameters);
+  return structure;
+}
+
 void structure_destroy(Structure *structure)
 {
   if (!structure) return;
+  spatial_destroy(structure->spatial);
   contact_destroy(structure);
   for (int b = 0; b < structure->body_count; b++) {
     Link *link = &structure->links[b];
@@ -127,16 +135,19 @@ void structure_destroy(Structure *structure)
 
 int structure_body_count(const Structure *structure)
 {
+  if (structure->spatial) return spatial_body_count(structure->spatial);
   return structure->body_count;
 }
 
 const Body *structure_body(const Structure *structure, int body)
 {
+  if (structure->spatial) return spatial_body(structure->spatial, body);
   return &structure->links[body].body;
 }
 
 const Markers *structure_markers(const Structure *structure)
 {
+  if (structure->spatial) return spatial_markers(structure->spatial);
   return &structure->markers;
 }
 
@@ -152,6 +163,7 @@ bool structure_has_contact(const Structure *structure)
 
 VolumeRule structure_volume_rule(const Structure *structure, int body)
 {
+  if (structure->spatial) return spatial_volume_rule(structure->spatial, body);
   const Link *link = &structure->links[body];
   if (link->kind) return link->kind->volume_rule(link->deformable);
   const AreaQuadrature area = outline_area_quadrature(&link->body.spec->outline, structure->parameters.cell);

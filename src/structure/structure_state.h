@@ -1,6 +1,7 @@
 /* What the files behind structure.h share. */
 #pragma once
 
+#include "spatial/spatial.h"
 #include "tree.h"
 
 enum { PAST_LEVELS = 3 };
@@ -19,7 +20,9 @@ typedef struct {
 
 typedef struct ContactSet ContactSet;
 
+/* In three dimensions `spatial` holds the bodies, and the rest is a planar structure with none. */
 struct Structure {
+  SpatialTree *spatial; /* or NULL */
   StructureParameters parameters;
   int body_count;
   int joint_count, coupled_count, unknown_count; /* where the unknowns of joints, beams and advected bodies end */

@@ -7,11 +7,6 @@ static const Frame *parent_frame(const Link *link)
   return link->parent ? &link->parent->trial.frame : &laboratory;
 }
 
-static bool motion_varies(const Motion *motion)
-{
-  return motion->kind == MOTION_SPRUNG || (motion->kind == MOTION_PRESCRIBED && !waveform_is_constant(motion->path));
-}
-
 bool link_slides(const Link *link)
 {
   const Motion *motion = link->body.spec->motion;

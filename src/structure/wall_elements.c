@@ -29,6 +29,7 @@ void markers_connect(Structure *structure)
  * tangents t. The mean of t tᵀ is cos²(turn/2) along their mean direction; its other part would let fluid through. */
 WallElement structure_wall_element(const Structure *structure, int marker)
 {
+  if (structure->spatial) return spatial_wall_element(structure->spatial, marker);
   const MarkerNeighbours *near = &structure->neighbours[marker];
   const Vec2 *position = structure->marker_positions;
   Vec2 in = vec2_sub(position[marker], position[near->before]), out = vec2_sub(position[near->after], position[marker]);

@@ -12,6 +12,7 @@
 #include "motion.h"
 #include "shape.h"
 #include "solid.h"
+#include "spatial_body.h"
 #include "text/text.h"
 
 /* Markers that are closer than a cell make the surface system singular, and ones far apart let fluid through. */
@@ -78,6 +79,10 @@ static double default_marker_spacing(const Case *spec, BodyKind kind)
 
 static void read_body(Reader *reader, Node *node, BodySpec *body)
 {
+  if (reader->dimension == 3) {
+    read_spatial_frame(reader, node, body);
+    return;
+  }
   body->kind = find_kind(reader, node);
   if (kinds[body->kind].is_carried) {
     reader->needs_implicit = kinds[body->kind].key;
@@ -148,14 +153,23 @@ static void place_on_surface(Reader *reader, const Node *node, BodySpec *body)
   if (!position || position->kind != NODE_MAP) return;
   if (!node_find(node, "parent")) refuse(reader, position, "is on a surface, but the body has no parent; add parent");
   if (body->parent < 0) return;
-  const Outline *outline = &reader->spec->bodies[body->parent].outline;
+  const BodySpec *parent = &reader->spec->bodies[body->parent];
+  const Outline *outline = reader->dimension == 3 ? &parent->spatial.section : &parent->outline;
+  if (outline->count == 0 && parent->spatial.surface.triangle_count > 0)
+    refuse(reader, position, "is on a surface, but the parent is no section with a span; give [x, y, z]");
+  const char *entries = reader->dimension == 3 ? "[x, y, z]" : "[x, y]";
   if (!node_find(usable(node->parent, reader->spec->bodies[body->parent].name), "shape"))
-    refuse(reader, position, "is on a surface, but the parent has no shape; give [x, y]");
+    refuse(reader, position, "is on a surface, but the parent has no shape; give %s", entries);
   if (outline->count > 0 && !outline->closed)
-    refuse(reader, position, "is on a surface, but the parent is open and has no upper or lower one; give [x, y]");
+    refuse(reader, position, "is on a surface, but the parent is open and has no upper or lower one; give %s", entries);
   if (!outline->closed || !usable(position, "surface") || !usable(position, "at")) return;
   const Pose surface = outline_surface_pose(outline, choice_of(position, "surface") == 0, number_of(position, "at"));
-  body->placement = (Pose){surface.origin, surface.angle + body->placement.angle};
+  if (reader->dimension == 3) {
+    body->spatial.position = (Vector){surface.origin.x, surface.origin.y, parent->spatial.measures.centroid.z};
+    body->spatial.angles.z += surface.angle;
+  } else {
+    body->placement = (Pose){surface.origin, surface.angle + body->placement.angle};
+  }
 }
 
 /* A carried body pulls on nothing but the fluid, so it could not move a frame, and has no use for a frame's mass. */
@@ -200,10 +214,17 @@ void read_bodies(Reader *reader)
   }
   for (int i = 0; i < spec->body_count; i++)
     link_parent(reader, usable(usable(bodies, spec->bodies[i].name), "parent"), i);
+  for (int i = 0; reader->dimension == 3 && i < spec->body_count && !reader_has_too_many_errors(reader); i++) {
+    Node *node = usable(bodies, spec->bodies[i].name);
+    if (!node) continue;
+    read_spatial_body(reader, node, &spec->bodies[i]);
+    check_marker_spacing(reader, node, &spec->bodies[i]);
+  }
   for (int i = 0; i < spec->body_count && !reader_has_too_many_errors(reader); i++) {
     BodySpec *body = &spec->bodies[i];
     Node *node = usable(bodies, body->name);
     place_on_surface(reader, node, body);
+    if (reader->dimension == 3) continue;
     link_tip_body(reader, usable(node, "beam"), body);
     if (body->outline.count > 0 && kinds[body->kind].is_carried)
       check_carried(reader, node, body);

@@ -3,6 +3,7 @@
 
 #include "case/check.h"
 #include "geometry/import/outline_file.h"
+#include "geometry/import/surface_file.h"
 #include "geometry/planar/shapes.h"
 #include "shape.h"
 #include "text/text.h"
@@ -30,9 +31,8 @@ static double default_inset(const Case *spec, const BodySpec *body)
              : 0;
 }
 
-/* How far past its last marker the flow meets a thin edge, in cells. From the exact resistance of a row of slats to
- * creeping flow: see `scripts/validate end-inset`. */
-static double kernel_overhang(const CouplingSpec *coupling)
+/* From the exact resistance of a row of slats to creeping flow: see `scripts/validate end-inset`. */
+double kernel_overhang(const CouplingSpec *coupling)
 {
   static const double overhang[][3] = {[KERNEL_YANG3] = {0.93, 1.18},
                                        [KERNEL_ROMA3] = {0.78, 1.08, 1.09},
@@ -60,7 +60,12 @@ static bool make_naca_outline(Reader *reader, Node *shape, Outline *outline)
          outline_naca(code->text, number_of(shape, "chord"), code->where, reader->found, outline);
 }
 
-static bool make_outline(Reader *reader, Node *shape, const char *type, Outline *outline)
+bool shape_type_is_spatial(const char *type)
+{
+  return choice_find((const char *const[]){"sphere", "ellipsoid", "box", "torus", NULL}, type) >= 0;
+}
+
+bool make_outline(Reader *reader, Node *shape, const char *type, Outline *outline)
 {
   if (!strcmp(type, "file")) return make_file_outline(reader, shape, outline);
   if (!strcmp(type, "naca")) return make_naca_outline(reader, shape, outline);
@@ -82,21 +87,26 @@ static double outline_size(const Outline *outline)
   return outline->closed ? fmax(extent.x, extent.y) : vec2_length(extent);
 }
 
-void check_visible(Reader *reader, Node *node, const Outline *outline)
+void check_size_in_cells(Reader *reader, Node *shape, double size, double inset)
 {
   const double cell = reader->spec->grid.spacing;
-  if (outline_size(outline) < cell)
-    refuse(reader, node, "is smaller than a cell of %s, so the flow cannot see it; enlarge it, or lower grid.spacing",
+  if (size < cell)
+    refuse(reader, shape, "is smaller than a cell of %s, so the flow cannot see it; enlarge it, or lower grid.spacing",
            number_format(cell).text);
+  if (2 * inset * cell > size && inset > 1)
+    refuse(reader, shape, "has an inset past its own middle; inset is in cells, and about 0.5 is right");
+}
+
+void check_visible(Reader *reader, Node *node, const Outline *outline)
+{
+  check_size_in_cells(reader, node, outline_size(outline), 0);
 }
 
 static void check_size(Reader *reader, Node *shape, const BodySpec *body)
 {
   const double cell = reader->spec->grid.spacing, size = outline_size(&body->outline);
   const OutlineMeasures measures = outline_measure(&body->outline);
-  check_visible(reader, shape, &body->outline);
-  if (body->outline.closed && 2 * body->inset * cell > size && body->inset > 1)
-    refuse(reader, shape, "has an inset past its own middle; inset is in cells, and about 0.5 is right");
+  check_size_in_cells(reader, shape, size, body->outline.closed ? body->inset : 0);
 
   const double markers = measures.length / (body->marker_spacing * cell);
   if (isnan(markers) || reader->markers > CASE_MAX_MARKERS) return;
@@ -109,8 +119,13 @@ static void check_size(Reader *reader, Node *shape, const BodySpec *body)
 
 void read_shape(Reader *reader, Node *shape, BodySpec *body, double default_marker_spacing)
 {
-  const Node *type = usable(shape, "type");
-  if (!type || !admit_points(reader, shape, 0) || !make_outline(reader, shape, type->text, &body->outline)) {
+  Node *type = usable(shape, "type"), *path = usable(shape, "path");
+  if (type && shape_type_is_spatial(type->text))
+    refuse(reader, type, "is %s, which is for 3-D; give grid.z, or use circle, ellipse or rectangle", type->text);
+  if (path && surface_file_has_suffix(path->path))
+    refuse(reader, path, "names a surface, which is for 3-D; give grid.z, or name an outline");
+  if (!usable(shape, "type") || !admit_points(reader, shape, 0) ||
+      !make_outline(reader, shape, type->text, &body->outline)) {
     body->outline = (Outline){0};
     return;
   }

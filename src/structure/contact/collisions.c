@@ -173,6 +173,7 @@ static Collision find(Structure *structure, CollisionSearch search, bool (*takes
 
 Collision structure_find_collision(Structure *structure)
 {
+  if (structure->spatial) return spatial_find_collision(structure->spatial, false);
   if (structure->contact) return contact_find_collision(structure, false);
   return find(structure, SEARCH_STEP, is_constrained_shape);
 }
@@ -184,6 +185,7 @@ static bool has_shape(const Link *link)
 
 Collision structure_find_overlap(Structure *structure)
 {
+  if (structure->spatial) return spatial_find_collision(structure->spatial, true);
   const Collision collision = find(structure, SEARCH_START, has_shape);
   return collision.found || !structure->contact ? collision : contact_find_collision(structure, true);
 }
@@ -195,5 +197,6 @@ static bool is_driven_shape(const Link *link)
 
 Collision structure_find_driven_collision(Structure *structure)
 {
+  if (structure->spatial) return spatial_find_collision(structure->spatial, false);
   return find(structure, SEARCH_STEP, is_driven_shape);
 }

@@ -1,0 +1,55 @@
+/* Rotations, and frames that move in space. */
+#pragma once
+
+#include "base/vector.h"
+
+/* The columns of a rotation matrix: where it takes x, y and z. */
+typedef struct {
+  Vector x, y, z;
+} Rotation;
+
+static inline Vector rotation_apply(const Rotation *rotation, Vector a)
+{
+  return vector_add_scaled(vector_add_scaled(vector_scale(a.x, rotation->x), a.y, rotation->y), a.z, rotation->z);
+}
+
+static inline Vector rotation_undo(const Rotation *rotation, Vector a)
+{
+  return (Vector){vector_dot(rotation->x, a), vector_dot(rotation->y, a), vector_dot(rotation->z, a)};
+}
+
+/* A rotation followed by a turn about one of its own axes, which count from 0. */
+Rotation rotation_turn(Rotation rotation, int axis, double angle);
+
+/* The axis times the angle, which is at most π. */
+Vector rotation_vector(const Rotation *rotation);
+
+/* A tensor, given by its rows, times a vector. */
+static inline Vector tensor_apply(const Vector rows[MAX_DIMENSION], Vector a)
+{
+  return (Vector){vector_dot(rows[0], a), vector_dot(rows[1], a), vector_dot(rows[2], a)};
+}
+
+/* All in the laboratory's axes. */
+typedef struct {
+  Vector origin;
+  Rotation axes;
+  Vector velocity, spin;
+} SpatialFrame;
+
+/* Of a point that is fixed in the frame, in the laboratory. */
+static inline Vector spatial_position(const SpatialFrame *frame, Vector point)
+{
+  return vector_add(frame->origin, rotation_apply(&frame->axes, point));
+}
+
+static inline Vector spatial_velocity(const SpatialFrame *frame, Vector point)
+{
+  return vector_add(frame->velocity, vector_cross(frame->spin, rotation_apply(&frame->axes, point)));
+}
+
+/* The point of the frame that is at a place in the laboratory. */
+static inline Vector spatial_point(const SpatialFrame *frame, Vector place)
+{
+  return rotation_undo(&frame->axes, vector_sub(place, frame->origin));
+}

@@ -1,0 +1,194 @@
+#include "tree.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+static const SpatialFrame laboratory = {.axes = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+
+bool spatial_link_varies(const SpatialLink *link, Coordinate coordinate)
+{
+  return motion_varies(&link->body.spec->motion[coordinate]);
+}
+
+/* Set the trial frame from the trial coordinates and rates. Parents go first. */
+static void place(SpatialLink *link)
+{
+  static const Coordinate hinges[MAX_DIMENSION] = {COORDINATE_ANGLE_X, COORDINATE_ANGLE_Y, COORDINATE_ANGLE};
+  const SpatialFrame *parent = link->parent ? &link->parent->trial.frame : &laboratory;
+  const SpatialSpec *spec = &link->body.spec->spatial;
+  SpatialState *state = &link->trial;
+  const double *q = state->coordinates, *v = state->rates;
+  const Vector origin = vector_add(spec->position, (Vector){q[COORDINATE_X], q[COORDINATE_Y], q[COORDINATE_Z]});
+
+  SpatialFrame frame = {spatial_position(parent, origin), parent->axes, spatial_velocity(parent, origin), parent->spin};
+  for (int axis = MAX_DIMENSION; axis-- > 0;) {
+    const Coordinate slide = coordinate_along(axis), hinge = hinges[axis];
+    const Vector unit = vector_with((Vector){0}, axis, 1);
+    state->directions[slide] = rotation_apply(&parent->axes, unit);
+    state->directions[hinge] = rotation_apply(&frame.axes, unit);
+    frame.velocity = vector_add_scaled(frame.velocity, v[slide], state->directions[slide]);
+    frame.spin = vector_add_scaled(frame.spin, v[hinge], state->directions[hinge]);
+    frame.axes = rotation_turn(frame.axes, axis, vector_component(spec->angles, axis) + q[hinge]);
+  }
+  state->frame = frame;
+
+  Body *body = &link->body;
+  memcpy(body->coordinates, q, sizeof body->coordinates);
+  memcpy(body->rates, v, sizeof body->rates);
+  body->origin = frame.origin;
+  body->linear_velocity = frame.velocity;
+  body->rotation = rotation_vector(&frame.axes);
+  body->angular_velocity = frame.spin;
+}
+
+static void drive(SpatialLink *link, double time)
+{
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    const Motion *motion = &link->body.spec->motion[c];
+    if (motion->kind != MOTION_PRESCRIBED) continue;
+    link->trial.coordinates[c] = waveform_value(motion->path, time);
+    link->trial.rates[c] = waveform_rate(motion->path, time);
+  }
+  place(link);
+}
+
+static void connect_with_ancestors(SpatialTree *tree, const BodySpec *specs, int index, int *connected)
+{
+  SpatialLink *link = &tree->links[index];
+  Body *body = &link->body;
+  if (body->spec) return;
+  const BodySpec *spec = body->spec = &specs[index];
+  if (spec->parent >= 0) {
+    connect_with_ancestors(tree, specs, spec->parent, connected);
+    link->parent = &tree->links[spec->parent];
+  }
+  for (const SpatialLink *outer = link; outer; outer = outer->parent)
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+      if (!spatial_link_varies(outer, c)) continue;
+      body->moves = true;
+      body->encloses_spin |= coordinate_is_angle(c) && spec->spatial.has_interior;
+    }
+  if (!body_is_bare(spec)) link->search = triangle_tree_create(&spec->spatial.surface, INFINITY);
+  drive(link, 0);
+  tree->order[(*connected)++] = index;
+}
+
+static void accept_trial(SpatialTree *tree)
+{
+  for (SpatialLink *link = tree->links; link < tree->links + tree->body_count; link++) {
+    link->accepted = link->trial;
+    link->enclosed_spin_offset = (Vector){0};
+    memset(link->enclosed_inertia, 0, sizeof link->enclosed_inertia);
+  }
+  spatial_find_totals(tree);
+}
+
+SpatialTree *spatial_create(const BodySpec *specs, int count, StructureParameters parameters)
+{
+  SpatialTree *tree = ALLOCATE(1, SpatialTree);
+  *tree = (SpatialTree){.parameters = parameters,
+                        .body_count = count,
+                        .links = ALLOCATE(count, SpatialLink),
+                        .order = ALLOCATE(count, int)};
+  int connected = 0;
+  for (int b = 0; b < count; b++) connect_with_ancestors(tree, specs, b, &connected);
+  spatial_create_markers(tree);
+  accept_trial(tree);
+  return tree;
+}
+
+void spatial_destroy(SpatialTree *tree)
+{
+  if (!tree) return;
+  for (SpatialLink *link = tree->links; link < tree->links + tree->body_count; link++) {
+    if (link->search) triangle_tree_destroy(link->search);
+    triangle_mesh_destroy(&link->shown);
+  }
+  free(tree->held);
+  free(tree->positions);
+  free(tree->velocities);
+  free(tree->order);
+  free(tree->links);
+  free(tree);
+}
+
+int spatial_body_count(const SpatialTree *tree)
+{
+  return tree->body_count;
+}
+
+const Body *spatial_body(const SpatialTree *tree, int body)
+{
+  return &tree->links[body].body;
+}
+
+void spatial_preview(SpatialTree *tree, double time)
+{
+  for (int i = 0; i < tree->body_count; i++) {
+    SpatialLink *link = &tree->links[tree->order[i]];
+    if (!link->body.moves) continue;
+    drive(link, time);
+    spatial_move_markers(tree, link);
+  }
+}
+
+void spatial_begin_step(SpatialTree *tree, double time, double dt)
+{
+  tree->dt = dt;
+  spatial_preview(tree, time + dt);
+}
+
+void spatial_set_enclosed_spin(SpatialTree *tree, int body, Vector offset, const Vector inertia[MAX_DIMENSION])
+{
+  SpatialLink *link = &tree->links[body];
+  link->enclosed_spin_offset = offset;
+  memcpy(link->enclosed_inertia, inertia, sizeof link->enclosed_inertia);
+}
+
+void spatial_end_step(SpatialTree *tree, const double *impulse)
+{
+  spatial_find_loads(tree, impulse);
+  accept_trial(tree);
+}
+
+/* What is saved of each body, parents first. All are doubles. */
+typedef struct {
+  double coordinates[COORDINATE_COUNT], rates[COORDINATE_COUNT], drives[COORDINATE_COUNT];
+  Loads loads;
+} SavedLink;
+
+enum { LINK_NUMBERS = sizeof(SavedLink) / sizeof(double) };
+
+int spatial_state_size(const SpatialTree *tree)
+{
+  return LINK_NUMBERS * tree->body_count;
+}
+
+void spatial_save(const SpatialTree *tree, double *state)
+{
+  for (int i = 0; i < tree->body_count; i++, state += LINK_NUMBERS) {
+    const SpatialLink *link = &tree->links[tree->order[i]];
+    SavedLink saved = {.loads = link->body.loads};
+    memcpy(saved.coordinates, link->accepted.coordinates, sizeof saved.coordinates);
+    memcpy(saved.rates, link->accepted.rates, sizeof saved.rates);
+    memcpy(saved.drives, link->body.drives, sizeof saved.drives);
+    memcpy(state, &saved, sizeof saved);
+  }
+}
+
+void spatial_load(SpatialTree *tree, const double *state)
+{
+  for (int i = 0; i < tree->body_count; i++, state += LINK_NUMBERS) {
+    SpatialLink *link = &tree->links[tree->order[i]];
+    SavedLink saved;
+    memcpy(&saved, state, sizeof saved);
+    memcpy(link->trial.coordinates, saved.coordinates, sizeof saved.coordinates);
+    memcpy(link->trial.rates, saved.rates, sizeof saved.rates);
+    memcpy(link->body.drives, saved.drives, sizeof saved.drives);
+    link->body.loads = saved.loads;
+    place(link);
+    spatial_move_markers(tree, link);
+  }
+  accept_trial(tree);
+}

@@ -1,0 +1,63 @@
+/* The bodies' frames as a forest: each hangs from its parent's by three slides and then three hinges. */
+#pragma once
+
+#include "frame.h"
+#include "geometry/spatial/triangle_tree.h"
+#include "spatial.h"
+
+typedef struct {
+  double coordinates[COORDINATE_COUNT], rates[COORDINATE_COUNT];
+  SpatialFrame frame;
+
+  /* Along which each coordinate slides, or about which it turns, in the laboratory. Every hinge passes through the
+   * frame's origin, so these are the columns of the joint's Jacobian. */
+  Vector directions[COORDINATE_COUNT];
+} SpatialState;
+
+typedef struct SpatialLink SpatialLink;
+
+struct SpatialLink {
+  Body body;
+  const SpatialLink *parent; /* or NULL */
+  SpatialState accepted, trial;
+  Vector enclosed_spin_offset, enclosed_inertia[MAX_DIMENSION];
+
+  TriangleTree *search; /* over the true surface; NULL for a bare frame */
+  TriangleMesh shown;   /* that surface in pieces about a cell wide; made on first use */
+};
+
+/* In its body's frame. */
+typedef struct {
+  const SpatialLink *link;
+  Vector point;
+  WallElement wall;
+} SpatialMarker;
+
+struct SpatialTree {
+  StructureParameters parameters;
+  int body_count;
+  SpatialLink *links; /* in the case's order */
+  int *order;         /* of the links, with parents first */
+  Markers markers;
+  SpatialMarker *held;
+  double *positions, *velocities; /* the arrays that `markers` shows */
+  double dt;                      /* of the present step */
+};
+
+/* Whether a coordinate ever changes. */
+bool spatial_link_varies(const SpatialLink *link, Coordinate coordinate);
+
+/* Give every body its markers, once the frames are placed at time 0. */
+void spatial_create_markers(SpatialTree *tree);
+
+/* Move a body's markers to the trial state. */
+void spatial_move_markers(SpatialTree *tree, const SpatialLink *link);
+
+/* Before the trial state is accepted: set each body's loads and drives, from the markers' impulses. */
+void spatial_find_loads(SpatialTree *tree, const double *impulse);
+
+/* From those: the readings of the bare frames. */
+void spatial_find_totals(SpatialTree *tree);
+
+/* Whether a point of a body's frame is inside the body. */
+bool spatial_link_holds(const SpatialLink *link, Vector point);
