@@ -31,6 +31,9 @@ static PetscErrorCode precompute_case(const Case *spec)
   MPI_Comm working;
 
   PetscFunctionBeginUser;
+  if (spec->grid.dimension == 3)
+    PetscFunctionReturn(
+        PetscPrintf(PETSC_COMM_WORLD, "In 3-D a run finds B' in moments, so there is nothing to keep\n"));
   if (!spec->coupling.cache)
     PetscFunctionReturn(failure_at(case_locate(spec, "coupling.cache"),
                                    "there is no cache to keep B' in; set coupling.cache to a directory"));

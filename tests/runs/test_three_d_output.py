@@ -26,7 +26,8 @@ def waves(**changes):
         "grid": {"x": [0, 2], "y": [-1, 1.5], "z": [1, 4], "spacing": 0.125, "boundary": "periodic"},
         "time": {"step": 0.01, "end": 0.04},
         "output": {"snapshot_interval": 0.02, "probes": {"spot": [0.5, 0.25, 2.5]}, "probe_interval": 1,
-                   "mean_fields": True, "average_from": 0.025},
+                   "mean_fields": True, "average_from": 0.025, "precision": "double",
+                   "fields": ["vorticity", *sorted(SCALARS)]},
     }
     return merged(case, changes)
 
@@ -188,13 +189,12 @@ def test_check_gives_volume_area_and_memory(shared_alula, ball):
     assert any("spans 17% of the coarsest level" in text and "levels to 3" in text for text in report["warnings"])
 
 
-def test_a_sweep_shares_what_was_precomputed(alula):
+def test_a_sweep_tabulates_the_side_force(alula):
     case = alula.write_case(sphere(grid={"levels": 1}, time={"end": 0.05}))
-    assert "B' was computed" in alula.command("precompute", case).stdout
+    assert "nothing to keep" in alula.command("precompute", case).stdout
     alula.command("sweep", case, "--vary", "flow.freestream=[1,0,0.5],[1,0,-0.5]", "-o", "study")
     up, down = (float(row["cz.mean"]) for row in read_rows(alula.directory / "study" / "sweep.csv"))
     assert up > 0 and down == pytest.approx(-up, rel=0.02)
-    assert json.loads((alula.directory / "study" / "run-0000" / "summary.json").read_text())["cache"] == "hit"
 
 
 def test_the_isosurface_of_a_distance_is_a_sphere():
@@ -205,7 +205,7 @@ def test_the_isosurface_of_a_distance_is_a_sphere():
 
 
 @pytest.mark.parametrize("normal", "xyz")
-def test_a_slice_samples_its_plane_and_cuts_the_bodies(box, ball, normal):
+def test_a_slice_samples_its_plane_and_cuts_the_bodies(box, ball, tmp_path, normal):
     axis = "xyz".index(normal)
     plane = package.Slice(package.Snapshot(box.snapshots[0]), normal, 1.3)
     across, up = plane.levels[0].x[3:6] + 0.02, plane.levels[0].y[5:9]
@@ -213,6 +213,12 @@ def test_a_slice_samples_its_plane_and_cuts_the_bodies(box, ball, normal):
     along = (axis + 1) % 3
     assert np.abs(plane.sample("u", across, up) - STREAM[0] - np.sin(K[2] * at["z"])).max() < 0.04
     assert np.abs(plane.sample("vorticity", across, up) - K[along] * np.cos(K[along] * at["xyz"[along]])).max() < 0.15
+
+    stored = plane.sample("vorticity", across, up)
+    with h5py.File(shutil.copy(box.snapshots[0], tmp_path / "velocity.h5"), "r+") as file:
+        del file["level0/vorticity"]
+    plane = package.Slice(package.Snapshot(tmp_path / "velocity.h5"), normal, 1.3)
+    assert np.abs(plane.sample("vorticity", across, up) - stored).max() < 0.1
 
     section = package.Slice(package.Snapshot(ball.snapshots[-1]), normal, 0.3).bodies["ball"]["section"]
     grid = np.linspace(-0.5, 0.5, 201)

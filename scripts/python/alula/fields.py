@@ -147,7 +147,7 @@ def shown_fields(snapshot: Snapshot, options: Options = Options()) -> list[str]:
 
 def check_options(snapshot: Snapshot, options: Options) -> None:
     """Refuse limits for a field that the snapshot lacks, and a view that would be empty."""
-    stored = snapshot.fields | {"stress" for body in snapshot.bodies.values() if "stress" in body}
+    stored = planar(snapshot).fields | {"stress" for body in snapshot.bodies.values() if "stress" in body}
     for name in options.limits:
         if name not in stored:
             raise OptionError(f"{snapshot.path}: holds no {name} for --limits; write --limits FIELD=LOW,HIGH with one "

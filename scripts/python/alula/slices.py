@@ -44,7 +44,8 @@ def centre_of(snapshot: Snapshot) -> Array:
 class Slice(Snapshot):
     """The plane at `position` along the axis `normal`; by default through the largest body.
 
-    Its `vorticity` is the component along that axis. Each body that it cuts has `section`, the segments of the cut.
+    Its `vorticity` is the component along that axis, which comes from the velocity if it is not stored. Each body that
+    it cuts has `section`, the segments of the cut.
     """
 
     def __init__(self, whole: Snapshot, normal: str = "z", position: float | None = None) -> None:
@@ -61,7 +62,8 @@ class Slice(Snapshot):
                         if level.axes[self.normal][0] <= self.position <= level.axes[self.normal][-1]]
         if not self._stored:
             raise ResultsError(f"{whole.path}: the plane {self.place} lies outside the flow")
-        self.levels = [Level(level.axes[across], level.axes[up], level.fields)
+        derived = {"vorticity"} if "speed" in whole.fields else set()
+        self.levels = [Level(level.axes[across], level.axes[up], level.fields | derived)
                        for level in (whole.levels[index] for index in self._stored)]
         self.bodies = {}
         for name, body in whole.bodies.items():
@@ -69,8 +71,15 @@ class Slice(Snapshot):
             if len(section):
                 self.bodies[name] = Body(name, body.solid, {"section": section, "outline": section.reshape(-1, 2)})
 
+    def _curl(self, level: int) -> Array:
+        across, up = (self.field("uvw"["xyz".index(name)], level) for name in self.axis_names)
+        curl: Array = np.gradient(up, self.levels[level].x, axis=1) - np.gradient(across, self.levels[level].y, axis=0)
+        return curl if self.normal == 2 else -curl
+
     def field(self, name: str, level: int = 0) -> Array:
         """A field on the plane, linear between the two layers of vertices beside it."""
+        if name == "vorticity" and name in self.fields - self.whole.fields:
+            return self._curl(level)
         stored = self._stored[level]
         known = self.whole.levels[stored].axes[self.normal]
         place = float(np.interp(self.position, known, np.arange(len(known))))
