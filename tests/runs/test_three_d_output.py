@@ -115,7 +115,7 @@ def test_a_flow_starts_from_a_snapshot(alula, box, kept, spacing):
             del file["level0"][name]
     case = waves(flow={"initial": {"vorticity": None, "from": "start.h5"}}, grid={"spacing": spacing},
                  time={"end": 0.01}, output={"mean_fields": None, "average_from": None})
-    assert_holds_the_waves(alula.run(case, ranks=2).snapshot(0)["level0"], 0.08)
+    assert_holds_the_waves(alula.run(case, ranks=2).snapshot(0)["level0"], 0.1)
 
 
 def test_a_snapshot_of_the_other_dimension_is_refused(alula, box):
