@@ -60,11 +60,14 @@ def test_the_step_is_second_order_at_any_viscosity(alula, viscosity):
     assert np.log2(abs(ends[0] - ends[1]).max() / abs(ends[1] - ends[2]).max()) > 1.8
 
 
-def ring(spacing, end, viscosity, width=1.6, **changes):
-    """A vortex ring of radius 1 and circulation 1 with a Gaussian core of radius 0.3, which travels along x."""
-    core = "exp(-(x^2 + (sqrt(y^2 + z^2) - 1)^2)/0.09)/(0.09*pi)/sqrt(y^2 + z^2 + 1e-9)"
-    flow = {"viscosity": viscosity, "initial": {"vorticity": [0, f"-z*{core}", f"y*{core}"]}}
+def ring(spacing, end, viscosity, width=1.6, core=0.3, **changes):
+    """A vortex ring of radius 1 and circulation 1 with a Gaussian core, which travels along x."""
+    size = f"exp(-(x^2 + (sqrt(y^2 + z^2) - 1)^2)/{core}^2)/(pi*{core}^2)/sqrt(y^2 + z^2 + 1e-9)"
+    flow = {"viscosity": viscosity, "initial": {"vorticity": [0, f"-z*{size}", f"y*{size}"]}}
     return box([[-width, width]] * 3, spacing, "unbounded", end, flow, **changes)
+
+
+RING_OUTPUT = {"snapshot_interval": 10, "fields": ["u", "vorticity"], "levels": 2}
 
 
 def ring_moments(snapshot):
@@ -77,25 +80,24 @@ def ring_moments(snapshot):
 
 def test_a_vortex_ring_travels_at_saffmans_speed(alula):
     """Saffman (1970), with the next term of Fukumoto & Moffatt (2000)."""
-    viscosity, end = 0.002, 1.5
-    run = alula.run(ring(0.1, end, viscosity, width=2, output={"snapshot_interval": end / 2}))
-    first, last = (run.snapshot(n) for n in (-2, -1))
-    spread = 0.09 / 4 + viscosity * (first["time"] + last["time"]) / 2
-    expected = (np.log(4 / np.sqrt(spread)) - 0.558 - 3.672 * spread) / (4 * np.pi)
-    speed = (ring_moments(last)[1] - ring_moments(first)[1]) / (last["time"] - first["time"])
-    assert speed == pytest.approx(expected, rel=0.03)
-
-
-def ring_impulse_drift(alula, spacing):
-    case = ring(spacing, 1.2, 0.01, width=2.4, flow={"freestream": [1, 0, 0]}, grid={"x": [-4, 0.8], "levels": 3},
-                output={"snapshot_interval": 10})
-    run = alula.run(case, name=f"h{spacing}")
-    return ring_moments(run.snapshot())[0] / ring_moments(run.snapshot(0))[0] - 1
+    viscosity, core = 0.001, 0.15
+    run = alula.run(ring(0.05, 1, viscosity, core=core, grid={"x": [-0.8, 1]}, output=RING_OUTPUT))
+    (impulse, start), (_, end) = (ring_moments(run.snapshot(n)) for n in (0, -1))
+    radius = np.sqrt(impulse / np.pi)
+    spread = (core**2 / 4 + viscosity / 2) / radius**2
+    expected = (np.log(4 / np.sqrt(spread)) - 0.558 - 3.672 * spread) / (4 * np.pi * radius)
+    assert end - start == pytest.approx(expected, rel=0.01)
 
 
 def test_a_ring_keeps_its_impulse_across_a_levels_edge(alula):
-    coarse, fine = (abs(ring_impulse_drift(alula, spacing)) for spacing in (0.2, 0.1))
-    assert fine < 0.01 and coarse > 3 * fine
+    lost = []
+    for spacing in (0.2, 0.1):
+        run = alula.run(ring(spacing, 1.8, 0.01, width=2.4, flow={"freestream": [1, 0, 0]},
+                             grid={"x": [-6, 1.2], "levels": 3}, output=RING_OUTPUT), name=f"h{spacing}")
+        impulse, centre = ring_moments(run.snapshot())
+        assert centre > 2
+        lost.append(abs(impulse / ring_moments(run.snapshot(0))[0] - 1))
+    assert lost[1] < 0.005 and lost[0] > 3 * lost[1]
 
 
 def duct_flow(y, z, side):
@@ -114,7 +116,7 @@ def test_a_duct_is_second_order(alula):
         case = box([[0, 1]] * 3, 1 / cells, DUCT, 1, {"viscosity": 1, "force": [1, 0, 0]}, time={"step": 0.01})
         level = alula.run(case, name=f"n{cells}").snapshot()["level0"]
         errors.append(abs(level["u"] - duct_flow(*places(level)[1:], 1)).max())
-    assert errors[1] < 2e-4 and errors[0] > 3.3 * errors[1]
+    assert errors[1] < 0.01 * DUCT_MEAN and errors[0] > 3.3 * errors[1]
 
 
 def test_a_held_mean_takes_the_ducts_force(alula):
