@@ -54,6 +54,19 @@ static PetscErrorCode apply_preconditioned(void *context, const double *slip, do
   PetscFunctionReturn(0);
 }
 
+/* A solve that starts from the last step's takes at least one iteration, or the forces would jitter. */
+static PetscErrorCode converges_after_one(KSP gmres, PetscInt iteration, PetscReal norm, KSPConvergedReason *reason,
+                                          void *context PETSC_UNUSED)
+{
+  PetscReal tolerance;
+
+  PetscFunctionBeginUser;
+  PetscCall(KSPGetTolerances(gmres, NULL, &tolerance, NULL, NULL));
+  *reason = norm <= (iteration > 0 ? tolerance : PETSC_MACHINE_EPSILON) ? KSP_CONVERGED_ATOL : KSP_CONVERGED_ITERATING;
+  if (!isfinite(norm)) *reason = KSP_DIVERGED_BREAKDOWN;
+  PetscFunctionReturn(0);
+}
+
 static PetscErrorCode create_gmres(MPI_Comm comm, Bordered *system)
 {
   enum { RESTART = 200, MOST_ITERATIONS = 600 };
@@ -74,6 +87,7 @@ static PetscErrorCode create_gmres(MPI_Comm comm, Bordered *system)
   PetscCall(PCSetType(none, PCNONE));
   PetscCall(KSPSetTolerances(gmres, 0, system->is_iterative ? iterative_tolerance : slip_tolerance, PETSC_DEFAULT,
                              MOST_ITERATIONS));
+  if (system->is_iterative) PetscCall(KSPSetConvergenceTest(gmres, converges_after_one, NULL, NULL));
   PetscCall(KSPSetFromOptions(gmres));
   PetscFunctionReturn(0);
 }
