@@ -20,9 +20,9 @@ static const double PRODUCTS_PER_STEP = 10;                        /* with the m
 static const double SPARSE_ROW_LENGTH = 500;
 
 /* The same in 3-D, where B′ is applied as a convolution on a box round the markers. */
-static const double SPATIAL_SECONDS_PER_CELL = 150e-9;
+static const double SPATIAL_SECONDS_PER_CELL = 50e-9;
 static const double SPATIAL_LEVEL_FIELDS = 10, SPATIAL_WORK_FIELDS = 5, SPATIAL_SAVED_FIELDS = 7;
-static const double BOX_FIELDS = 3, BOX_MARGIN = 12; /* the latter in cells */
+static const double BOX_FIELDS = 1.5, BOX_MARGIN = 14; /* the latter in cells */
 static const double SECONDS_PER_BOX_POINT = 20e-9, CONVOLUTIONS_PER_STEP = 10;
 
 /* The markers whose forces are solved for. */
