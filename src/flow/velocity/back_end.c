@@ -40,7 +40,9 @@ static PetscErrorCode archive_array(VelocityFlow *flow, Archive *archive, int le
   const Pencils *pencils = &flow->pencils;
   const Cuboid own = pencils_distinct_points(pencils, staggering);
   Block block = vertex_values_layout(&flow->base);
-  block.values = ALLOCATE(block_length(block), double);
+  /* Not ALLOCATE: glibc does not reuse freed aligned blocks, so each array would take memory of its own. */
+  block.values = reallocate(NULL, block_length(block), sizeof(double));
+  memset(block.values, 0, block_length(block) * sizeof(double));
   const CuboidArray stored = {block_cuboid(block), block.values};
   char *name = string_format("level%d/%s", level, quantity);
   PetscErrorCode code =
