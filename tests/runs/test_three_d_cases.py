@@ -55,7 +55,7 @@ def refusal(alula, case, *settings):
     ("bodies.ball.position=[0, 0]", "position must be a list of three values"),
     ("bodies.ball.position=[0, 0, 0.9]", "widen grid.z"),
     ("bodies.ball.motion.z=10*t", "widen grid.z"),
-    ("bodies.ball.motion.angle_y=t > 0.05 ? 90 : 0", "motion.angle_y jumps by 90"),
+    ("bodies.ball.motion.angle_y=90 * (t > 0.05)", "motion.angle_y jumps by 90"),
     ("bodies.ball.shape={type: circle, diameter: 1}", "give it a span"),
     ("bodies.ball.shape={type: torus, diameter: 1, thickness: 1}", "leaves no hole"),
     ("bodies.ball.shape={type: file, path: a.obj, span: 1}", "shape.span is for outlines"),
@@ -152,4 +152,4 @@ def test_the_drives_carry_a_body_s_mass_and_the_grid_follows_it(alula):
     assert history["ball.z_drive"] + history["ball.fz"] == pytest.approx(volume * (5 * 4 + (5 - 2) * 3), rel=1e-6)
     assert history["ball.angle_x_drive"] + history["ball.torque_x"] == pytest.approx(
         5 * volume / 10 * np.radians(500), rel=1e-3)
-    assert results.snapshot()["level_0"]["origin"][2] == pytest.approx(-1.5 + 0.02, abs=2e-3)
+    assert results.snapshot()["levels"]["0"]["origin"][2] == pytest.approx(-1.5 + 0.02, abs=2e-3)

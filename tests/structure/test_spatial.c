@@ -103,6 +103,7 @@ TEST(velocities_are_the_rates_of_positions_and_the_rotation_vector_places_the_ma
   const Markers *markers = structure_markers(structure);
   const Body *body = structure_body(structure, 0);
   const double nudge = 1e-5;
+  assert_above(markers->count, 50);
   for (int m = 0; m < markers->count; m += 7) {
     const double time = 0.1 + 2.0 * m / markers->count;
     const Vector point =
@@ -259,6 +260,7 @@ TEST(a_hinged_sheet_leaves_the_hinge_to_its_parent)
   Structure *structure = structure_create(specs, 2, space(1));
   const Markers *markers = structure_markers(structure);
   const int first = structure_body(structure, 1)->first_marker;
+  assert_between(markers->count - first, first / 2.0, first - 5);
   assert_false(structure_find_overlap(structure).found);
   structure_preview(structure, 0.5);
   assert_false(structure_find_collision(structure).found);

@@ -152,7 +152,7 @@ static void choose_markers(SpatialTree *tree, SpatialLink *link, MarkerLattice *
   const BodySpec *spec = link->body.spec;
   SurfaceMarkers all = place_on_shape(spec, tree->parameters.cell);
   int covered = 0;
-  find_standing(tree, link);
+  if (tree->parameters.has_room) find_standing(tree, link);
   for (int m = 0; m < all.count; m++) {
     const SpatialMarker marker = {
         link,
