@@ -152,4 +152,4 @@ def test_the_drives_carry_a_body_s_mass_and_the_grid_follows_it(alula):
     assert history["ball.z_drive"] + history["ball.fz"] == pytest.approx(volume * (5 * 4 + (5 - 2) * 3), rel=1e-6)
     assert history["ball.angle_x_drive"] + history["ball.torque_x"] == pytest.approx(
         5 * volume / 10 * np.radians(500), rel=1e-3)
-    assert results.snapshot()["levels"]["0"]["origin"][2] == pytest.approx(-1.5 + 0.02, abs=2e-3)
+    assert results.snapshot()["level0"]["origin"][2] == pytest.approx(-1.5 + 0.02, abs=2e-3)
