@@ -5,7 +5,7 @@ parameters:
   pitch: 45  # degrees from the vertical
   omega: 1/(1.5*sweep*pi/180)
 flow:
-  reynolds: 100
+  reynolds: 50
 grid:
   x: [-2.8, 2.8]
   y: [-1.6, 0.6]

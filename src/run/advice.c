@@ -138,7 +138,7 @@ static void advise_on_clearance(const Case *spec, Extent body, Diagnostics *foun
   char tight_keys[sizeof "grid.x and grid.y and grid.z"] = "";
   int tightest = 0;
   for (int axis = 0; axis < spec->grid.dimension; axis++) {
-    if (vector_component(gaps, axis) >= least) continue;
+    if (vector_component(gaps, axis) >= 0.99 * least) continue; /* or the message would show one number twice */
     if (vector_component(gaps, axis) < vector_component(gaps, tightest)) tightest = axis;
     const size_t length = strlen(tight_keys);
     (void)snprintf(tight_keys + length, sizeof tight_keys - length, "%sgrid.%c", length > 0 ? " and " : "",

@@ -16,7 +16,7 @@ STEPS = 3
 def coarsening(cells):
     """A power of two, so that the spacing still divides a periodic or walled box."""
     factor = 1
-    while cells[0] * cells[1] > MOST_CELLS * factor**2:
+    while np.prod(cells) > MOST_CELLS * factor**len(cells):
         factor *= 2
     return factor
 

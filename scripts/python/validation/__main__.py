@@ -8,7 +8,7 @@ from pathlib import Path
 from alula.style import paper_style
 
 from . import (beams, boxes, channels, contact, ellipses, fixed_cylinders, markers, moving_cylinders, shells, solids,
-               walls, wings)
+               spatial, walls, wings)
 from .lab import Finding, Lab, RunFailed, Study
 
 STUDIES: dict[str, Study] = {
@@ -50,6 +50,11 @@ STUDIES: dict[str, Study] = {
     "default-flap": wings.default_flap,
     "flap": wings.flap,
     "three-airfoils": wings.three_airfoils,
+    "sphere": spatial.sphere,
+    "sphere-shedding": spatial.sphere_shedding,
+    "torus": spatial.torus,
+    "finite-plate": spatial.finite_plate,
+    "taylor-green": spatial.taylor_green,
 }
 
 

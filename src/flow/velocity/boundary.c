@@ -77,7 +77,6 @@ static void add_inflow_along(const VelocityFlow *flow, const Driving *driving, i
 
 static GhostRule rule_along(SideCondition condition)
 {
-  if (condition == SIDE_UNBOUNDED) return straight;
   return condition == SIDE_WALL || condition == SIDE_INFLOW ? opposed : mirrored;
 }
 
@@ -87,7 +86,7 @@ void boundary_fill_velocity(const VelocityFlow *flow, int level, const Driving *
     for (int component = 0; component < 3; component++) {
       const int axis = side / 2, end = side % 2;
       const SideCondition condition = flow->base.grid.sides[axis][end];
-      GhostRule rule = rule_along(condition);
+      GhostRule rule = condition == SIDE_UNBOUNDED ? straight : rule_along(condition);
       if (component == axis) continue;
       if (condition == SIDE_WALL)
         rule.constant = 2 * vector_component(boundary_wall_velocity(driving, axis, end), component);
@@ -96,14 +95,13 @@ void boundary_fill_velocity(const VelocityFlow *flow, int level, const Driving *
     }
 }
 
+/* An unbounded side is given its vorticity, so for a change it acts as a slip side. */
 void boundary_fill_change(const VelocityFlow *flow, int component, double *change)
 {
   for (int side = 0; side < 6; side++) {
     const int axis = side / 2, end = side % 2;
-    const SideCondition condition = flow->base.grid.sides[axis][end];
-    const GhostRule through = condition == SIDE_WALL || condition == SIDE_SLIP ? held : straight;
-    fill_layer(&flow->pencils, axis, end, axis == component, axis == component ? through : rule_along(condition),
-               change);
+    const GhostRule along = rule_along(flow->base.grid.sides[axis][end]);
+    fill_layer(&flow->pencils, axis, end, axis == component, axis == component ? held : along, change);
   }
 }
 
