@@ -45,8 +45,9 @@ def test_a_disc_lands_and_the_floor_takes_over_from_the_fluid(alula):
 def squeeze(cells, bottom="wall"):
     """A disc that nears the floor at a speed of 0.2, in creeping flow."""
     disc = {"shape": DISC["shape"], "position": [0.013, 0.7], "motion": {"y": "-0.2*t"}}
+    sides = {"left": "wall", "right": "wall", "top": "wall", "bottom": bottom}
     return box({"disc": disc}, flow={"viscosity": 1}, time={"end": 0.98, "step": 0.004}, contact={"roughness": 0.001},
-               grid={"spacing": 1 / cells, "boundary": {"left": "wall", "right": "wall", "top": "wall", "bottom": bottom}})
+               grid={"spacing": 1 / cells, "boundary": sides})
 
 
 @pytest.mark.parametrize("cells", [16, 32])
@@ -99,8 +100,9 @@ def mixture(**changes):
     return merged(box(bodies, flow={"viscosity": 0.01}, time={"end": 1, "step": 0.02}), changes)
 
 
-@pytest.mark.parametrize("changes", [{}, {"coupling": {"method": "explicit", "passes": 2}}, {"time": {"scheme": "implicit"}},
-                                     {"coupling": {"no_slip": "plain"}}], ids=["exact", "explicit", "implicit", "plain"])
+@pytest.mark.parametrize("changes", [
+    {}, {"coupling": {"method": "explicit", "passes": 2}}, {"time": {"scheme": "implicit"}},
+    {"coupling": {"no_slip": "plain"}}], ids=["exact", "explicit", "implicit", "plain"])
 def test_contact_is_the_same_on_any_ranks_and_across_a_resume(alula, changes):
     case = mixture(**changes)
     whole = alula.run(case).history

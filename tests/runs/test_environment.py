@@ -8,7 +8,8 @@ from harness import cylinder
 pytest.importorskip("gymnasium")
 pytestmark = pytest.mark.filterwarnings("ignore")
 
-CASE = cylinder(inputs={"spin": 0}, coupling={"cache": "none"}, bodies={"cylinder": {"motion": {"angle": {"rate": "spin"}}}})
+CASE = cylinder(inputs={"spin": 0}, coupling={"cache": "none"},
+                bodies={"cylinder": {"motion": {"angle": {"rate": "spin"}}}})
 
 
 def make(inputs=None, probes=("cl", ("v", [[1, 0], [1.5, 0.2]])), **options):
@@ -43,8 +44,9 @@ def test_a_blow_up_ends_the_episode_and_not_the_training():
     assert not environment.step([-1])[2]
 
 
-@pytest.mark.parametrize("options, words", [({"inputs": ["turn"]}, "no input 'turn'"), ({"probes": ["v"]}, "no column 'v'"),
-                                            ({"start": 0.4}, "not before time.end")])
+@pytest.mark.parametrize("options, words", [
+    ({"inputs": ["turn"]}, "no input 'turn'"), ({"probes": ["v"]}, "no column 'v'"),
+    ({"start": 0.4}, "not before time.end")])
 def test_a_wrong_name_or_time_is_refused(options, words):
     with pytest.raises(InputError, match=words):
         make(**options)

@@ -19,6 +19,7 @@ FREE = {"x": "free", "y": "free", "angle": "free"}
 ROD = {"shape": {"type": "circle", "diameter": 1}}
 PLATE = {"shape": {"type": "plate", "length": 1}, "position": [-0.5, 0]}
 BOX = {"x": [-2, 2], "y": [-2, 2], "levels": None}
+CHANNEL = {"bottom": "wall", "top": "wall"}
 AUTOMATIC = {"step": None}
 
 
@@ -31,16 +32,17 @@ CASES = {
     "rate": steered(ROD | {"motion": {"angle": {"rate": "100*a"}}}, time=AUTOMATIC),
     "position": steered(ROD | {"motion": {"y": "0.02*a"}}, time=AUTOMATIC),
     "stream": steered(ROD, flow={"freestream": [1, "0.2*a"]}),
-    "spring": steered(ROD | {"density": 2, "motion": {"y": {"stiffness": "3 + a", "initial": 0.1}}}, grid={"follow": "body"},
-                      time=AUTOMATIC),
+    "spring": steered(ROD | {"density": 2, "motion": {"y": {"stiffness": "3 + a", "initial": 0.1}}},
+                      grid={"follow": "body"}, time=AUTOMATIC),
     "beam": steered(PLATE | {"beam": {"bending": 0.1, "mass": 0.5, "curvature": "a*s"}}),
     "deform": steered(ROD | {"density": 1, "motion": FREE, "deform": {"y": "0.02*a*x^2"}}),
-    "fibres": steered(PLATE | {"fibers": {"stiffness": 5, "tether": 20, "rest_length": "1 + 0.1*a", "target": {"y": "0.1*a"}}}),
+    "fibres": steered(PLATE | {"fibers": {"stiffness": 5, "tether": 20, "rest_length": "1 + 0.1*a",
+                                          "target": {"y": "0.1*a"}}}),
     "solid": steered(ROD | {"solid": {"c1": 5, "density": 2}}, flow={"force": ["a*exp(-x^2 - y^2)", 0]}),
     "channel": steered(ROD, flow={"freestream": None, "inflow": ["(1 + a/4)*(1 - y^2/4)", 0]},
-                       grid=BOX | {"boundary": {"left": "inflow", "right": "outflow", "bottom": "wall", "top": "wall"}}),
+                       grid=BOX | {"boundary": CHANNEL | {"left": "inflow", "right": "outflow"}}),
     "mean": steered(ROD, flow={"freestream": None, "mean_velocity": ["1 + a/4", 0]},
-                    grid=BOX | {"boundary": {"left": "periodic", "right": "periodic", "bottom": "wall", "top": "wall"}}),
+                    grid=BOX | {"boundary": CHANNEL | {"left": "periodic", "right": "periodic"}}),
     "contact": steered(ROD | {"density": 3, "position": [0, -1.5], "motion": FREE}, contact={"friction": 0.5},
                        flow={"freestream": None, "gravity": [0, -1], "walls": {"bottom": "a"}},
                        grid=BOX | {"boundary": "walls"}),
@@ -142,7 +144,7 @@ def test_a_position_that_jumps_is_ramped(given, ramp):
 
 
 def test_a_step_that_is_taken_again_has_the_inputs_that_the_earlier_ones_had():
-    """The last value makes the step overshoot. It is then retaken from a copy, which `restore` has just renewed or not."""
+    """The last value makes the step overshoot. It is retaken from a copy, which `restore` has renewed or not."""
     def drive(renews):
         with Simulation(CASES["stream"], {"time.step": None}) as sim:
             play(sim, [0.2, 1, -1, 0.5])
@@ -211,8 +213,11 @@ def test_simulations_side_by_side_and_in_threads_keep_apart():
     names = ["rate", "beam", "channel"]
     alone = {name: play(Simulation(CASES[name]), [0.1, 0.5, 1]) for name in names}
     together = {}
-    threads = [threading.Thread(target=lambda name=name: together.update({name: play(Simulation(CASES[name]), [0.1, 0.5, 1])}))
-               for name in names]
+
+    def drive(name):
+        together[name] = play(Simulation(CASES[name]), [0.1, 0.5, 1])
+
+    threads = [threading.Thread(target=drive, args=[name]) for name in names]
     for thread in threads:
         thread.start()
     for thread in threads:
@@ -239,8 +244,10 @@ def test_bad_arguments_change_nothing(tmp_path):
         (tmp_path / "file").write_text("")
         Simulation(CASES["rate"], output=tmp_path / "file" / "out")
     with Simulation(CASES["rate"]) as sim, Simulation(CASES["rate"]) as other:
-        for words, call in [("no input 'b'", lambda: sim.inputs.update(b=1)), ("finite", lambda: sim.inputs.update(a=np.nan)),
-                            ("no field 'w'", lambda: sim.probe("w", [0, 0])), ("2 coordinates", lambda: sim.probe("u", [0])),
+        for words, call in [("no input 'b'", lambda: sim.inputs.update(b=1)),
+                            ("finite", lambda: sim.inputs.update(a=np.nan)),
+                            ("no field 'w'", lambda: sim.probe("w", [0, 0])),
+                            ("2 coordinates", lambda: sim.probe("u", [0])),
                             ("no level 3", lambda: sim.field("u", 3)), ("another", lambda: sim.restore(other.save())),
                             ("-1 steps", lambda: sim.step(-1))]:
             with pytest.raises(InputError, match=words):
@@ -286,7 +293,8 @@ def test_a_thousand_creations_and_resets_leak_nothing(tmp_path):
 
     def cycles(count):
         for n in range(count):
-            with Simulation(cases[n % len(cases)], output=tmp_path / "out" if n % 50 == 0 else None, overwrite=True) as sim:
+            output = tmp_path / "out" if n % 50 == 0 else None
+            with Simulation(cases[n % len(cases)], output=output, overwrite=True) as sim:
                 state = sim.save()
                 play(sim, [0.5])
                 sim.restore(state)

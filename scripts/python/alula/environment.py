@@ -1,4 +1,4 @@
-"""A Gymnasium environment, for learning to control a flow. It needs the gymnasium package, as nothing else here does."""
+"""A Gymnasium environment, for learning to control a flow. Only this module needs the gymnasium package."""
 from __future__ import annotations
 
 import os
@@ -19,10 +19,10 @@ Probe = Union[str, Tuple[str, ArrayLike]]
 class Environment(gymnasium.Env):  # type: ignore[misc]  # where gymnasium is absent, its classes have no types
     """Each action sets the inputs, and holds them for `steps` steps of the simulation.
 
-    `inputs` gives each one's least and greatest value, or is a list of names whose range is -1 to 1. An action's entries
-    run from -1 to 1 over those ranges. An observation holds the `probes`, in order. `reward` is called after every step
-    of the simulation, and an action earns the mean over time. Episodes start from the flow at the time `start`, which is
-    computed once, and are truncated at time.end. A blow-up ends one, with `failure_reward`.
+    `inputs` gives each one's least and greatest value, or is a list of names whose range is -1 to 1. An action's
+    entries run from -1 to 1 over those ranges. An observation holds the `probes`, in order. `reward` is called after
+    every step of the simulation, and an action earns the mean over time. Episodes start from the flow at the time
+    `start`, which is computed once, and are truncated at time.end. A blow-up ends one, with `failure_reward`.
     """
     metadata: dict[str, Any] = {"render_modes": []}
 

@@ -57,7 +57,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
 
 
 def locate() -> str:
-    """$ALULA_LIBRARY; the one installed with this package; one beside $ALULA, or in a checkout's build; the system's."""
+    """$ALULA_LIBRARY; this package's own; one beside $ALULA, or in a checkout's build; the system's."""
     if chosen := os.environ.get("ALULA_LIBRARY"):
         return chosen
     package = Path(__file__).resolve().parent

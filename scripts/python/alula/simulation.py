@@ -133,8 +133,8 @@ class Simulation:
     """A case, set up at time 0.
 
     `case` is a file's path or a dictionary, and `settings` change it by dotted keys, as --set does. With `output`, the
-    directory gets all that `alula run` writes; `overwrite` and `resume` are its flags. `comm` is mpi4py's, and by default
-    the whole job. On several ranks, all of them make the same calls, and get the same results.
+    directory gets all that `alula run` writes; `overwrite` and `resume` are its flags. `comm` is mpi4py's, and by
+    default the whole job. On several ranks, all of them make the same calls, and get the same results.
 
     Errors are InputError, NumericalError and OSError.
     """

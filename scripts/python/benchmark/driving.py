@@ -45,6 +45,6 @@ def python(bench: Bench) -> None:
             sim.restore(start)
             rounds.append((command, seconds(step_and_read, STEPS), seconds(reset_and_step, STEPS // 10)))
     command, driven, reset = np.min(rounds, axis=0)
-    show("a step from Python, with ten velocity probes ÷ alula run's", f"{driven / command:.2f} ({1e3 * driven:.2f} ms)",
-         "under 1.1")
+    show("a step from Python, with ten velocity probes ÷ alula run's",
+         f"{driven / command:.2f} ({1e3 * driven:.2f} ms)", "under 1.1")
     show("a reset, and what it adds to the next step, in steps", f"{reset / command - 1:.2f}", "under 2")

@@ -30,14 +30,14 @@ def two_discs(lab: Lab) -> Iterator[Finding]:
         if (curve := lab.curve(f"*fig6b-{name}-particle.csv")) is not None:
             axes.plot(*curve, "k.")
             published = np.interp(time, *curve[:, np.argsort(curve[0])])
-            yield Finding(f"{name} disc: largest relative difference in speed", np.abs(speed / published - 1)[drafting].max(),
-                          source=UHLMANN, bounds=(0, 0.05))
+            yield Finding(f"{name} disc: largest relative difference in speed",
+                          np.abs(speed / published - 1)[drafting].max(), source=UHLMANN, bounds=(0, 0.05))
         yield Finding(f"{name} disc: last height, in radii", 2 * (height + history[f"{name}.y"][-1]) / DIAMETER,
                       bounds=(0.99, 1.01))
     yield Finding("time at which they touch", time[np.argmax(history["leading.contact_fy"] != 0)])
     yield Finding("deepest overlap, in diameters", max(-gap.min(), 0), bounds=(0, 1e-3))
-    yield Finding("how far their line turns as they tumble, degrees", np.degrees(np.abs(np.arctan2(across, above))).max(),
-                  bounds=(90, 180))
+    yield Finding("how far their line turns as they tumble, degrees",
+                  np.degrees(np.abs(np.arctan2(across, above))).max(), bounds=(90, 180))
     axes.set(xlabel="time, s", ylabel="speed of fall, cm/s")
     axes.legend()
     lab.save(figure)
