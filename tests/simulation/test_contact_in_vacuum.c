@@ -24,7 +24,10 @@ static Vacuum vacuum_create(const char *gravity, const char *contact, const char
                     gravity, CELL, contact, bodies);
   Diagnostics found = {0};
   Case *spec = case_parse("case.yaml", text, NULL, 0, &found);
-  if (!spec) fail_msg("%s", diagnostics_join(&found, true));
+  if (!spec) {
+    fail_msg("%s", diagnostics_join(&found, true));
+    abort(); /* cmocka does not declare that a failure never returns */
+  }
   diagnostics_clear(&found);
   free(text);
   const Wall wall = {WALL_NO_SLIP, NULL};

@@ -212,6 +212,7 @@ void gap_profile_fill(GapProfile *profile, const Encounter *encounter)
   const Skin *source = encounter->source;
   GapSample sample;
   profile->count = 0;
+  if (source->count == 0) return;
   if (encounter->target) list_near_segments(profile, encounter);
   if (encounter->target && profile->near_count == 0) return;
   int start = 0;
