@@ -102,6 +102,16 @@ def test_a_bare_hub_reports_its_rotors_total_torque(alula):
     alula.command("plot", "case.out")
 
 
+def test_a_load_turns_a_bare_hub_under_the_automatic_step(alula):
+    """The hub has no size or mass of its own from which to estimate the speed that the load gives."""
+    automatic = alula.run(rotor({"load": 1.5}, time={"step": None}))
+    fixed = alula.run(rotor({"load": 1.5}), name="fixed")
+    for results in automatic, fixed:
+        assert all(np.isfinite(column).all() for column in results.history.values())
+        assert results.summary["warnings"] == []
+    assert automatic.history["hub.angle"][-1] == pytest.approx(fixed.history["hub.angle"][-1], rel=0.002)
+
+
 def test_joints_give_the_same_on_two_ranks_and_across_a_resume(alula):
     flapping = {"motion": {"angle": {"stiffness": "0.02*(1 + t)", "load": "-q^3", "limits": [-3, 3]}}}
     case = merged(rotor({"load": "1.5*cos(8*t) - 0.1*rate"}, time={"end": 1, "step": 0.01}),

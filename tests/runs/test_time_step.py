@@ -69,6 +69,18 @@ def test_a_beam_follows_the_modes_that_carry_energy(alula):
         assert np.ptp(automatic[column]) == pytest.approx(np.ptp(short[column]), rel=0.02)
 
 
+@pytest.mark.parametrize("bending", [1, 500])
+def test_a_tilted_beam_at_rest_does_not_shorten_the_step(alula, bending):
+    """Rounding stirs it, which is no vibration to follow. One that lies along the grid is exactly still."""
+    def history(angle):
+        beam = {"shape": PLATE, "angle": angle, "beam": {"bending": bending, "mass": 1}}
+        return alula.run(still(beam, end=1), name=f"at{angle}", timeout=60).history
+
+    level, tilted = history(0), history(35)
+    assert len(tilted["step"]) <= 1.1 * len(level["step"])
+    assert np.ptp(tilted["b.tip_y"]) < 1e-10
+
+
 def test_a_shaken_cylinder_feels_stokes_force(alula):
     history = alula.run(still({"motion": {"y": SHAKE}}, end=0.4, grid={"spacing": 1 / 32})).history
     assert np.abs(history["b.fy"][history["time"] > 0.3]).max() == pytest.approx(4.76, rel=0.02)
