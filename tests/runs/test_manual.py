@@ -51,8 +51,9 @@ def test_the_exit_statuses_are_those_of_the_help(shared_alula):
     assert first_cells(sections(DOCS / "commands.md")["Exit status"]) == statuses
 
 
-def test_the_variables_are_those_that_the_program_reads():
+def test_the_variables_are_those_that_the_program_and_the_package_read():
     names = {name for source in (ROOT / "src").rglob("*.c") for name in re.findall(r'\("(ALULA_\w+)"\)', read(source))}
+    names.update(re.findall(r'\("(ALULA_\w+)"\)', read(ROOT / "scripts" / "python" / "alula" / "library.py")))
     assert set(first_cells(sections(DOCS / "commands.md")["Environment"])) == {f"`{name}`" for name in names}
 
 
