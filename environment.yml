@@ -20,14 +20,14 @@ dependencies:
   - muparser
   - yaml
   # Plotting. The parallel h5py would start MPI whenever it is imported.
-  - python=3.13
+  - python=3.12
   - h5py=*=nompi*
   - matplotlib-base
   - numpy
   - pillow
   # Testing.
   - cmocka
-  - gymnasium
+  - gymnasium>=1 # the checker of 0.26 fails under NumPy 2
   - mpi4py
   - pytest
   - scipy
