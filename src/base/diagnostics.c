@@ -51,6 +51,15 @@ void diagnose_warning(Diagnostics *found, Location where, const char *format, ..
   va_end(arguments);
 }
 
+void diagnostics_add_warnings(Diagnostics *found, const Diagnostics *other)
+{
+  for (const Diagnostic *item = other->items; item < other->items + other->count; item++) {
+    if (item->is_error || ++found->warnings > DIAGNOSTICS_KEPT || already_found(found, item->text)) continue;
+    found->items = reallocate(found->items, (size_t)found->count + 1, sizeof *found->items);
+    found->items[found->count++] = (Diagnostic){false, string_copy(item->text)};
+  }
+}
+
 static char *append_line(char *text, const char *line)
 {
   char *longer = string_format("%s%s%s", text, *text ? "\n" : "", line);

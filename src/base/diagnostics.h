@@ -27,6 +27,9 @@ void diagnose_error(Diagnostics *found, Location where, const char *format, ...)
 void diagnose_warning(Diagnostics *found, Location where, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* Add the warnings of another list. */
+void diagnostics_add_warnings(Diagnostics *found, const Diagnostics *other);
+
 /* The errors, or the warnings, one a line with no last newline. The caller frees it. */
 char *diagnostics_join(const Diagnostics *found, bool errors);
 void diagnostics_clear(Diagnostics *found);

@@ -71,6 +71,7 @@ static PetscErrorCode visit_state(void *context, Archive *archive)
   PetscCall(archive->numbers(archive, "output/bookmark", (double *)&results->mark, sizeof(Bookmark) / sizeof(double)));
   PetscCall(archive->numbers(archive, "output/seconds", results->spent.part, SECONDS_COUNT));
   PetscCall(simulation_archive(results->simulation, archive));
+  PetscCall(simulation_archive_wanted(results->simulation, archive));
   PetscCall(mean_fields_archive(results->means, archive));
   PetscFunctionReturn(0);
 }

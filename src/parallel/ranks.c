@@ -55,6 +55,24 @@ PetscErrorCode ranks_all(MPI_Comm comm, bool *holds)
   PetscFunctionReturn(0);
 }
 
+/* A bit differs if it is set on one rank, and its complement on another. */
+PetscErrorCode ranks_compare(MPI_Comm comm, const uint64_t *marks, int count, int *differing)
+{
+  uint64_t bits[RANKS_MOST_MARKS][2];
+
+  PetscFunctionBeginUser;
+  *differing = count;
+  if (is_alone(comm)) PetscFunctionReturn(0);
+  for (int n = 0; n < count; n++) {
+    bits[n][0] = marks[n];
+    bits[n][1] = ~marks[n];
+  }
+  PetscCallMPI(MPI_Allreduce(MPI_IN_PLACE, bits, 2 * count, MPI_UINT64_T, MPI_BOR, comm));
+  for (int n = count - 1; n >= 0; n--)
+    if (bits[n][0] & bits[n][1]) *differing = n;
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode ranks_sum(MPI_Comm comm, double *values, size_t count)
 {
   const size_t most = MOST_BYTES / sizeof *values;

@@ -10,6 +10,7 @@
 
 #include <petscsys.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 /* Give every rank the first rank's values. */
 PetscErrorCode ranks_agree(MPI_Comm comm, double *values, size_t count);
@@ -37,6 +38,10 @@ PetscErrorCode ranks_agree_on_copies(MPI_Comm comm, const Copy *copies, size_t c
 
 /* Leave `holds` true only if it is so on every rank. */
 PetscErrorCode ranks_all(MPI_Comm comm, bool *holds);
+
+/* Find the first of `count` marks, such as hashes, that is not the same on every rank; `count` if all are. */
+enum { RANKS_MOST_MARKS = 4 };
+PetscErrorCode ranks_compare(MPI_Comm comm, const uint64_t *marks, int count, int *differing);
 
 /* Add up the ranks' values, in place. The sums are not agreed on. */
 PetscErrorCode ranks_sum(MPI_Comm comm, double *values, size_t count);

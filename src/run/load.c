@@ -4,9 +4,11 @@
 #include "estimate_memory.h"
 #include "output/files.h"
 #include "output/layout.h"
+#include "parallel/ranks.h"
 #include "run.h"
 #include "simulation/preflight.h"
 #include "sweep/manifest.h"
+#include "text/text.h"
 
 static void pass_on_warnings(const Diagnostics *found, Diagnostics *warnings)
 {
@@ -45,6 +47,28 @@ PetscErrorCode run_load_case(MPI_Comm comm, CaseRequest request, Diagnostics *wa
   return code;
 }
 
+PetscErrorCode run_refuse_difference(const char *what)
+{
+  return failure_raise(FAILURE_INPUT,
+                       "alula: the ranks that share this simulation differ in %s; make that the same on all of them, "
+                       "or give each a simulation of its own, as with comm=MPI.COMM_SELF",
+                       what);
+}
+
+static PetscErrorCode require_same_case(MPI_Comm comm, const Case *spec)
+{
+  int ranks, differing;
+
+  PetscFunctionBeginUser;
+  PetscCallMPI(MPI_Comm_size(comm, &ranks));
+  if (ranks == 1) PetscFunctionReturn(0);
+  char *text = case_to_yaml(spec);
+  const uint64_t hash = text_hash(text, strlen(text));
+  free(text);
+  PetscCall(ranks_compare(comm, &hash, 1, &differing));
+  PetscFunctionReturn(differing == 0 ? run_refuse_difference("the case or its settings") : 0);
+}
+
 PetscErrorCode run_admit_case(MPI_Comm comm, CaseRequest request, Diagnostics *warnings, Case **spec)
 {
   int rank;
@@ -52,6 +76,7 @@ PetscErrorCode run_admit_case(MPI_Comm comm, CaseRequest request, Diagnostics *w
   PetscFunctionBeginUser;
   PetscCallMPI(MPI_Comm_rank(comm, &rank));
   PetscErrorCode code = run_load_case(comm, request, warnings, spec);
+  if (!code) code = require_same_case(comm, *spec);
   if (!code) code = estimate_admit(comm, *spec, warnings);
   for (int i = 0; rank == 0 && !request.is_quiet && i < warnings->count; i++)
     (void)fprintf(stderr, "%s\n", warnings->items[i].text);

@@ -72,8 +72,6 @@ static PetscErrorCode set_up(Run *run)
   if (continues) {
     PetscCall(results_restore(run->results, &run->spent));
     PetscCall(require_end_ahead(run));
-    for (Input *input = run->spec->inputs->items; input < run->spec->inputs->items + run->spec->inputs->count; input++)
-      input->wanted = input->course.to;
   } else {
     PetscCall(run_start_simulation(run->comm, run->spec, run->simulation));
   }
@@ -275,6 +273,18 @@ static void run_free(Run *run)
   free(run);
 }
 
+/* Idle ranks have not read the checkpoint. */
+static PetscErrorCode share_wanted(const Run *run)
+{
+  Inputs *inputs = run->spec->inputs;
+  if (inputs->count == 0) return 0;
+  double *wanted = inputs_copy_wanted(inputs);
+  const PetscErrorCode code = run_share(run, 0, wanted, (size_t)inputs->count);
+  inputs_want(inputs, wanted);
+  free(wanted);
+  return code;
+}
+
 PetscErrorCode run_open(MPI_Comm comm, const Case *spec, RunOptions options, Run **opened)
 {
   Run *run = ALLOCATE(1, Run);
@@ -291,6 +301,7 @@ PetscErrorCode run_open(MPI_Comm comm, const Case *spec, RunOptions options, Run
   run->view.values = ALLOCATE(run->view.columns.count, double);
   if (!code && run_works(run)) update_view(run);
   code = run_share_view(run, code);
+  if (!code) code = share_wanted(run);
   if (code) {
     release(run, true);
     run_free(run);
@@ -300,17 +311,23 @@ PetscErrorCode run_open(MPI_Comm comm, const Case *spec, RunOptions options, Run
   PetscFunctionReturn(code);
 }
 
-PetscErrorCode run_close(Run **closed, RunOutcome *outcome)
+PetscErrorCode run_shut_down(Run *run, RunOutcome *outcome)
 {
-  Run *run = *closed;
-  if (!run) return 0;
+  if (!run || run->is_shut_down) return 0;
+  run->is_shut_down = true;
   RunOutcome ending = run->failure ? RUN_FAILED : run->view.is_finished ? RUN_FINISHED : RUN_STOPPED;
   PetscErrorCode code = run->results ? close_books(run, &ending) : 0;
   progress_end(&run->progress, ending, run->options.directory, code ? failure_message() : NULL);
   release(run, code != 0);
   code = run_share(run, run->failure ? 0 : code, NULL, 0);
   if (outcome) *outcome = code ? RUN_FAILED : ending;
-  run_free(run);
+  return code;
+}
+
+PetscErrorCode run_close(Run **closed, RunOutcome *outcome)
+{
+  const PetscErrorCode code = run_shut_down(*closed, outcome);
+  if (*closed) run_free(*closed);
   *closed = NULL;
   return code;
 }

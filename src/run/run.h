@@ -23,9 +23,12 @@ typedef struct {
  * NULL. Warnings are added to `warnings`. Collective. */
 PetscErrorCode run_load_case(MPI_Comm comm, CaseRequest request, Diagnostics *warnings, Case **spec);
 
-/* The same before a single run on `comm`: also refuse a case that cannot fit in memory, add the advice to the first
- * rank's warnings, and print them. Collective. */
+/* The same before a single run on `comm`: also refuse a case that differs between ranks or cannot fit in memory, add
+ * the advice to the first rank's warnings, and print them. Collective. */
 PetscErrorCode run_admit_case(MPI_Comm comm, CaseRequest request, Diagnostics *warnings, Case **spec);
+
+/* Raise FAILURE_INPUT, to say that the ranks differ in `what`. */
+PetscErrorCode run_refuse_difference(const char *what);
 
 /* Where a case's results go unless -o is given. The caller frees it. */
 char *run_default_directory(const char *case_path);
@@ -65,6 +68,9 @@ PetscErrorCode run_open(MPI_Comm comm, const Case *spec, RunOptions options, Run
 /* Write the closing files, or keep what can be kept after a failed step, which is not reported again. Whatever happens,
  * it frees all that the run took, the directory's lock included. The run and `outcome` may be NULL. */
 PetscErrorCode run_close(Run **closed, RunOutcome *outcome);
+
+/* All of that which needs MPI. Afterwards the view can still be read, and run_close only frees memory. */
+PetscErrorCode run_shut_down(Run *run, RunOutcome *outcome);
 
 /* So many steps, which may pass time.end; and steps until that, or until a stop is requested. */
 PetscErrorCode run_steps(Run *run, long count);

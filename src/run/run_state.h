@@ -11,7 +11,7 @@ struct Run {
   const Case *spec;
   RunOptions options;
   DirectoryLock *lock;
-  bool made_directory;
+  bool made_directory, is_shut_down;
   Simulation *simulation;
   Results *results; /* NULL if there is no directory */
   Progress progress;

@@ -59,14 +59,12 @@ static void copy_view(const RunView *from, int count, RunView *to)
 
 PetscErrorCode run_save(Run *run, RunState **saved)
 {
-  const Inputs *inputs = run->spec->inputs;
   PetscErrorCode code = run_require_sound(run);
   if (code) return code;
   RunState *state = *saved = ALLOCATE(1, RunState);
   state->view.values = ALLOCATE(run->view.columns.count, double);
   copy_view(&run->view, run->view.columns.count, &state->view);
-  state->wanted = ALLOCATE(inputs->count, double);
-  for (int i = 0; i < inputs->count; i++) state->wanted[i] = inputs->items[i].wanted;
+  state->wanted = inputs_copy_wanted(run->spec->inputs);
   state->cut_count = run->cut_count;
   if (run_works(run)) code = simulation_archive(run->simulation, memory_archive_open(&state->simulation, false));
   if (!code && run->results) code = results_archive(run->results, memory_archive_open(&state->results, false));
@@ -101,14 +99,13 @@ static PetscErrorCode load(Run *run, const RunState *state)
 
 PetscErrorCode run_restore(Run *run, const RunState *state)
 {
-  Inputs *inputs = run->spec->inputs;
   PetscErrorCode code = run->options.directory ? cut_files_back(run, state) : 0;
   if (code) return code;
+  inputs_want(run->spec->inputs, state->wanted);
   run->failure = code = run_share(run, run_works(run) ? load(run, state) : 0, NULL, 0);
   free(run->failure_message);
   run->failure_message = code ? string_copy(failure_message()) : NULL;
   copy_view(&state->view, run->view.columns.count, &run->view);
-  for (int i = 0; i < inputs->count; i++) inputs->items[i].wanted = state->wanted[i];
   return code;
 }
 

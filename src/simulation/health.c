@@ -143,6 +143,7 @@ void simulation_warnings(const Simulation *sim, Diagnostics *found)
 {
   const Case *spec = sim->spec;
   const Alert cfl = sim->health.cfl, vibration = sim->health.vibration;
+  diagnostics_add_warnings(found, &sim->input_checks.warnings);
   if (sim->health.upgrade_time > 0)
     diagnose_warning(found, (Location){.file = spec->path},
                      "up to t = %g this run was made by an earlier version, whose power and pressure were less "

@@ -9,25 +9,24 @@ static const double NOTICEABLE_CHANGE = 0.01, LARGEST_CHANGE = 0.1;
 /* In cells: markers any closer make the forces ill-conditioned, and any further apart let fluid through. */
 static const double NARROWEST_GAP = 0.7, WIDEST_GAP = 2;
 
-static void check_gap(const BodySpec *body, const char *key, Location where, DeformationExtreme stretch,
+/* Returns whether it warned. */
+static bool check_gap(const BodySpec *body, const char *key, Location where, DeformationExtreme stretch,
                       Diagnostics *found)
 {
   const double gap = stretch.value * body->marker_spacing;
-  if (stretch.value == 1 || (stretch.value < 1 ? gap >= NARROWEST_GAP : gap <= WIDEST_GAP)) return;
+  if (stretch.value == 1 || (stretch.value < 1 ? gap >= NARROWEST_GAP : gap <= WIDEST_GAP)) return false;
   diagnose_warning(found, where, "%s puts the markers near (%.4g, %.4g) %.2g cells apart at t = %.4g, so %s", key,
                    stretch.place.x, stretch.place.y, gap, stretch.time,
                    stretch.value < 1
                        ? "the forces may be ill-conditioned; raise shape.marker_spacing, or squeeze it less"
                        : "fluid may leak between them; lower shape.marker_spacing, or stretch it less");
+  return true;
 }
 
-void preflight_check_deform(const Case *spec, const BodySpec *body, Diagnostics *found)
+static void judge(const BodySpec *body, DeformationSurvey survey, const char *key, Location where,
+                  DeformWarnings *given, Diagnostics *found)
 {
-  if (body->kind != BODY_DEFORMING) return;
-  const DeformationSurvey survey = deformation_survey(body, spec->grid.spacing);
   const DeformationExtreme undefined = survey.undefined, area = survey.area_change, fold = survey.least_area;
-  char *key = string_format("bodies.%s.deform", body->name);
-  const Location where = case_locate(spec, key);
   if (undefined.value > 0) {
     diagnose_error(
         found, where,
@@ -43,13 +42,28 @@ void preflight_check_deform(const Case *spec, const BodySpec *body, Diagnostics 
     diagnose_error(found, where, "%s turns the shape inside out near (%.4g, %.4g) at t = %.4g; bend it less sharply",
                    key, fold.place.x, fold.place.y, fold.time);
   } else {
-    if (fabs(area.value) > NOTICEABLE_CHANGE)
+    if (fabs(area.value) > NOTICEABLE_CHANGE && !given->area) {
+      given->area = true;
       diagnose_warning(found, where,
                        "%s changes the area by %+.3g%% at t = %.4g; the shape is scaled about its centroid to keep its "
                        "area, which changes its lengths by up to %.2g%%",
                        key, 100 * area.value, area.time, 100 * fabs(1 / sqrt(1 + area.value) - 1));
-    check_gap(body, key, where, survey.least_stretch, found);
-    check_gap(body, key, where, survey.most_stretch, found);
+    }
+    given->squeeze = given->squeeze || check_gap(body, key, where, survey.least_stretch, found);
+    given->stretch = given->stretch || check_gap(body, key, where, survey.most_stretch, found);
   }
+}
+
+void preflight_check_deform(const Case *spec, const BodySpec *body, Diagnostics *found)
+{
+  if (body->kind != BODY_DEFORMING) return;
+  char *key = string_format("bodies.%s.deform", body->name);
+  judge(body, deformation_survey(body, spec->grid.spacing), key, case_locate(spec, key), &(DeformWarnings){0}, found);
   free(key);
+}
+
+void preflight_check_deform_at(const Case *spec, const BodySpec *body, double time, const char *subject, Location where,
+                               DeformWarnings *given, Diagnostics *found)
+{
+  judge(body, deformation_survey_at(body, spec->grid.spacing, time), subject, where, given, found);
 }

@@ -4,7 +4,7 @@
 #include "prescribed.h"
 #include "structure/measures.h"
 
-enum { POINTS = 2000, TIME_STRIDE = 32 };
+enum { POINTS = 2000, TIME_STRIDE = 32, MOST_TIMES = TIME_SAMPLES / TIME_STRIDE + 1 };
 
 /* Of the flux through the inflows: how much may be unaccounted for. */
 static const double MOST_IMBALANCE = 2e-3;
@@ -31,8 +31,9 @@ const Body *body_covering(const Structure *structure, Vector place)
 
 /* The flux in through the inflows, and the sum of its sizes, at each of the times that are sampled. */
 typedef struct {
-  double net[TIME_SAMPLES / TIME_STRIDE + 1], gross[TIME_SAMPLES / TIME_STRIDE + 1];
-  double covered; /* the sum over those times of the sizes where bodies are */
+  double time[MOST_TIMES], net[MOST_TIMES], gross[MOST_TIMES];
+  int time_count, points; /* the latter on each side */
+  double covered;         /* the sum over those times of the sizes where bodies are */
   const Body *coverer;
 } InflowSurvey;
 
@@ -40,12 +41,12 @@ static void survey_side(const Case *spec, const Structure *structure, int axis, 
 {
   const Bounds side = grid_side(&spec->grid, axis, end);
   const Vector size = bounds_size(side), inward = vector_with((Vector){0}, axis, end ? -1 : 1);
-  for (int n = 0; n < POINTS; n++) {
-    const Vector place = vector_add_scaled(side.low, (n + 0.5) / POINTS, size);
+  for (int n = 0; n < survey->points; n++) {
+    const Vector place = vector_add_scaled(side.low, (n + 0.5) / survey->points, size);
     const Body *coverer = body_covering(structure, vector_add_scaled(place, spec->grid.spacing, inward));
-    for (int k = 0; k * TIME_STRIDE <= TIME_SAMPLES; k++) {
-      const Vector velocity = waveforms_value_at(flow_inflow(&spec->flow), place, sample_time(spec, k * TIME_STRIDE));
-      const double flux = vector_dot(velocity, inward) * vector_length(size) / POINTS;
+    for (int k = 0; k < survey->time_count; k++) {
+      const Vector velocity = waveforms_value_at(flow_inflow(&spec->flow), place, survey->time[k]);
+      const double flux = vector_dot(velocity, inward) * vector_length(size) / survey->points;
       survey->net[k] += flux;
       survey->gross[k] += fabs(flux);
       if (!coverer || flux == 0) continue;
@@ -55,22 +56,33 @@ static void survey_side(const Case *spec, const Structure *structure, int axis, 
   }
 }
 
+static void survey_inflows(const Case *spec, const Structure *structure, InflowSurvey *survey)
+{
+  for (int axis = 0; axis < spec->grid.dimension; axis++)
+    for (int end = 0; end < 2; end++)
+      if (spec->grid.sides[axis][end] == SIDE_INFLOW) survey_side(spec, structure, axis, end, survey);
+}
+
+static bool is_trapped(const Case *spec, const InflowSurvey *survey, int k)
+{
+  return !grid_has_side(&spec->grid, SIDE_OUTFLOW) && fabs(survey->net[k]) > MOST_IMBALANCE * survey->gross[k];
+}
+
 /* Inflows alone will do if they take out what they let in, as the sides of an exact solution do. */
 static void check_inflows(const Case *spec, const Structure *structure, Diagnostics *found)
 {
-  InflowSurvey survey = {0};
-  for (int axis = 0; axis < spec->grid.dimension; axis++)
-    for (int end = 0; end < 2; end++)
-      if (spec->grid.sides[axis][end] == SIDE_INFLOW) survey_side(spec, structure, axis, end, &survey);
+  InflowSurvey survey = {.time_count = MOST_TIMES, .points = POINTS};
+  for (int k = 0; k < MOST_TIMES; k++) survey.time[k] = sample_time(spec, k * TIME_STRIDE);
+  survey_inflows(spec, structure, &survey);
   double gross = 0, net = 0;
-  for (int k = 0; k * TIME_STRIDE <= TIME_SAMPLES; k++) {
+  for (int k = 0; k < MOST_TIMES; k++) {
     gross += survey.gross[k];
     net += survey.net[k];
-    if (grid_has_side(&spec->grid, SIDE_OUTFLOW) || !(fabs(survey.net[k]) > MOST_IMBALANCE * survey.gross[k])) continue;
+    if (!is_trapped(spec, &survey, k)) continue;
     diagnose_error(found, case_locate(spec, "grid.boundary"),
                    "grid.boundary has an inflow with no way out: at t = %.4g a net flux of %.3g enters; make a side an "
                    "outflow",
-                   sample_time(spec, k * TIME_STRIDE), survey.net[k]);
+                   survey.time[k], survey.net[k]);
     return;
   }
   if (survey.covered > MOST_IMBALANCE * gross)
@@ -108,6 +120,20 @@ static bool ever_flows(const Case *spec, int axis, int last_sample)
   return false;
 }
 
+static bool spans(const Body *body, int axis)
+{
+  return body->stands_on[axis][0] && body->stands_on[axis][1] && body->spec->kind == BODY_RIGID;
+}
+
+/* Whether the flow along an axis is forced to pass through the grid. */
+static bool is_forced_through(const Case *spec, int axis)
+{
+  const SideCondition *ends = spec->grid.sides[axis];
+  const bool is_fed = ends[0] == SIDE_INFLOW || ends[1] == SIDE_INFLOW;
+  return (is_fed && (ends[0] == SIDE_OUTFLOW || ends[1] == SIDE_OUTFLOW)) || axis_is_nested(ends) ||
+         (ends[0] == SIDE_PERIODIC && spec->flow.mean_velocity[0]);
+}
+
 /* A body that reaches from side to side is a dam or a piston. Unless the flow along `axis` is free, or the inflow
  * matches the body, the fluid would have to go through it. */
 static void check_not_blocking(const Case *spec, const Body *body, int axis, Diagnostics *found)
@@ -115,11 +141,10 @@ static void check_not_blocking(const Case *spec, const Body *body, int axis, Dia
   const SideCondition *ends = spec->grid.sides[axis];
   const Motion *motion = &body->spec->motion[axis];
   const bool is_fed = ends[0] == SIDE_INFLOW || ends[1] == SIDE_INFLOW;
-  const bool is_through = (is_fed && (ends[0] == SIDE_OUTFLOW || ends[1] == SIDE_OUTFLOW)) || axis_is_nested(ends) ||
-                          (ends[0] == SIDE_PERIODIC && spec->flow.mean_velocity[0]);
+  const bool is_through = is_forced_through(spec, axis);
   const bool is_sealed = !is_fed && ends[0] != SIDE_PERIODIC && !grid_has_side(&spec->grid, SIDE_INFLOW);
   const char *trouble = NULL;
-  if (!body->stands_on[1 - axis][0] || !body->stands_on[1 - axis][1] || body->spec->kind != BODY_RIGID) return;
+  if (!spans(body, 1 - axis)) return;
   if (motion->kind == MOTION_FIXED && is_through && ever_flows(spec, axis, TIME_SAMPLES))
     trouble = "so nothing can flow past it; leave a gap of several cells";
   else if (motion->kind != MOTION_FIXED && is_sealed && !ever_flows(spec, axis, TIME_SAMPLES))
@@ -139,4 +164,41 @@ void preflight_check_sides(const Case *spec, const Structure *structure, Diagnos
       check_not_blocking(spec, structure_body(structure, b), axis, found);
   }
   if (found->errors == errors) check_inflows(spec, structure, found);
+}
+
+static bool is_unsound(const Case *spec, const InflowSurvey *survey)
+{
+  return !isfinite(survey->gross[0]) || is_trapped(spec, survey, 0) ||
+         survey->covered > MOST_IMBALANCE * survey->gross[0];
+}
+
+/* A glance at a few points is enough for nearly every step. Only the full survey can refuse one. */
+void preflight_check_sides_at(const Case *spec, const Structure *structure, double time, const char *subject,
+                              Location where, Diagnostics *found)
+{
+  enum { GLANCE_POINTS = 64 };
+  for (int b = 0; b < spec->body_count; b++)
+    for (int axis = 0; axis < spec->grid.dimension; axis++)
+      if (spans(structure_body(structure, b), 1 - axis) && spec->bodies[b].motion[axis].kind == MOTION_FIXED &&
+          is_forced_through(spec, axis) && vector_component(prescribed_stream(spec, time), axis) != 0)
+        diagnose_error(found, where,
+                       "%s drives a flow at t = %.4g, but body '%s' reaches from side to side, so nothing can flow "
+                       "past it; leave a gap of several cells",
+                       subject, time, spec->bodies[b].name);
+  InflowSurvey survey = {.time = {time}, .time_count = 1, .points = GLANCE_POINTS};
+  survey_inflows(spec, structure, &survey);
+  if (!is_unsound(spec, &survey)) return;
+  survey = (InflowSurvey){.time = {time}, .time_count = 1, .points = POINTS};
+  survey_inflows(spec, structure, &survey);
+  if (!isfinite(survey.gross[0]))
+    diagnose_error(found, where, "%s has no finite value on part of an inflow at t = %.4g; keep it finite", subject,
+                   time);
+  else if (is_trapped(spec, &survey, 0))
+    diagnose_error(found, where,
+                   "%s has no way out: at t = %.4g a net flux of %.3g enters; balance the inflows, or make a side an "
+                   "outflow",
+                   subject, time, survey.net[0]);
+  else if (survey.coverer && is_unsound(spec, &survey))
+    diagnose_error(found, where, "%s blows into body '%s' at t = %.4g, which stands on its side; make it 0 there",
+                   subject, survey.coverer->spec->name, time);
 }

@@ -16,7 +16,7 @@ static void visit_motion(const Case *spec, const BodySpec *body, PrescribedVisit
                  {motion->damping_in_time, ".damping"}};
     for (size_t n = 0; n < LENGTH_OF(parts); n++) {
       char *key = string_format("bodies.%s.motion.%s%s", body->name, coordinate_name(c), parts[n].suffix);
-      visit(context, spec, (PrescribedFunction){parts[n].waveform, key, n == 0, body, c});
+      visit(context, spec, (PrescribedFunction){parts[n].waveform, key, n == 0, body, c, n >= 2});
       free(key);
     }
   }
@@ -38,7 +38,7 @@ static void visit_deformation(const Case *spec, const BodySpec *body, Prescribed
     char *key = string_format("bodies.%s.deform.%s", body->name, coordinate_name(c));
     for (int i = 0; i < DEFORM_WATCHED; i++)
       if (body->deform.watched[c][i])
-        visit(context, spec, (PrescribedFunction){body->deform.watched[c][i], key, true, body, c});
+        visit(context, spec, (PrescribedFunction){body->deform.watched[c][i], key, true, body, c, false});
     free(key);
   }
 }

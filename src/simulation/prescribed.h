@@ -11,6 +11,7 @@ typedef struct {
   bool is_path;
   const BodySpec *body; /* NULL for what drives the flow */
   Coordinate coordinate;
+  bool is_coefficient; /* a stiffness or a damping */
 } PrescribedFunction;
 
 typedef void (*PrescribedVisit)(void *context, const Case *spec, PrescribedFunction function);

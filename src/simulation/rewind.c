@@ -126,6 +126,7 @@ static PetscErrorCode step_with_retakes(Simulation *sim)
   PetscCall(require_tables(sim));
   if (copy_is_due(sim)) PetscCall(keep_copy(sim));
   PetscCall(note_targets(sim));
+  PetscCall(simulation_check_targets(sim));
   if (sim->report.step == 0 && sim->spec->time.step == 0 && has_vibrations(sim)) PetscCall(rehearse_start(sim));
   PetscCall(take_steps(sim, 1));
   PetscCall(simulation_check(sim));

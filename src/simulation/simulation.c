@@ -81,6 +81,7 @@ PetscErrorCode simulation_destroy(Simulation **destroyed)
   step_control_destroy(&sim->control);
   free(sim->copy.values);
   free(sim->targets);
+  input_checks_clear(&sim->input_checks);
   free(sim->impulses);
   free(sim->forces);
   free(sim);
@@ -158,6 +159,19 @@ static PetscErrorCode archive_bodies(Simulation *sim, Archive *archive)
   return code;
 }
 
+/* A checkpoint of format 1 has none. */
+static PetscErrorCode archive_reactions(Structure *bodies, Archive *archive)
+{
+  if (archive->format == 1) return 0;
+  const size_t size = (size_t)BODY_REACTION_NUMBERS * (size_t)structure_body_count(bodies);
+  double *reactions = ALLOCATE(size, double);
+  if (!archive->loading) structure_save_reactions(bodies, reactions);
+  const PetscErrorCode code = archive->numbers(archive, "reactions", reactions, size);
+  if (!code && archive->loading) structure_load_reactions(bodies, reactions);
+  free(reactions);
+  return code;
+}
+
 /* The step's control and the run's health, which start afresh from a checkpoint of format 1. */
 static PetscErrorCode archive_watchers(Simulation *sim, Archive *archive)
 {
@@ -194,6 +208,7 @@ PetscErrorCode simulation_archive(Simulation *sim, Archive *archive)
   PetscCall(archive_scalars(sim, archive));
   PetscCall(archive_grid_motion(sim, archive));
   PetscCall(archive_bodies(sim, archive));
+  PetscCall(archive_reactions(sim->bodies, archive));
   PetscCall(archive->numbers(archive, "impulses", sim->impulses, marker_numbers(sim)));
   PetscCall(sim->flow->archive(sim->flow, archive));
   if (archive->loading) {
@@ -206,6 +221,18 @@ PetscErrorCode simulation_archive(Simulation *sim, Archive *archive)
   if (sim->scheme->archive) PetscCall(sim->scheme->archive(sim->scheme, archive));
   PetscCall(coupler_archive(sim->coupler, archive));
   PetscFunctionReturn(0);
+}
+
+PetscErrorCode simulation_archive_wanted(Simulation *sim, Archive *archive)
+{
+  Inputs *inputs = sim->spec->inputs;
+  if (inputs->count == 0) return 0;
+  double *wanted = inputs_copy_wanted(inputs);
+  PetscErrorCode code = ranks_agree(sim->comm, wanted, (size_t)inputs->count);
+  if (!code) code = archive->numbers(archive, "wanted_inputs", wanted, (size_t)inputs->count);
+  if (!code && archive->loading) inputs_want(inputs, wanted);
+  free(wanted);
+  return code;
 }
 
 bool simulation_is_finished(const Simulation *sim)

@@ -40,12 +40,15 @@ PetscErrorCode simulation_start(Simulation *simulation, VorticitySource source, 
 /* Save or load the whole state. A loaded simulation carries on bit for bit on the same number of ranks. */
 PetscErrorCode simulation_archive(Simulation *simulation, Archive *archive);
 
+/* The same for what is wanted of the inputs. It is apart, since a step that is taken again must leave it alone. */
+PetscErrorCode simulation_archive_wanted(Simulation *simulation, Archive *archive);
+
 /* Go back to a state that this simulation saved. If a step `has_failed` since, the solvers are made anew. */
 PetscErrorCode simulation_restore(Simulation *simulation, const MemoryArchive *state, bool has_failed);
 
 /* Advance by one step, toward the values that are wanted of the case's inputs; an automatic one that fails or
  * overshoots is taken again, shorter. That makes the structure anew, so keep no pointer to it. After FAILURE_NUMERICAL
- * only the report and the next two functions are of use. */
+ * only the report and the next two functions are of use. After FAILURE_INPUT the step has not begun. */
 PetscErrorCode simulation_step(Simulation *simulation);
 
 /* After FAILURE_NUMERICAL: call `show`, with the simulation as it was at the last step whose flow was sound. */

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "coupling/coupler.h"
+#include "input_checks.h"
 #include "memory_archive.h"
 #include "schemes/scheme.h"
 #include "simulation.h"
@@ -44,6 +45,7 @@ struct Simulation {
   double *impulses, *forces; /* of each marker on the fluid, and of the fluid on each marker */
 
   Health health;
+  InputChecks input_checks;
 
   MemoryArchive copy; /* of the state, to go back to */
   long copy_step;     /* or −1 */
@@ -85,6 +87,9 @@ PetscErrorCode simulation_renew(Simulation *sim);
 
 /* The inputs' targets in the next step. */
 const double *simulation_targets(const Simulation *sim);
+
+/* FAILURE_INPUT if those would give a key a value that the case could not have had. No state changes. Collective. */
+PetscErrorCode simulation_check_targets(Simulation *sim);
 
 /* Advance by one step. If it overshot, `shorter` is a length to take it again with, and else 0. Collective. */
 PetscErrorCode simulation_take_step(Simulation *sim, double *shorter);

@@ -1,4 +1,5 @@
 /* One step of a simulation: its length, the grid's and the walls' motion, the scheme, and the measurements after it. */
+#include "parallel/failure.h"
 #include "parallel/ranks.h"
 #include "simulation_state.h"
 
@@ -44,6 +45,24 @@ static double time_after(const Simulation *sim, double dt)
   if (time->step > 0) return (double)(sim->report.step + 1) * dt;
   const bool lands = sim->report.time < time->end && sim->report.time + dt > time->end - 1e-6 * dt;
   return lands ? time->end : sim->report.time + dt;
+}
+
+PetscErrorCode simulation_check_targets(Simulation *sim)
+{
+  const Inputs *inputs = sim->spec->inputs;
+  if (inputs->count == 0) return 0;
+  const double *targets = simulation_targets(sim);
+  bool have_changed = false;
+  for (int i = 0; i < inputs->count; i++)
+    have_changed |= targets[i] != inputs->items[i].first || inputs->items[i].course.value != inputs->items[i].first;
+  if (!have_changed) return 0;
+  StepControl ahead = sim->control;
+  const double time = sim->report.time, end = time_after(sim, step_control_choose(&ahead, time));
+  Diagnostics found = {0};
+  input_checks_try_step(&sim->input_checks, sim->spec, sim->bodies, targets, time, end, &found);
+  const PetscErrorCode code = failure_from_diagnostics(&found);
+  diagnostics_clear(&found);
+  return failure_agree(sim->comm, code);
 }
 
 PetscErrorCode simulation_take_step(Simulation *sim, double *shorter)

@@ -208,3 +208,20 @@ DeformationSurvey deformation_survey(const BodySpec *spec, double cell)
   free(rule.weight);
   return survey;
 }
+
+DeformationSurvey deformation_survey_at(const BodySpec *spec, double cell, double time)
+{
+  enum { PIECES_ROUND = 32 };
+  DeformationSurvey survey = {.least_stretch.value = 1, .most_stretch.value = 1, .least_area.value = 1};
+  Outline rest = deformation_outline(&spec->outline, cell);
+  survey_outline(&spec->deform, &rest, time, &survey);
+  if (outline_is_solid(&spec->outline) && survey.undefined.value == 0) {
+    const AreaQuadrature rule =
+        outline_area_quadrature(&spec->outline, fmax(cell, outline_measure(&rest).length / PIECES_ROUND));
+    survey_inside(&spec->deform, &rule, time, &survey);
+    free(rule.position);
+    free(rule.weight);
+  }
+  outline_destroy(&rest);
+  return survey;
+}

@@ -57,3 +57,6 @@ typedef struct {
 } DeformationSurvey;
 
 DeformationSurvey deformation_survey(const BodySpec *spec, double cell);
+
+/* The same at one time, with the inside sampled coarsely, so that it can be done at every step. */
+DeformationSurvey deformation_survey_at(const BodySpec *spec, double cell, double time);

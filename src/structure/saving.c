@@ -67,6 +67,22 @@ void structure_load(Structure *structure, const double *state)
   structure_accept_trial(structure);
 }
 
+void structure_save_reactions(const Structure *structure, double *numbers)
+{
+  for (const Link *link = structure->links; link < structure->links + structure->body_count; link++) {
+    numbers = put(numbers, link->body.drives, sizeof link->body.drives);
+    numbers = put(numbers, &link->body.contact_loads, sizeof(Loads));
+  }
+}
+
+void structure_load_reactions(Structure *structure, const double *numbers)
+{
+  for (Link *link = structure->links; link < structure->links + structure->body_count; link++) {
+    numbers = take(numbers, link->body.drives, sizeof link->body.drives);
+    numbers = take(numbers, &link->body.contact_loads, sizeof(Loads));
+  }
+}
+
 void structure_upgrade(Structure *structure)
 {
   for (Link *link = structure->links; link < structure->links + structure->body_count; link++) {

@@ -187,6 +187,11 @@ int structure_state_size(const Structure *structure);
 void structure_save(const Structure *structure, double *state);
 void structure_load(Structure *structure, const double *state);
 
+/* What that state lacks, since it is only reported: each body's drives and contact loads in turn. */
+enum { BODY_REACTION_NUMBERS = COORDINATE_COUNT + sizeof(Loads) / sizeof(double) };
+void structure_save_reactions(const Structure *structure, double *numbers);
+void structure_load_reactions(Structure *structure, const double *numbers);
+
 /* Bring a state that was loaded from a checkpoint of format 1 up to date. */
 void structure_upgrade(Structure *structure);
 

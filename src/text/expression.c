@@ -101,6 +101,7 @@ struct Expression {
   muParserHandle_t parser;
   double variables[MOST_VARIABLES];
   Inputs *inputs; /* NULL unless it uses any */
+  bool *uses;     /* each of those, then */
   int time;       /* which variable that is */
 };
 
@@ -181,6 +182,8 @@ static bool define_name(Expression *expression, const char *name, const Variable
   if (input) {
     mupDefineVar(expression->parser, name, &input->variable);
     expression->inputs = context.parameters->inputs;
+    if (!expression->uses) expression->uses = ALLOCATE(expression->inputs->count, bool);
+    expression->uses[input - expression->inputs->items] = true;
   } else if (parameter || strcmp(name, "pi") == 0) {
     mupDefineConst(expression->parser, name, parameter ? *parameter : M_PI);
   } else if (variable >= 0) {
@@ -316,6 +319,11 @@ Inputs *expression_inputs(const Expression *expression)
   return expression ? expression->inputs : NULL;
 }
 
+bool expression_uses_input(const Expression *expression, int input)
+{
+  return expression && expression->uses && expression->uses[input];
+}
+
 Expression *expression_compile(const char *text, ExpressionContext context)
 {
   return expression_compile_in(text, "x", "y", context);
@@ -323,7 +331,9 @@ Expression *expression_compile(const char *text, ExpressionContext context)
 
 void expression_destroy(Expression *expression)
 {
-  if (expression) mupRelease(expression->parser);
+  if (!expression) return;
+  mupRelease(expression->parser);
+  free(expression->uses);
   free(expression);
 }
 

@@ -60,3 +60,6 @@ double expression_at_time(Expression *expression, double x, double y, double tim
 
 /* The inputs, if it uses any; else NULL. `expression` may be NULL. */
 Inputs *expression_inputs(const Expression *expression);
+
+/* Whether it uses the input with this index. `expression` may be NULL. */
+bool expression_uses_input(const Expression *expression, int input);

@@ -33,6 +33,18 @@ Input *inputs_find(const Inputs *inputs, const char *name)
   return NULL;
 }
 
+double *inputs_copy_wanted(const Inputs *inputs)
+{
+  double *wanted = ALLOCATE(inputs->count, double);
+  for (int i = 0; i < inputs->count; i++) wanted[i] = inputs->items[i].wanted;
+  return wanted;
+}
+
+void inputs_want(Inputs *inputs, const double *wanted)
+{
+  for (int i = 0; i < inputs->count; i++) inputs->items[i].wanted = wanted[i];
+}
+
 void inputs_watch_integral(Inputs *inputs, Integral *integral)
 {
   inputs->integrals = reallocate(inputs->integrals, (size_t)inputs->integral_count + 1, sizeof(Integral *));

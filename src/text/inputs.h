@@ -38,6 +38,10 @@ void inputs_clear(Inputs *inputs);
 /* NULL if there is none of that name. `inputs` may be NULL. */
 Input *inputs_find(const Inputs *inputs, const char *name);
 
+/* What is wanted of each. The caller frees the copy. */
+double *inputs_copy_wanted(const Inputs *inputs);
+void inputs_want(Inputs *inputs, const double *wanted);
+
 /* The integral must last as long as the inputs are used. */
 void inputs_watch_integral(Inputs *inputs, Integral *integral);
 

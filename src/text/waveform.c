@@ -264,3 +264,10 @@ bool waveform_has_inputs(const Waveform *waveform)
   return waveform && (expression_inputs(waveform->expression) || expression_inputs(waveform->profile) ||
                       waveform_has_inputs(waveform->integrand));
 }
+
+bool waveform_uses_input(const Waveform *waveform, int input)
+{
+  return waveform &&
+         (expression_uses_input(waveform->expression, input) || expression_uses_input(waveform->profile, input) ||
+          waveform_uses_input(waveform->integrand, input));
+}

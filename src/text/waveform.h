@@ -69,3 +69,4 @@ double waveform_rate_at(Waveform *waveform, double x, double y, double time);
 bool waveform_is_constant(const Waveform *waveform);
 bool waveform_is_zero(const Waveform *waveform);
 bool waveform_has_inputs(const Waveform *waveform);
+bool waveform_uses_input(const Waveform *waveform, int input);
