@@ -8,7 +8,8 @@
  *
  * The first simulation starts MPI and PETSc if the host has not, and they then end when the process does. A host that
  * uses either itself starts it before that. Functions marked collective are called by every rank of the simulation's
- * communicator, in the same order, and give all of them the same results.
+ * communicator, in the same order and with the same arguments, and give all of them the same results. Ranks that differ
+ * all get ALULA_INPUT_ERROR.
  *
  * Whatever is declared here keeps working in every later version. */
 #ifndef ALULA_ALULA_H
@@ -29,7 +30,7 @@ extern "C" {
 /* Each is the exit status that `alula run` has for the same outcome. */
 typedef enum {
   ALULA_OK = 0,
-  ALULA_INPUT_ERROR = 2,     /* the case or an argument is wrong; nothing has changed */
+  ALULA_INPUT_ERROR = 2,     /* the case or an argument is wrong; only steps before the refused one stand */
   ALULA_NUMERICAL_ERROR = 3, /* the flow blew up, or a body strayed; restore a state to go on */
   ALULA_SYSTEM_ERROR = 4,    /* a file, the memory or a library failed */
   ALULA_STOPPED = 75         /* alula_run ran out of wall time; not an error */
@@ -63,14 +64,19 @@ typedef struct {
 ALULA_API AlulaStatus alula_create(const AlulaOptions *options, AlulaSimulation **simulation);
 
 /* Write the last checkpoint, snapshot and summary, if there is an output directory, and free the simulation even if
- * that fails. It may be NULL. Collective. */
+ * that fails. It may be NULL. If the library ends MPI first, as the process exits, it writes them then. Collective. */
 ALULA_API AlulaStatus alula_destroy(AlulaSimulation *simulation);
 
-/* Take `count` steps. They may pass time.end. Collective. */
+/* Take `count` steps. They may pass time.end. One that would pass the end of a table, or to which the inputs give
+ * values that the case could not have had, is refused. Collective. */
 ALULA_API AlulaStatus alula_step(AlulaSimulation *simulation, long count);
 
 /* Step until time.end, or until the wall time is up. Collective. */
 ALULA_API AlulaStatus alula_run(AlulaSimulation *simulation);
+
+/* Refuse a number that is not the same on every rank, such as the length of a loop over collective calls. `what` names
+ * it in the message. Collective. */
+ALULA_API AlulaStatus alula_require_same(AlulaSimulation *simulation, const char *what, double number);
 
 /* Whether the simulation has reached time.end. */
 ALULA_API int alula_is_finished(const AlulaSimulation *simulation);
@@ -80,7 +86,7 @@ ALULA_API double alula_time(const AlulaSimulation *simulation);
 ALULA_API int alula_input_count(const AlulaSimulation *simulation);
 ALULA_API const char *alula_input_name(const AlulaSimulation *simulation, int index);
 
-/* The value that an input is to have from the next step on. It must be finite. The first rank's is the one used. */
+/* The value that an input is to have from the next step on. It must be finite, and the same on every rank. */
 ALULA_API AlulaStatus alula_set_input(AlulaSimulation *simulation, const char *name, double value);
 ALULA_API AlulaStatus alula_get_input(const AlulaSimulation *simulation, const char *name, double *value);
 

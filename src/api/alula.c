@@ -3,27 +3,45 @@
 
 #include "base/memory.h"
 #include "host.h"
+#include "parallel/ranks.h"
 #include "run/run.h"
 #include "text/text.h"
 
 struct AlulaSimulation {
   MPI_Comm comm;
+  int ranks;
   long serial; /* tells its states from those of others */
+  long saves;
   Case *spec;
   Diagnostics warnings; /* given before the run */
   char *output;
   Run *run;
   bool is_abandoned;
+  bool is_shut_down;
+  PetscErrorCode shutting_code; /* how that went */
+  AlulaSimulation *older;
 };
 
+/* The list of those that live. It changes only within host_call. */
+static AlulaSimulation *newest;
+
 struct AlulaState {
-  long serial;
+  long serial, number; /* its simulation's, and which of that one's saves it is */
   RunState *state;
 };
+
+/* The collective calls on a simulation. */
+typedef enum { CALL_DESTROY, CALL_STEP, CALL_RUN, CALL_PROBE, CALL_FIELD, CALL_SAVE, CALL_RESTORE, CALL_SAME } CallName;
+
+static const char OTHER_CALLS[] = "the calls that they make, or the number of steps";
 
 /* One call's arguments. */
 typedef struct {
   AlulaSimulation *simulation;
+  CallName name;
+  const char *subject; /* what its arguments are called, should they differ between ranks */
+  PetscErrorCode (*work)(void *call);
+  double number;
   const AlulaOptions *options;
   long count;
   FieldKind kind;
@@ -43,23 +61,109 @@ static AlulaStatus refuse_null(const char *what)
   return host_refuse("alula: %s is NULL", what);
 }
 
+static uint64_t hash_arguments(const Call *call)
+{
+  const double numbers[] = {(double)call->count, call->kind, call->level, call->number,
+                            call->name == CALL_RESTORE ? (double)call->state->number : 0};
+  const size_t coordinates = call->points ? (size_t)call->count * (size_t)alula_dimension(call->simulation) : 0;
+  return text_hash(numbers, sizeof numbers) + 3 * text_hash(call->points, coordinates * sizeof(double));
+}
+
+/* Only the calls that take or keep the inputs need them alike. Adding 0 makes −0 the same as 0. */
+static uint64_t hash_inputs(const Call *call)
+{
+  const Inputs *inputs = call->simulation->spec->inputs;
+  uint64_t hash = 0;
+  if (call->name != CALL_STEP && call->name != CALL_RUN && call->name != CALL_SAVE) return hash;
+  for (int i = 0; i < inputs->count; i++)
+    hash = 1000003 * hash + text_hash(&(double){inputs->items[i].wanted + 0.0}, sizeof(double));
+  return hash;
+}
+
+/* Every collective call starts with this same message, so ranks that have parted ways still meet in it. */
+static PetscErrorCode require_same_call(const Call *call)
+{
+  int differing;
+
+  PetscFunctionBeginUser;
+  if (call->simulation->ranks == 1) PetscFunctionReturn(0);
+  const uint64_t marks[] = {call->name, hash_arguments(call), hash_inputs(call)};
+  const char *const subjects[] = {OTHER_CALLS, call->subject, "the values of the inputs"};
+  PetscCall(ranks_compare(call->simulation->comm, marks, LENGTH_OF(marks), &differing));
+  PetscFunctionReturn(differing < (int)LENGTH_OF(marks) ? run_refuse_difference(subjects[differing]) : 0);
+}
+
+static PetscErrorCode work_together(void *context)
+{
+  const Call *call = context;
+  const PetscErrorCode code = require_same_call(call);
+  return code || !call->work ? code : call->work(context);
+}
+
 static AlulaStatus call_on(PetscErrorCode (*work)(void *call), Call call)
 {
   if (!call.simulation) return refuse_null("the simulation");
-  if (!call.simulation->is_abandoned) return host_call(work, &call, &call.simulation->is_abandoned);
+  call.work = work;
+  if (!call.simulation->is_abandoned) return host_call(work_together, &call, &call.simulation->is_abandoned);
   (void)host_refuse("alula: this simulation ran out of memory or met an internal error, and can only be destroyed");
   return ALULA_SYSTEM_ERROR;
 }
 
-static PetscErrorCode release(void *context)
+static PetscErrorCode unlist(void *simulation)
 {
-  AlulaSimulation *simulation = ((Call *)context)->simulation;
-  const PetscErrorCode code = run_close(&simulation->run, NULL);
+  AlulaSimulation **place = &newest;
+  while (*place && *place != simulation) place = &(*place)->older;
+  if (*place) *place = (*place)->older;
+  return 0;
+}
+
+/* All of destroying that needs MPI. It cannot be refused, so it waits for ranks that are making other calls, which are.
+ */
+static PetscErrorCode shut_down(void *context)
+{
+  AlulaSimulation *simulation = context;
+  const Call call = {simulation, .name = CALL_DESTROY};
+  bool have_differed = false;
+  (void)unlist(simulation);
+  while (simulation->run && require_same_call(&call) == FAILURE_INPUT) have_differed = true;
+  PetscErrorCode code = run_shut_down(simulation->run, NULL);
+  if (!code && have_differed) code = run_refuse_difference(OTHER_CALLS);
+  if (simulation->comm != MPI_COMM_NULL) MPI_Comm_free(&simulation->comm);
+  simulation->is_shut_down = true;
+  return simulation->shutting_code = code;
+}
+
+static void free_parts(AlulaSimulation *simulation)
+{
+  (void)run_close(&simulation->run, NULL);
   case_destroy(simulation->spec);
   diagnostics_clear(&simulation->warnings);
   free(simulation->output);
-  if (simulation->comm != MPI_COMM_NULL) MPI_Comm_free(&simulation->comm);
+}
+
+static PetscErrorCode release(void *simulation)
+{
+  const PetscErrorCode code = shut_down(simulation);
+  free_parts(simulation);
   return code;
+}
+
+/* A host that exits with its own MPI running may be failing on this rank alone, and must not wait for the others. */
+static void shut_down_all(bool ends_mpi)
+{
+  for (AlulaSimulation *simulation = newest; simulation; simulation = simulation->older)
+    if (!simulation->is_abandoned && (ends_mpi || simulation->ranks == 1)) (void)shut_down(simulation);
+}
+
+static PetscErrorCode require_same_output(MPI_Comm comm, const AlulaOptions *options)
+{
+  const uint64_t marks[] = {options->output ? text_hash(options->output, strlen(options->output)) : 0,
+                            options->overwrite != 0, options->resume != 0};
+  int differing;
+
+  PetscFunctionBeginUser;
+  PetscCall(ranks_compare(comm, marks, LENGTH_OF(marks), &differing));
+  PetscFunctionReturn(differing < (int)LENGTH_OF(marks) ? run_refuse_difference("output, overwrite or resume") : 0);
 }
 
 static PetscErrorCode open_run(AlulaSimulation *simulation, const AlulaOptions *options)
@@ -72,6 +176,8 @@ static PetscErrorCode open_run(AlulaSimulation *simulation, const AlulaOptions *
     PetscFunctionReturn(failure_raise(FAILURE_INPUT, "alula: the communicator is MPI_COMM_NULL"));
   PetscCallMPI(MPI_Comm_dup(given, &simulation->comm));
   PetscCallMPI(MPI_Comm_set_errhandler(simulation->comm, MPI_ERRORS_RETURN));
+  PetscCallMPI(MPI_Comm_size(simulation->comm, &simulation->ranks));
+  PetscCall(require_same_output(simulation->comm, options));
   simulation->serial = ++serial;
   simulation->output = options->output ? string_copy(options->output) : NULL;
   const CaseRequest request = {.path = options->case_path ? options->case_path : "case",
@@ -92,9 +198,14 @@ static PetscErrorCode open_run(AlulaSimulation *simulation, const AlulaOptions *
 
 static PetscErrorCode create(void *context)
 {
-  const PetscErrorCode code = open_run(((Call *)context)->simulation, ((Call *)context)->options);
-  if (failure_is_users(code)) (void)release(context);
-  return code;
+  AlulaSimulation *simulation = ((Call *)context)->simulation;
+  const PetscErrorCode code = open_run(simulation, ((Call *)context)->options);
+  if (failure_is_users(code)) (void)release(simulation);
+  if (code) return code;
+  simulation->older = newest;
+  newest = simulation;
+  host_on_exit(shut_down_all);
+  return 0;
 }
 
 static AlulaStatus check_options(const AlulaOptions *options)
@@ -123,7 +234,7 @@ AlulaStatus alula_create(const AlulaOptions *options, AlulaSimulation **simulati
   AlulaSimulation *created = status ? NULL : calloc(1, sizeof *created);
   if (!created) return status ? status : ALULA_SYSTEM_ERROR;
   created->comm = MPI_COMM_NULL;
-  status = call_on(create, (Call){created, .options = options});
+  status = host_call(create, &(Call){created, .options = options}, NULL);
   if (status)
     free(created);
   else
@@ -135,7 +246,16 @@ AlulaStatus alula_create(const AlulaOptions *options, AlulaSimulation **simulati
 AlulaStatus alula_destroy(AlulaSimulation *simulation)
 {
   if (!simulation) return ALULA_OK;
-  const AlulaStatus status = simulation->is_abandoned ? ALULA_OK : call_on(release, (Call){.simulation = simulation});
+  AlulaStatus status = ALULA_OK;
+  if (simulation->is_shut_down) { /* as the process exits */
+    status = (AlulaStatus)failure_exit_status(simulation->shutting_code);
+    if (status) (void)host_refuse("%s", failure_message());
+    free_parts(simulation);
+  } else if (simulation->is_abandoned) {
+    (void)host_call(unlist, simulation, NULL);
+  } else {
+    status = host_call(release, simulation, NULL);
+  }
   free(simulation);
   return status;
 }
@@ -149,7 +269,7 @@ static PetscErrorCode step(void *context)
 AlulaStatus alula_step(AlulaSimulation *simulation, long count)
 {
   if (count < 0) return host_refuse("alula: cannot take %ld steps; to go back, restore a saved state", count);
-  return call_on(step, (Call){simulation, .count = count});
+  return call_on(step, (Call){simulation, CALL_STEP, "the number of steps", .count = count});
 }
 
 static PetscErrorCode finish(void *context)
@@ -159,8 +279,13 @@ static PetscErrorCode finish(void *context)
 
 AlulaStatus alula_run(AlulaSimulation *simulation)
 {
-  const AlulaStatus status = call_on(finish, (Call){.simulation = simulation});
+  const AlulaStatus status = call_on(finish, (Call){simulation, .name = CALL_RUN});
   return status || alula_is_finished(simulation) ? status : ALULA_STOPPED;
+}
+
+AlulaStatus alula_require_same(AlulaSimulation *simulation, const char *what, double number)
+{
+  return what ? call_on(NULL, (Call){simulation, CALL_SAME, what, .number = number + 0.0}) : refuse_null("an argument");
 }
 
 int alula_is_finished(const AlulaSimulation *simulation)
@@ -283,7 +408,8 @@ static PetscErrorCode probe(void *context)
 
 AlulaStatus alula_probe(AlulaSimulation *simulation, const char *field, const double *points, int count, double *values)
 {
-  Call call = {simulation, .count = count, .points = points, .values = values};
+  Call call = {simulation,     CALL_PROBE,       "the field or the points to probe",
+               .count = count, .points = points, .values = values};
   if (count < 0) return host_refuse("alula: the count of points is negative");
   if (count > 0 && (!points || !values)) return refuse_null("an array");
   const AlulaStatus status = find_field(field, &call.kind);
@@ -311,7 +437,7 @@ static PetscErrorCode gather_field(void *context)
 
 AlulaStatus alula_field(AlulaSimulation *simulation, const char *field, int level, double *values, size_t capacity)
 {
-  Call call = {simulation, .level = level, .values = values};
+  Call call = {simulation, CALL_FIELD, "the field or its level", .level = level, .values = values};
   AlulaLevel geometry;
   AlulaStatus status = alula_level(simulation, level, &geometry);
   if (!status) status = values ? find_field(field, &call.kind) : refuse_null("the array");
@@ -325,6 +451,7 @@ AlulaStatus alula_field(AlulaSimulation *simulation, const char *field, int leve
 static PetscErrorCode save(void *context)
 {
   const Call *call = context;
+  call->state->number = ++call->simulation->saves;
   return run_save(call->simulation->run, &call->state->state);
 }
 
@@ -334,7 +461,7 @@ AlulaStatus alula_save(AlulaSimulation *simulation, AlulaState **state)
   *state = calloc(1, sizeof **state);
   if (!*state) return ALULA_SYSTEM_ERROR;
   (*state)->serial = simulation->serial;
-  const AlulaStatus status = call_on(save, (Call){simulation, .state = *state});
+  const AlulaStatus status = call_on(save, (Call){simulation, CALL_SAVE, .state = *state});
   if (!status) return status;
   alula_state_destroy(*state);
   *state = NULL;
@@ -351,7 +478,7 @@ AlulaStatus alula_restore(AlulaSimulation *simulation, const AlulaState *state)
 {
   if (!state || !simulation) return refuse_null("an argument");
   if (state->serial != simulation->serial) return host_refuse("alula: that state was saved by another simulation");
-  return call_on(restore, (Call){simulation, .state = (AlulaState *)state});
+  return call_on(restore, (Call){simulation, CALL_RESTORE, "the state to restore", .state = (AlulaState *)state});
 }
 
 void alula_state_destroy(AlulaState *state)

@@ -16,6 +16,7 @@ static _Thread_local char message[LONGEST_MESSAGE];
 static bool is_own_program, has_started_mpi, has_started_petsc;
 static pid_t starter; /* a forked child must not end its parent's MPI */
 static jmp_buf escape;
+static void (*last_work)(bool ends_mpi);
 
 const char *alula_error_message(void)
 {
@@ -72,11 +73,26 @@ void host_hold_blas_to_one_thread(void)
   setenv("BLIS_NUM_THREADS", "1", true);
 }
 
+void host_on_exit(void (*end)(bool ends_mpi))
+{
+  last_work = end;
+}
+
+static PetscErrorCode do_last_work(void *context)
+{
+  (void)context;
+  if (last_work) last_work(has_started_mpi);
+  return 0;
+}
+
+static AlulaStatus call_in_turn(PetscErrorCode (*work)(void *context), void *context, bool *is_abandoned);
+
 static void end_libraries(void)
 {
   int has_ended = 0;
   MPI_Finalized(&has_ended);
   if (has_ended || getpid() != starter || pthread_mutex_trylock(&turn) != 0) return;
+  (void)call_in_turn(do_last_work, NULL, NULL);
   if (has_started_petsc && !PetscFinalizeCalled) (void)PetscFinalize();
   if (has_started_mpi) MPI_Finalize();
   pthread_mutex_unlock(&turn);
@@ -159,12 +175,10 @@ static AlulaStatus work_in_host(PetscErrorCode (*work)(void *context), void *con
   return status;
 }
 
-AlulaStatus host_call(PetscErrorCode (*work)(void *context), void *context, bool *is_abandoned)
+static AlulaStatus call_in_turn(PetscErrorCode (*work)(void *context), void *context, bool *is_abandoned)
 {
   static locale_t plain;
   fenv_t host_arithmetic;
-  if (is_own_program) return status_of(work(context));
-  pthread_mutex_lock(&turn);
   if (!plain) plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
   const locale_t host_locale = uselocale(plain);
   (void)fegetenv(&host_arithmetic);
@@ -174,6 +188,14 @@ AlulaStatus host_call(PetscErrorCode (*work)(void *context), void *context, bool
   release_threads();
   (void)fesetenv(&host_arithmetic);
   (void)uselocale(host_locale);
+  return status;
+}
+
+AlulaStatus host_call(PetscErrorCode (*work)(void *context), void *context, bool *is_abandoned)
+{
+  if (is_own_program) return status_of(work(context));
+  pthread_mutex_lock(&turn);
+  const AlulaStatus status = call_in_turn(work, context, is_abandoned);
   pthread_mutex_unlock(&turn);
   return status;
 }

@@ -27,5 +27,9 @@ void host_is_own_program(void);
  * orderly way, `is_abandoned` is set; it may be NULL. */
 AlulaStatus host_call(PetscErrorCode (*work)(void *context), void *context, bool *is_abandoned);
 
+/* Have `end` called as the process exits, just before the library ends what it started. It is told whether that
+ * includes MPI. Call this within host_call. */
+void host_on_exit(void (*end)(bool ends_mpi));
+
 /* Keep a message, and return ALULA_INPUT_ERROR. */
 AlulaStatus host_refuse(const char *format, ...) __attribute__((format(printf, 1, 2)));

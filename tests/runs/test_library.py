@@ -353,7 +353,7 @@ def drive(comm):
             sim.step(99)
         except alula.NumericalError:
             sim.restore(state)
-        sim.inputs["a"] = 1 + comm.rank
+        sim.inputs["a"] = 1
         sim.step(6)
         return np.array([sim.time, sim.values["cl"], sim.probe("v", [1, 0]), *sim.field("pressure").ravel()])
 alone = drive(MPI.COMM_SELF)

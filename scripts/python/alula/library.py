@@ -12,7 +12,7 @@ SONAME = "libalula.so.0"
 
 
 class InputError(ValueError):
-    """The case or an argument is wrong. Nothing has changed."""
+    """The case or an argument is wrong. Nothing has changed, but for the steps before a refused one."""
 
 
 class NumericalError(ArithmeticError):
@@ -35,6 +35,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "create": (c_int, POINTER(Options), POINTER(c_void_p)),
     "destroy": (c_int, c_void_p),
     "step": (c_int, c_void_p, c_long),
+    "require_same": (c_int, c_void_p, c_char_p, c_double),
     "is_finished": (c_int, c_void_p),
     "input_count": (c_int, c_void_p),
     "input_name": (c_char_p, c_void_p, c_int),

@@ -3,12 +3,14 @@ from __future__ import annotations
 
 import ctypes
 import json
+import math
+import numbers
 import os
 import warnings
 import weakref
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Iterator, Mapping, MutableMapping
+from typing import Any, Iterator, Mapping, MutableMapping, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,6 +44,25 @@ def encode(text: str) -> bytes:
     return text.encode()
 
 
+def as_number(value: Any, what: str) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} is {value!r}; give a number") from None
+
+
+def as_integer(value: Any, what: str) -> int:
+    if not isinstance(value, numbers.Integral):
+        raise InputError(f"{what} is {value!r}; give an integer")
+    return int(value)
+
+
+def as_path(value: Any, what: str) -> bytes:
+    if not isinstance(value, (str, bytes, os.PathLike)) or b"\0" in os.fsencode(value):
+        raise InputError(f"{what} is {value!r}, which is not a path")
+    return os.fsencode(value)
+
+
 def address_of(comm: Any) -> int:
     from mpi4py import MPI
     if not isinstance(comm, MPI.Intracomm):
@@ -49,7 +70,15 @@ def address_of(comm: Any) -> int:
     return int(MPI._addressof(comm))
 
 
-class Handle:
+class Owner:
+    """Stands for memory in the library, so it cannot be copied or pickled."""
+
+    def __reduce_ex__(self, protocol: object) -> NoReturn:
+        raise TypeError("a simulation and its states cannot be copied or pickled; use save() and restore(), make "
+                        "another Simulation, or keep numbers by dict(sim.values) and dict(sim.inputs)")
+
+
+class Handle(Owner):
     """Owns an AlulaSimulation. One that is dropped is closed then, or when the interpreter ends."""
 
     def __init__(self, options: Options) -> None:
@@ -68,7 +97,7 @@ class Handle:
         check(self._finalizer() or 0)
 
 
-class Inputs(MutableMapping[str, float]):
+class Inputs(Owner, MutableMapping[str, float]):
     """The case's `inputs`. A value that is set takes effect in the next step."""
 
     def __init__(self, handle: Handle) -> None:
@@ -84,7 +113,8 @@ class Inputs(MutableMapping[str, float]):
         return value.value
 
     def __setitem__(self, name: str, value: float) -> None:
-        check(self._handle.library.alula_set_input(self._handle.pointer, encode(name), float(value)))
+        number = as_number(value, f"input {name!r}")
+        check(self._handle.library.alula_set_input(self._handle.pointer, encode(name), number))
 
     def __delitem__(self, name: str) -> None:
         raise InputError("an input cannot be removed")
@@ -99,7 +129,7 @@ class Inputs(MutableMapping[str, float]):
         return repr(dict(self))
 
 
-class Values(Mapping[str, float]):
+class Values(Owner, Mapping[str, float]):
     """The last row of the history, which changes with each step. `dict(values)` keeps a copy."""
 
     def __init__(self, handle: Handle) -> None:
@@ -120,7 +150,7 @@ class Values(Mapping[str, float]):
         return repr(dict(self))
 
 
-class State:
+class State(Owner):
     """What Simulation.save returns. It lives in memory, and serves only the simulation that saved it."""
 
     def __init__(self, handle: Handle) -> None:
@@ -129,7 +159,7 @@ class State:
         weakref.finalize(self, handle.library.alula_state_destroy, self.pointer)
 
 
-class Simulation:
+class Simulation(Owner):
     """A case, set up at time 0.
 
     `case` is a file's path or a dictionary, and `settings` change it by dotted keys, as --set does. With `output`, the
@@ -142,23 +172,26 @@ class Simulation:
     def __init__(self, case: str | os.PathLike[str] | Mapping[str, Any], settings: Mapping[str, object] | None = None,
                  output: str | os.PathLike[str] | None = None, comm: Any = None, *, overwrite: bool = False,
                  resume: bool = False, verbose: bool = False) -> None:
+        if not isinstance(settings, (Mapping, type(None))):
+            raise InputError(f"settings is a {type(settings).__name__}; give a dictionary, as {{'time.end': 5}}")
         words = [encode(f"{key}={as_yaml(value)}") for key, value in (settings or {}).items()]
         options = Options(size=ctypes.sizeof(Options), settings=(ctypes.c_char_p * len(words))(*words),
                           setting_count=len(words), overwrite=overwrite, resume=resume, verbose=verbose)
         if isinstance(case, Mapping):
             options.case_text = as_yaml(case).encode()
         else:
-            options.case_path = os.fsencode(case)
+            options.case_path = as_path(case, "case")
         if output is not None:
-            options.output = os.fsencode(Path(output).absolute())  # the program may change its directory
+            directory = Path(os.fsdecode(as_path(output, "output")))
+            options.output = os.fsencode(directory.absolute())  # the program may change its directory
         if comm is not None:
             options.comm = address_of(comm)
         self._handle = Handle(options)
         self._library = self._handle.library
         self._warned = 0
         self._verbose = verbose
-        self.inputs = Inputs(self._handle)
-        self.values = Values(self._handle)
+        self._inputs = Inputs(self._handle)
+        self._values = Values(self._handle)
         self.dimension: int = self._library.alula_dimension(self._handle.pointer)
         self.levels: int = self._library.alula_level_count(self._handle.pointer)
         self._pass_on_warnings()
@@ -180,6 +213,26 @@ class Simulation:
             warnings.warn(decode(text).replace(" warning:", "", 1), SimulationWarning, stacklevel=3)
 
     @property
+    def inputs(self) -> Inputs:
+        """Assigning a mapping sets the inputs that it names: all of them, or none if one is refused."""
+        return self._inputs
+
+    @inputs.setter
+    def inputs(self, values: Mapping[str, float]) -> None:
+        if not isinstance(values, Mapping):
+            raise InputError(f"inputs cannot be a {type(values).__name__}; give a dictionary of names and values")
+        before = dict(self._inputs)
+        try:
+            self._inputs.update(values)
+        except InputError:
+            self._inputs.update(before)
+            raise
+
+    @property
+    def values(self) -> Values:
+        return self._values
+
+    @property
     def time(self) -> float:
         return self.values["time"]
 
@@ -188,9 +241,14 @@ class Simulation:
         """Whether it has reached time.end."""
         return bool(self._library.alula_is_finished(self._handle.pointer))
 
+    def _require_same(self, what: str, number: float) -> None:
+        check(self._library.alula_require_same(self._handle.pointer, encode(what), as_number(number, what)))
+
     def step(self, count: int = 1) -> None:
         """Take steps, which may pass time.end. Ctrl-C interrupts between two of them, and leaves all sound."""
-        if count < 0:
+        if count != 1:
+            self._require_same("the number of steps", count)
+        if as_integer(count, "the number of steps") < 0:
             raise InputError(f"cannot take {count} steps; to go back, restore a saved state")
         try:
             for _ in range(count):
@@ -200,12 +258,20 @@ class Simulation:
 
     def run(self, until: float | None = None) -> None:
         """Step to time.end, or until the time is `until` or just past it."""
+        if until is not None:
+            until = as_number(until, "until")
+            self._require_same("the time to run until", until)
+            if not math.isfinite(until):
+                raise InputError(f"cannot run until t = {until}; give a finite time")
         while not (self.finished if until is None else self.time >= until * (1 - 1e-12)):
             self.step()
 
     def probe(self, field: str, points: ArrayLike) -> Array:
         """A field at points, whose coordinates run along the last axis. It is NaN off the grid."""
-        places = np.ascontiguousarray(points, dtype=float)
+        try:
+            places = np.ascontiguousarray(points, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError(f"the points are not an array of numbers; give {self.dimension} for each") from None
         if places.shape[-1:] != (self.dimension,):
             raise InputError(f"the points have the shape {places.shape}; give {self.dimension} coordinates for each")
         values = np.empty(places.shape[:-1])
@@ -214,6 +280,8 @@ class Simulation:
         return values
 
     def _geometry(self, level: int) -> LevelGeometry:
+        if not 0 <= as_integer(level, "the level") < self.levels:  # ctypes would wrap a large one round
+            raise InputError(f"the grid has no level {level}; its levels are 0 to {self.levels - 1}")
         geometry = LevelGeometry()
         check(self._library.alula_level(self._handle.pointer, level, ctypes.byref(geometry)))
         return geometry
@@ -236,4 +304,6 @@ class Simulation:
 
     def restore(self, state: State) -> None:
         """Go to a saved state, even after a NumericalError. The steps from there repeat bit for bit."""
+        if not isinstance(state, State):
+            raise InputError(f"cannot restore a {type(state).__name__}; give what save() returned")
         check(self._library.alula_restore(self._handle.pointer, state.pointer))
