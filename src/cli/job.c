@@ -25,8 +25,9 @@ static int explain_failed_start(void)
 }
 
 /* An MPI that cannot start ends the process with a status of its own, before any error handler can be set. Open MPI 4
- * does so under an srun that does not suit it. It calls _exit, so that is defined here. */
-void _exit(int status) /* NOLINT(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+ * does so under an srun that does not suit it. It calls _exit, so that is defined here, and exported. */
+/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+__attribute__((visibility("default"))) void _exit(int status)
 {
   if (status != 0 && starting_process == getpid()) status = explain_failed_start();
   for (;;) syscall(SYS_exit_group, status);
