@@ -71,7 +71,8 @@ static int find_patience(const Case *spec, const Structure *bodies)
   double n = 0;
   for (int b = 0; b < structure_body_count(bodies); b++)
     if (!structure_body(bodies, b)->moves) n += 2 * structure_body(bodies, b)->marker_count;
-  if (spec->coupling.method == METHOD_EXPLICIT || spec->coupling.drop_tolerance > 0) return LEAST_PATIENCE;
+  if (spec->coupling.method == METHOD_EXPLICIT || spec->coupling.drop_tolerance > 0 || spec->grid.dimension == 3)
+    return LEAST_PATIENCE;
   const double step = 2 * n * n + 100.0 * spec->grid.cells[0] * spec->grid.cells[1] * spec->grid.levels;
   return (int)fmax(LEAST_PATIENCE, n * n * n / 3 / step);
 }
