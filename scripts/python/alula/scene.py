@@ -19,7 +19,8 @@ def camera(azimuth: float, elevation: float) -> Array:
     return np.array([right, np.cross(outward, right), outward])
 
 
-FROM_UPSTREAM, FROM_DOWNSTREAM = camera(30, 25), camera(210, -25)
+FROM_UPSTREAM = camera(30, 25)
+OPPOSITE_SIDES = camera(35, 45), camera(215, -45)
 
 
 def subdivide(faces: Array, longest: float) -> Array:

@@ -9,7 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 
 from .fields import LOOKS, colour_map
-from .scene import FROM_DOWNSTREAM, FROM_UPSTREAM, draw_faces
+from .scene import OPPOSITE_SIDES, draw_faces
 from .snapshots import Body, Snapshot
 from .style import Picture, literal, new_figure, panels
 from .tables import Array
@@ -58,7 +58,7 @@ def friction(snapshot: Snapshot, body: Body) -> Array:
 
 
 def spatial_picture(snapshot: Snapshot, bodies: list[Body]) -> Picture:
-    views = FROM_UPSTREAM, FROM_DOWNSTREAM
+    views = OPPOSITE_SIDES
     triangles = [body["surface_triangles"].astype(int) for body in bodies]
     faces = np.concatenate([body["surface_position"][own] for body, own in zip(bodies, triangles)])
     rows = {"pressure": [[seen_pressure(body, view) for body in bodies] for view in views],
