@@ -22,7 +22,8 @@ static int bin_of(const Bins *bins, int point)
   return bin;
 }
 
-static Bins fill_bins(const double *points, int dimension, int count, double width)
+/* The bins span all the points, and hold the first `held`. */
+static Bins fill_bins(const double *points, int dimension, int count, int held, double width)
 {
   const Bounds bounds = bounds_of_points(points, dimension, count);
   Bins bins = {
@@ -31,7 +32,7 @@ static Bins fill_bins(const double *points, int dimension, int count, double wid
     bins.stride[axis + 1] = bins.stride[axis] * ((int)(vector_component(bounds_size(bounds), axis) / width + 1) + 2);
   bins.head = ALLOCATE(bins.stride[dimension], int);
   bins.next = ALLOCATE(count, int);
-  for (int p = 0; p < count; p++) {
+  for (int p = 0; p < held; p++) {
     int *head = &bins.head[bin_of(&bins, p)];
     bins.next[p] = *head;
     *head = p + 1;
@@ -47,10 +48,10 @@ static bool are_near(const Bins *bins, int p, int q)
 }
 
 /* Adding p to the list of each point near it, for p in order, leaves every list sorted. With no lists, only count. */
-static void visit_pairs(const Bins *bins, ptrdiff_t *end, int *index)
+static void visit_pairs(const Bins *bins, int first, ptrdiff_t *end, int *index)
 {
   const int bins_around = bins->dimension == 2 ? 9 : 27;
-  for (int p = 0; p < bins->count; p++)
+  for (int p = first; p < bins->count; p++)
     for (int around = 0; around < bins_around; around++) {
       int bin = bin_of(bins, p);
       for (int axis = 0, digits = around; axis < bins->dimension; axis++, digits /= 3)
@@ -63,19 +64,30 @@ static void visit_pairs(const Bins *bins, ptrdiff_t *end, int *index)
     }
 }
 
-Neighbours neighbours_find(const double *points, int dimension, int count, double distance)
+/* Lists for the first `owners` points, of the points from `first` on. */
+static Neighbours find_lists(const double *points, int dimension, int count, int owners, int first, double distance)
 {
-  const Bins bins = fill_bins(points, dimension, count, distance);
-  ptrdiff_t *start = ALLOCATE(count + 1, ptrdiff_t), *end = ALLOCATE(count, ptrdiff_t);
-  visit_pairs(&bins, end, NULL);
-  for (int p = 0; p < count; p++) {
+  const Bins bins = fill_bins(points, dimension, count, owners, distance);
+  ptrdiff_t *start = ALLOCATE(owners + 1, ptrdiff_t), *end = ALLOCATE(owners, ptrdiff_t);
+  visit_pairs(&bins, first, end, NULL);
+  for (int p = 0; p < owners; p++) {
     start[p + 1] = start[p] + end[p];
     end[p] = start[p];
   }
-  int *index = ALLOCATE(start[count], int);
-  visit_pairs(&bins, end, index);
+  int *index = ALLOCATE(start[owners], int);
+  visit_pairs(&bins, first, end, index);
   free(end);
   free(bins.head);
   free(bins.next);
   return (Neighbours){start, index};
+}
+
+Neighbours neighbours_find(const double *points, int dimension, int count, double distance)
+{
+  return find_lists(points, dimension, count, count, 0, distance);
+}
+
+Neighbours neighbours_across(const double *points, int dimension, int count, int owners, double distance)
+{
+  return find_lists(points, dimension, count, owners, owners, distance);
 }

@@ -12,3 +12,6 @@ typedef struct {
 /* Those within `distance` along every axis, of points that have `dimension` numbers each. The caller frees both arrays.
  */
 Neighbours neighbours_find(const double *points, int dimension, int count, double distance);
+
+/* The same between two sets: only the first `owners` points have lists, and those hold only the other points. */
+Neighbours neighbours_across(const double *points, int dimension, int count, int owners, double distance);

@@ -23,7 +23,8 @@ static const double SPARSE_ROW_LENGTH = 500;
 static const double SPATIAL_SECONDS_PER_CELL = 50e-9;
 static const double SPATIAL_LEVEL_FIELDS = 10, SPATIAL_WORK_FIELDS = 5, SPATIAL_SAVED_FIELDS = 7;
 static const double BOX_FIELDS = 1.5, BOX_MARGIN = 14; /* the latter in cells */
-static const double SECONDS_PER_BOX_POINT = 20e-9, CONVOLUTIONS_PER_STEP = 10;
+static const double SECONDS_PER_BOX_POINT = 30e-9;     /* in a step */
+static const double SPATIAL_SOLVE_COST = 0.5;          /* of each of the exact method's, in plain steps of one level */
 
 /* The markers whose forces are solved for. */
 typedef struct {
@@ -126,7 +127,8 @@ static double flow_cost(const Case *spec, MarkerCensus census)
   const Grid *grid = &spec->grid;
   if (grid->dimension == 3) {
     const bool solves_again = spec->coupling.method == METHOD_EXACT && census.still + census.moving > 0;
-    return SPATIAL_SECONDS_PER_CELL / SECONDS_PER_CELL * (solves_again ? 1 + EXACT_SOLVES : 1);
+    return SPATIAL_SECONDS_PER_CELL / SECONDS_PER_CELL *
+           (1 + (solves_again ? EXACT_SOLVES * SPATIAL_SOLVE_COST / grid->levels : 0));
   }
   double plain = grid_has_side(grid, SIDE_PERIODIC) ? PERIODIC_COST : 1;
   if (grid_has_side(grid, SIDE_WALL) || grid_has_side(grid, SIDE_INFLOW)) plain = WALLS_COST;
@@ -151,7 +153,7 @@ static void add_convolution(MarkerCensus census, Estimate *estimate)
   double points = 1;
   for (int axis = 0; axis < MAX_DIMENSION; axis++) points *= 2 * census.span[axis] + BOX_MARGIN;
   estimate->repeated_bytes += sizeof(double) * BOX_FIELDS * points;
-  estimate->repeated_seconds += estimate->steps * CONVOLUTIONS_PER_STEP * SECONDS_PER_BOX_POINT * points;
+  estimate->repeated_seconds += estimate->steps * SECONDS_PER_BOX_POINT * points;
 }
 
 /* The matrix has a row for each axis of each marker. Those of the markers that move are assembled at each step. */
@@ -164,7 +166,7 @@ static void add_coupler(const Case *spec, MarkerCensus census, Estimate *estimat
   if (spec->coupling.method == METHOD_EXPLICIT) return;
   const int dimension = spec->grid.dimension;
   if (dimension == 3) {
-    add_convolution(census, estimate);
+    if (spec->coupling.method == METHOD_SUBDOMAIN) add_convolution(census, estimate);
     return;
   }
   const double still = dimension * census.still, moving = dimension * census.moving, rows = still + moving;

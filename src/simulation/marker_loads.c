@@ -27,30 +27,46 @@ static double closeness(const Simulation *sim, const Body *body, Vector point, i
   return distance < width ? 1 + cos(M_PI * distance / width) : 0;
 }
 
-/* Fold space back and forth into the box. That moves no two places apart, and brings periodic images together. */
-static Vector fold(const Grid *grid, Vector place)
+/* Fold the places back and forth into a box of the grid's size. That moves no two apart, and brings together any that
+ * are within `width` of each other's periodic images. */
+static void fold(const Grid *grid, double width, double *places, int count)
 {
-  for (int axis = 0; axis < grid->dimension; axis++) {
-    const double period = (grid->sides[axis][0] == SIDE_PERIODIC ? 1 : 2) * grid->cells[axis] * grid->spacing;
-    const double offset = vector_component(vector_sub(place, grid->origin), axis);
-    place = vector_with(place, axis, isfinite(offset) ? fabs(remainder(offset, period)) : 0);
+  const int d = grid->dimension;
+  const Bounds bounds = bounds_of_points(places, d, count);
+  for (int axis = 0; axis < d; axis++) {
+    const double length = grid->cells[axis] * grid->spacing;
+    const bool wraps =
+        grid->sides[axis][0] == SIDE_PERIODIC && vector_component(bounds_size(bounds), axis) + width > length;
+    for (int n = 0; n < count; n++) {
+      const double offset = places[d * n + axis] - vector_component(bounds.low, axis);
+      places[d * n + axis] = isfinite(offset) ? fabs(remainder(offset, wraps ? length : 2 * length)) : 0;
+    }
   }
-  return place;
 }
 
-/* Lists that hold every pair within the smoothing's width, among the surface's points and, after them, the markers. */
-static Neighbours find_near(const Simulation *sim, const Body *body, const SurfacePoints *points)
+typedef struct {
+  const double *position;
+  int count;
+} Places;
+
+static Places marker_places(const Simulation *sim, const Body *body)
+{
+  const Markers *markers = structure_markers(sim->bodies);
+  return (Places){markers->position + (ptrdiff_t)markers->dimension * body->first_marker, body->marker_count};
+}
+
+/* For each owner, a list that holds all the others within the smoothing's width. */
+static Neighbours find_near(const Simulation *sim, const Body *body, Places owners, Places others)
 {
   const Grid *grid = &sim->spec->grid;
-  const int d = grid->dimension, count = points->count + body->marker_count;
+  const int d = grid->dimension, count = owners.count + others.count;
+  const double width = fmax(smoothing_width(sim, body), grid->spacing);
   double *places = ALLOCATE(d * count, double);
-  for (int n = 0; n < count; n++) {
-    const Vector place = n < points->count
-                             ? vector_load(points->position, d, n)
-                             : marker_position(structure_markers(sim->bodies), body->first_marker + n - points->count);
-    vector_store(places, d, n, fold(grid, place));
-  }
-  const Neighbours near = neighbours_find(places, d, count, fmax(smoothing_width(sim, body), grid->spacing));
+  for (int n = 0; n < d * count; n++)
+    places[n] = n < d * owners.count ? owners.position[n] : others.position[n - d * owners.count];
+  fold(grid, width, places, count);
+  const Neighbours near = neighbours_across(places, d, count, owners.count, width);
+  for (ptrdiff_t k = 0; k < near.start[owners.count]; k++) near.index[k] -= owners.count;
   free(places);
   return near;
 }
@@ -60,15 +76,16 @@ void marker_loads_on_sheet(const Simulation *sim, const Body *body, Surface *sur
   const SurfacePoints *points = &surface->points;
   const int d = sim->spec->grid.dimension;
   if (body->marker_count == 0) return;
-  const Neighbours near = find_near(sim, body, points);
+  const Neighbours near = find_near(sim, body, marker_places(sim, body), (Places){points->position, points->count});
   double *shares = ALLOCATE(points->count, double);
   for (int own = 0; own < body->marker_count; own++) {
-    const int m = body->first_marker + own;
-    const int *first = near.index + near.start[points->count + own], *end = first;
-    while (*end < points->count) end++; /* the marker itself ends the points */
+    const int m = body->first_marker + own, *first = near.index + near.start[own],
+              *end = near.index + near.start[own + 1];
     double total = 0;
-    for (const int *n = first; n < end; n++)
-      total += shares[*n] = closeness(sim, body, vector_load(points->position, d, *n), m);
+    for (const int *n = first; n < end; n++) {
+      shares[*n] = closeness(sim, body, vector_load(points->position, d, *n), m);
+      total += shares[*n] * (points->areas ? points->areas[*n] / points->piece_area : 1);
+    }
     for (const int *n = first; n < end && total > 0; n++) {
       const Vector traction = vector_load(surface->traction, d, *n);
       vector_store(
@@ -96,8 +113,7 @@ static StressJump jump_at(const Simulation *sim, const Body *body, const Surface
   StressJump sum = {0};
   double area = 0;
   for (ptrdiff_t k = near.start[n]; k < near.start[n + 1]; k++) {
-    if (near.index[k] < points->count) continue;
-    const int m = body->first_marker + near.index[k] - points->count;
+    const int m = body->first_marker + near.index[k];
     double weight = closeness(sim, body, point, m);
     if (weight == 0) continue;
     const WallElement wall = structure_wall_element(sim->bodies, m);
@@ -150,7 +166,7 @@ void marker_loads_on_wall(const Simulation *sim, int index, double *pressure, Su
   const Vector acceleration = inner_acceleration(sim, body);
   bool *is_known = find_thick_places(sim, index, points);
   StressJump *jumps = ALLOCATE(points->count, StressJump);
-  const Neighbours near = find_near(sim, body, points);
+  const Neighbours near = find_near(sim, body, (Places){points->position, points->count}, marker_places(sim, body));
   double offset = 0;
   int known = 0;
   for (int n = 0; n < points->count; n++) {

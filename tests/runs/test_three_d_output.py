@@ -62,6 +62,11 @@ def areas(faces):
     return np.linalg.norm(np.cross(faces[:, 1] - faces[:, 0], faces[:, 2] - faces[:, 0]), axis=1) / 2
 
 
+def total_traction(body):
+    triangles = body["surface_triangles"]
+    return areas(body["surface_position"][triangles]) @ body["traction"][triangles].mean(axis=1)
+
+
 @pytest.fixture(scope="module")
 def box(shared_alula):
     return shared_alula.run(waves(), name="box", ranks=3)
@@ -146,19 +151,15 @@ def test_a_sphere_s_traction_adds_up_to_its_drag(ball):
     body, drag = ball.snapshot()["bodies"]["ball"], ball.history["ball.fx"][-1]
     assert body["force"].sum(axis=0) == pytest.approx([drag, *(ball.history[f"ball.f{a}"][-1] for a in "yz")])
     assert np.linalg.norm(body["vertices"], axis=1) == pytest.approx(0.5, rel=0.02)
-    triangles = body["surface_triangles"]
-    total = areas(body["surface_position"][triangles]) @ body["traction"][triangles].mean(axis=1)
-    assert total == pytest.approx([drag, 0, 0], abs=0.1 * drag)
+    assert total_traction(body) == pytest.approx([drag, 0, 0], abs=0.1 * drag)
     assert body["surface_position"][body["cp"][:, 0].argmax(), 0] < -0.45 and np.isnan(body["cp"][:, 1]).all()
 
 
 def test_a_sheet_s_traction_adds_up_to_its_force(alula):
     plate = {"shape": {"type": "plate", "length": 1, "span": 1.5}, "angle": -30, "position": [-0.4, 0.2, 0]}
     results = alula.run(sphere(bodies={"ball": None, "plate": plate}, grid={"levels": 1}, time={"end": 0.2}))
-    traction = results.snapshot()["bodies"]["plate"]["traction"]
     force = [results.history[f"plate.f{axis}"][-1] for axis in "xyz"]
-    assert 1.5 * traction.mean(axis=0) == pytest.approx(force, abs=0.02 * force[0])
-    alula.command("plot", "case.out")
+    assert total_traction(results.snapshot()["bodies"]["plate"]) == pytest.approx(force, abs=1e-9)
 
 
 @pytest.mark.parametrize("reader", ["vtkXdmfReader", "vtkXdmf3Reader"])
