@@ -195,6 +195,8 @@ static void add_signal(void *context, const Case *spec, PrescribedFunction funct
 Forcing forcing_create(const Case *spec)
 {
   Forcing forcing = {.signals = ALLOCATE(0, Signal), .end = spec->time.end};
+  if (spec->grid.dimension == 3 && spec->body_count > 0)
+    forcing.viscous_time = spec->grid.spacing * spec->grid.spacing / spec->flow.viscosity;
   prescribed_visit(spec, add_signal, &forcing);
   return forcing;
 }
@@ -240,24 +242,46 @@ static void scan_features(Scan *scan)
   }
 }
 
+/* In 3-D viscosity acts on the last step's forces (flow/velocity/diffusion.h). That delays a wall's shear by the phase
+ * 0.27·ω·νΔt²/h², as measured on a twisted sphere, which is 0.01 when Δt² is this times h²/ν times the signal's step.
+ */
+static const double LAGGING_SHEAR = 0.3;
+
+/* The longest step of a signal's own that could bring the step below `longest`. */
+static double horizon(const Forcing *forcing, double longest)
+{
+  if (forcing->viscous_time == 0) return longest;
+  return fmax(longest, fmin(longest * longest / (LAGGING_SHEAR * forcing->viscous_time), forcing->end));
+}
+
+static ForcingLimit allow_for_shear(const Forcing *forcing, ForcingLimit limit, double longest)
+{
+  if (limit.signal && forcing->viscous_time > 0)
+    limit.step = fmin(limit.step, sqrt(LAGGING_SHEAR * forcing->viscous_time * limit.step));
+  return limit.step > longest ? (ForcingLimit){longest, NULL} : limit;
+}
+
 ForcingLimit forcing_limit(const Forcing *forcing, double time, double longest, double sudden_step)
 {
-  Scan scan = {
-      .time = time, .end = forcing->end, .sudden_step = sudden_step, .may_end_early = true, .limit = {longest, NULL}};
+  Scan scan = {.time = time,
+               .end = forcing->end,
+               .sudden_step = sudden_step,
+               .may_end_early = true,
+               .limit = {horizon(forcing, longest), NULL}};
   for (scan.signal = forcing->signals; scan.signal < forcing->signals + forcing->count; scan.signal++) {
     scan_features(&scan);
-    scan_span(&scan, time, longest);
+    scan_span(&scan, time, horizon(forcing, longest));
   }
-  return scan.limit;
+  return allow_for_shear(forcing, scan.limit, longest);
 }
 
 ForcingLimit forcing_fixed_limit(const Forcing *forcing, double longest)
 {
-  const double span = fmax(longest, forcing->end / TIME_SAMPLES);
-  Scan scan = {.end = forcing->end, .sudden_step = INFINITY, .limit = {longest, NULL}};
+  const double span = fmax(horizon(forcing, longest), forcing->end / TIME_SAMPLES);
+  Scan scan = {.end = forcing->end, .sudden_step = INFINITY, .limit = {horizon(forcing, longest), NULL}};
   for (scan.signal = forcing->signals; scan.signal < forcing->signals + forcing->count; scan.signal++) {
     scan_features(&scan);
     for (long n = 0; (double)n * span < forcing->end; n++) scan_span(&scan, (double)n * span, span);
   }
-  return scan.limit;
+  return allow_for_shear(forcing, scan.limit, longest);
 }

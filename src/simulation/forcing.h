@@ -27,7 +27,8 @@ typedef struct {
 typedef struct {
   Signal *signals;
   int count;
-  double end; /* of the run */
+  double end;          /* of the run */
+  double viscous_time; /* h²/ν if there are bodies in 3-D; else 0 */
 } Forcing;
 
 /* The case must outlive it. */

@@ -88,10 +88,12 @@ static void check_force(const Trial *trial, Waveform *force)
   if (waveform_is_uniform(force) || !needs_check(trial, &force, 1)) return;
   const Bounds box = grid_bounds(&trial->spec->grid, 0);
   const Vector piece = vector_scale(1.0 / PIECES, bounds_size(box));
-  for (int j = 0; j <= PIECES; j++)
-    for (int i = 0; i <= PIECES; i++)
-      check_value(trial, "flow.force", force,
-                  waveform_value_at(force, box.low.x + i * piece.x, box.low.y + j * piece.y, trial->time), true);
+  for (int k = 0; k <= (piece.z > 0 ? PIECES : 0); k++)
+    for (int j = 0; j <= PIECES; j++)
+      for (int i = 0; i <= PIECES; i++) {
+        const Vector place = vector_add(box.low, (Vector){i * piece.x, j * piece.y, k * piece.z});
+        check_value(trial, "flow.force", force, waveform_value_in_space(force, place, trial->time), true);
+      }
 }
 
 static void check_stream(const Trial *trial, const Structure *bodies, const char *key, Waveform *const *components)

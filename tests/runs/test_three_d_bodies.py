@@ -39,13 +39,18 @@ def test_a_shaken_sphere_feels_stokes_force(alula, axis):
 
 @pytest.mark.parametrize("angle, torque", [("angle", "torque"), ("angle_x", "torque_x")])
 def test_a_twisted_sphere_feels_only_the_fluid_outside_it(alula, angle, torque):
-    """Lamb, section 354: 8πνa³·(1 + k²a²/(3 + 3ka))·Ω."""
-    omega, viscosity = 2 * np.pi, 0.2
+    """8πνa³·(1 + k²a²/(3 + 3ka))·Ω. The automatic step must allow for the lag of the shear."""
+    omega, viscosity = 2 * np.pi, 1
     body = {**SPHERE, "motion": {angle: "3*(1 - cos(2*pi*t))"}}
-    history = alula.run(tank(body, 1 / 16, 2.5, viscosity, time={"step": 0.025})).history
+    history = alula.run(tank(body, 1 / 12, 2, viscosity)).history
     ka = 0.5 * np.sqrt(1j * omega / viscosity)
     exact = -np.pi * viscosity * (1 + ka**2 / (3 + 3 * ka)) * (-np.radians(3) * 1j * omega)
     assert harmonic(history, f"b.{torque}", omega) == pytest.approx(exact, rel=0.02)
+
+
+def test_a_step_too_long_for_the_shear_is_named(alula):
+    case = tank({**SPHERE, "motion": {"angle": "3*(1 - cos(2*pi*t))"}}, 1 / 12, 2, 2, time={"step": 0.02})
+    assert "time.step is too long to follow bodies.b.motion.angle" in alula.command("check", alula.write_case(case)).stderr
 
 
 def test_a_periodic_row_of_spheres_has_hasimotos_drag(alula):
@@ -97,7 +102,7 @@ EGG = {"shape": {"type": "ellipsoid", "width": 0.7, "height": 0.5, "depth": 0.6}
 
 
 def pair(**changes):
-    case = tank(WING, 0.1, 0.4, 0.02, width=1.4, flow={"freestream": [1, 0.1, 0]}, bodies={"egg": EGG},
+    case = tank(WING, 0.1, 0.16, 0.02, width=1.4, flow={"freestream": [1, 0.1, 0]}, bodies={"egg": EGG},
                 output={"probes": {"p": [0.8, 0.1, 0.2]}})
     return merged(case, changes)
 
@@ -111,9 +116,9 @@ def test_the_history_is_the_same_on_any_ranks(alula, ranks):
 
 @pytest.mark.parametrize("boundary, ranks", [("unbounded", 1), ("unbounded", 2), ({"bottom": "wall"}, 1)])
 def test_a_resumed_run_repeats_a_straight_one(alula, boundary, ranks):
-    case = pair(time={"step": 0.02}, grid={"boundary": boundary}, flow={"freestream": [1, 0, 0.1]})
+    case = pair(time={"step": 0.01}, grid={"boundary": boundary}, flow={"freestream": [1, 0, 0.1]})
     straight = alula.run(case, name="straight", ranks=ranks)
-    alula.run(case, "--set", "time.end=0.2", ranks=ranks)
+    alula.run(case, "--set", "time.end=0.08", ranks=ranks)
     resumed = alula.run(case, "--resume", ranks=ranks)
     for name in "history.csv", "probes.csv":
         assert (resumed.directory / name).read_bytes() == (straight.directory / name).read_bytes()
