@@ -9,7 +9,7 @@ grid:
   z: [-1.4, 1.4]
   spacing: 1/25
 time:
-  end: 13
+  end: 20
 reference:
   area: 2
 bodies:
@@ -17,4 +17,4 @@ bodies:
     shape: {type: plate, length: 1, span: 2}
     angle: -30
 output:
-  average_from: 12
+  average_from: 19
