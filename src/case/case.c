@@ -170,6 +170,7 @@ static void destroy_body(BodySpec *body)
   outline_destroy(&body->outline);
   outline_destroy(&body->spatial.section);
   triangle_mesh_destroy(&body->spatial.surface);
+  surface_markers_destroy(&body->spatial.markers);
   fiber_model_destroy(body->fibers);
   mesh_destroy(&body->solid.mesh);
   free(body->solid.tethers);

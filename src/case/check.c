@@ -157,7 +157,7 @@ static void check_value(Reader *reader, Node *node, const Key *key)
   }
   if (!check_length(reader, node, key)) return;
   for (int i = 0; i < node->count && !reader_has_too_many_errors(reader); i++) {
-    if (key->entry && node->children[i]->kind == NODE_MAP)
+    if (key->entry && node->children[i]->kind == (key->entry->keys ? NODE_MAP : NODE_LIST))
       check_node(reader, node->children[i], key->entry);
     else
       check_scalar(reader, node->children[i], key);

@@ -178,6 +178,8 @@ static const Key solid_keys[] = {
   {"tether",       SECTION,  .keys = tether_keys},
   {0}};
 
+static const Key tensor_row = {"", NUMBER, .arity = VECTOR};
+
 static const Key body_keys[] = {
   {"shape",          SECTION, .keys = shape_keys, .form_of = shape_form, .required = true, .unless = (const char *const[]){"fibers", "solid", NULL},
                               .is_excused = is_bare_frame},
@@ -190,7 +192,7 @@ static const Key body_keys[] = {
   {"deform",         SECTION, .keys = deform_keys, .dimension = 2},
   {"density",        NUMBER,  .sign = NOT_NEGATIVE},
   {"mass",           NUMBER,  .sign = NOT_NEGATIVE},
-  {"inertia",        NUMBER,  .arity = AXIAL, .sign = NOT_NEGATIVE},
+  {"inertia",        NUMBER,  .arity = AXIAL, .entry = &tensor_row, .sign = NOT_NEGATIVE},
   {"center_of_mass", NUMBER,  .arity = VECTOR},
   {"beam",           SECTION, .keys = beam_keys, .dimension = 2},
   {"fibers",         SECTION, .keys = fiber_keys, .form_of = fiber_form, .dimension = 2},

@@ -40,7 +40,7 @@ struct Key {
   bool resumable;                      /* whether a resumed run may change it, and all below it */
   const char *implied; /* by checkpoints older than the key, so the physics leaves it out while it has this value */
   const Key *keys;     /* what it holds if it is a mapping; any type may have these as its other spelling */
-  const Key *entry;    /* the row for an entry of a pair that is a mapping, if one may be */
+  const Key *entry;    /* the row for an entry of a list that is a mapping or a list, if one may be */
 
   /* A NUMBER that is written in this variable takes that row instead. */
   const char *variable;

@@ -45,10 +45,10 @@ static bool is_implied(const Node *node)
   return !strcmp(node->text, key->implied);
 }
 
-static bool has_mapping(const Node *list)
+static bool is_nested(const Node *list)
 {
   for (int i = 0; i < list->count; i++)
-    if (list->children[i]->kind == NODE_MAP) return true;
+    if (list->children[i]->kind != NODE_SCALAR) return true;
   return false;
 }
 
@@ -60,7 +60,7 @@ static void print_node(FILE *out, const Node *node)
     for (const Node *child; (child = key_next_child(node, &cursor));) print_node(out, child);
     return;
   }
-  if (has_mapping(node)) {
+  if (is_nested(node)) {
     for (int i = 0; i < node->count; i++) print_node(out, node->children[i]);
     return;
   }

@@ -4,7 +4,7 @@
 #include "geometry/planar/fiber_model.h"
 #include "geometry/planar/mesh.h"
 #include "geometry/planar/outline.h"
-#include "geometry/spatial/triangle_mesh.h"
+#include "geometry/spatial/surface_markers.h"
 #include "text/waveform.h"
 
 /* Those of the plane come first. A frame turns by COORDINATE_ANGLE about z, then about the new y, then the newest x. */
@@ -136,6 +136,7 @@ typedef struct {
 typedef struct {
   TriangleMesh surface;
   TriangleMeshMeasures measures;
+  SurfaceMarkers markers;
   bool closed, has_interior;                     /* as in ShapeMeasures; the mesh of a hollow body counts as open */
   Outline section;                               /* of an extruded shape */
   double period;                                 /* of z, if the section runs right round it, with no caps; else 0 */
@@ -163,6 +164,9 @@ struct BodySpec {
   DeformSpec deform;
   SpatialSpec spatial;
 };
+
+/* Set `spatial.markers` from the rest of a 3-D shape. That is slow, so all the structures of a case share them. */
+void body_place_markers(BodySpec *spec, double cell);
 
 /* A body with no shape, which only carries others. */
 static inline bool body_is_bare(const BodySpec *spec)

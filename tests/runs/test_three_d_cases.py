@@ -69,6 +69,9 @@ def refusal(alula, case, *settings):
     ("grid.boundary={back: periodic}", "needs the front side to be periodic too"),
     ("output.probes.far=[0, 0, 100]", "outside the grid's coarsest level"),
     ("flow.force=[1/z, 0, 0]", "z = 0;"),
+    ("bodies.ball.inertia=[[1, 0, 0], 1, 1]", "mixes values and rows"),
+    ("bodies.ball.inertia=[[1, 0.5, 0], [0, 1, 0], [0, 0, 1]]", "make it symmetric"),
+    ("bodies.ball.inertia=[[1, 0], [0, 1], [0, 0]]", "must be a list of three values"),
     ("parameters.z=1", "name of a coordinate"),
 ])
 def test_a_3d_case_is_refused_by_name(alula, setting, words):
@@ -153,3 +156,13 @@ def test_the_drives_carry_a_body_s_mass_and_the_grid_follows_it(alula):
     assert history["ball.angle_x_drive"] + history["ball.torque_x"] == pytest.approx(
         5 * volume / 10 * np.radians(500), rel=1e-3)
     assert results.snapshot()["level0"]["origin"][2] == pytest.approx(-1.5 + 0.02, abs=2e-3)
+
+
+def test_products_of_inertia_couple_the_drives(alula):
+    ball = {"mass": 1, "inertia": [[3, -1, 0], [-1, 3, 0], [0, 0, 4]],
+            "motion": {"angle_x": {"rate": "t * 180 / pi"}, "angle_y": 0}}
+    results = alula.run(sphere(grid={"levels": 2}, bodies={"ball": ball}))
+    history = results.history
+    assert history["ball.angle_y_drive"] + history["ball.torque_y"] == pytest.approx(-1, abs=1e-3)
+    changed = alula.run(results.directory / "case.yaml", "--resume", "--set", "bodies.ball.inertia.2.2=5", status=2)
+    assert "bodies.ball.inertia.2" in changed.stderr

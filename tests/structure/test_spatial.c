@@ -9,9 +9,12 @@ static const double CELL = 0.1;
 
 static BodySpec body_of(TriangleMesh surface)
 {
-  return (BodySpec){.parent = -1,
-                    .marker_spacing = 1.25,
-                    .spatial = {surface, triangle_mesh_measure(&surface), surface.closed, surface.closed}};
+  BodySpec spec = {
+      .parent = -1,
+      .marker_spacing = 1.25,
+      .spatial = {surface, triangle_mesh_measure(&surface), .closed = surface.closed, .has_interior = surface.closed}};
+  body_place_markers(&spec, CELL);
+  return spec;
 }
 
 static BodySpec box_at(Vector size, Vector position)
@@ -46,6 +49,7 @@ static void destroy(Structure *structure, BodySpec *specs, int count)
   structure_destroy(structure);
   for (BodySpec *spec = specs; spec < specs + count; spec++) {
     triangle_mesh_destroy(&spec->spatial.surface);
+    surface_markers_destroy(&spec->spatial.markers);
     for (Coordinate c = 0; c < COORDINATE_COUNT; c++) waveform_destroy(spec->motion[c].path);
   }
 }

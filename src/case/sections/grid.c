@@ -75,9 +75,9 @@ static Axis keep_axis(Reader *reader, Node *side, Vec2 range, double spacing)
   if (is_allowed_count(asked)) return (Axis){(int)cells, range.x, false};
   double lengths[MAX_DIMENSION] = {0};
   int kept = 0;
-  for (int axis = 0; axis < grid->dimension; axis++) {
+  for (int axis = 0; axis < MAX_DIMENSION; axis++) {
     const Vec2 ends = pair_of(side->parent, axis_names[axis]);
-    if (is_kept(grid->sides[axis])) lengths[kept++] = ends.y - ends.x;
+    if (axis < grid->dimension && is_kept(grid->sides[axis])) lengths[kept++] = ends.y - ends.x;
   }
   const double common = find_common_count(lengths, kept, spacing);
   char *remedy = common > 0 ? string_format("a spacing of %.15g/%.0f would", lengths[0], common)

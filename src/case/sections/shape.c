@@ -124,7 +124,7 @@ void read_shape(Reader *reader, Node *shape, BodySpec *body, double default_mark
     refuse(reader, type, "is %s, which is for 3-D; give grid.z, or use circle, ellipse or rectangle", type->text);
   if (path && surface_file_has_suffix(path->path))
     refuse(reader, path, "names a surface, which is for 3-D; give grid.z, or name an outline");
-  if (!usable(shape, "type") || !admit_points(reader, shape, 0) ||
+  if (!type || type->refused || !admit_points(reader, shape, 0) ||
       !make_outline(reader, shape, type->text, &body->outline)) {
     body->outline = (Outline){0};
     return;

@@ -165,6 +165,7 @@ static void read_surface(Reader *reader, Node *shape, BodySpec *body)
   body->inset = number_of(shape, "inset");
   body->end_inset = number_of(shape, "end_inset");
   check_size(reader, shape, body);
+  if (reader->found->errors == reader->errors_before) body_place_markers(body, reader->spec->grid.spacing);
 }
 
 /* The tensor is moved from the centroid to the frame's origin by the parallel-axis theorem. */
@@ -186,6 +187,25 @@ static void read_density(Reader *reader, Node *node, BodySpec *body)
   }
 }
 
+/* Three principal values, or the three rows of the tensor. */
+static void read_inertia(Reader *reader, Node *inertia, Vector rows[MAX_DIMENSION])
+{
+  double tensor[MAX_DIMENSION][MAX_DIMENSION] = {{0}};
+  for (int i = 0; i < MAX_DIMENSION; i++) {
+    const Node *row = inertia->children[i];
+    if (row->kind != inertia->children[0]->kind)
+      refuse(reader, inertia, "mixes values and rows; give three principal values, or three rows of three");
+    tensor[i][i] = row->number;
+    for (int j = 0; j < row->count; j++) tensor[i][j] = row->children[j]->number;
+    rows[i] = vector_load(tensor[i], MAX_DIMENSION, 0);
+  }
+  for (int i = 0; i < MAX_DIMENSION; i++) {
+    const int j = (i + 1) % MAX_DIMENSION;
+    if (tensor[i][i] < 0 || fabs(tensor[i][j] - tensor[j][i]) > 1e-6 * (tensor[i][i] + tensor[j][j]))
+      refuse(reader, inertia, "is no inertia tensor; make it symmetric, with nothing negative on its diagonal");
+  }
+}
+
 /* It matters only to the forces that drive the body. */
 static void read_spatial_mass(Reader *reader, Node *node, BodySpec *body)
 {
@@ -197,8 +217,7 @@ static void read_spatial_mass(Reader *reader, Node *node, BodySpec *body)
     return;
   }
   body->mass = number_or(node, "mass", 0);
-  for (int axis = 0; usable(node, "inertia") && axis < MAX_DIMENSION; axis++)
-    spatial->inertia[axis] = vector_with((Vector){0}, axis, vector_component(vector_given(node, "inertia"), axis));
+  if (usable(node, "inertia")) read_inertia(reader, usable(node, "inertia"), spatial->inertia);
 }
 
 void read_spatial_body(Reader *reader, Node *node, BodySpec *body)

@@ -1,7 +1,6 @@
 /* Which of its shape's markers each body keeps, and where they are. */
 #include "base/memory.h"
 #include "geometry/spatial/numbering.h"
-#include "geometry/spatial/surface_markers.h"
 #include "tree.h"
 
 /* In marker spacings: how near two markers may stay, and how near a hinge's axis one must be to stay put. */
@@ -14,15 +13,17 @@ static const double CLEAR = 1, ON_SIDE = 0.25;
 /* A wall whose normal has a larger part across a side lies along that side. */
 static const double ALONG_SIDE = 0.9;
 
-static SurfaceMarkers place_on_shape(const BodySpec *spec, double cell)
+void body_place_markers(BodySpec *spec, double cell)
 {
-  const SpatialSpec *shape = &spec->spatial;
+  SpatialSpec *shape = &spec->spatial;
   const double spacing = spec->marker_spacing * cell, inset = spec->inset * cell, end_inset = spec->end_inset * cell;
-  if (shape->period == 0) return surface_place_markers(&shape->surface, (SurfaceLayout){spacing, inset, end_inset});
+  if (shape->period == 0) {
+    shape->markers = surface_place_markers(&shape->surface, (SurfaceLayout){spacing, inset, end_inset});
+    return;
+  }
   const MarkerLayout layout = {.spacing = spacing, .inset = inset, .end_insets = {end_inset, end_inset}};
-  const SurfaceMarkers markers = extrusion_place_markers(&shape->section, layout, shape->period);
-  for (int m = 0; m < markers.count; m++) markers.position[m].z += shape->measures.centroid.z;
-  return markers;
+  shape->markers = extrusion_place_markers(&shape->section, layout, shape->period);
+  for (int m = 0; m < shape->markers.count; m++) shape->markers.position[m].z += shape->measures.centroid.z;
 }
 
 /* Bodies that stand on a closed side. */
@@ -150,7 +151,7 @@ static bool is_crowded(const SpatialTree *tree, const MarkerLattice *lattice, co
 static void choose_markers(SpatialTree *tree, SpatialLink *link, MarkerLattice *lattice)
 {
   const BodySpec *spec = link->body.spec;
-  SurfaceMarkers all = place_on_shape(spec, tree->parameters.cell);
+  const SurfaceMarkers all = spec->spatial.markers;
   int covered = 0;
   if (tree->parameters.has_room) find_standing(tree, link);
   for (int m = 0; m < all.count; m++) {
@@ -169,7 +170,6 @@ static void choose_markers(SpatialTree *tree, SpatialLink *link, MarkerLattice *
     }
   }
   link->body.is_buried = covered == all.count;
-  surface_markers_destroy(&all);
 }
 
 /* The markers were chosen with parents first, and are numbered in the case's order. */
