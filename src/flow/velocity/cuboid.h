@@ -15,6 +15,7 @@ typedef struct {
 } CuboidArray;
 
 /* Visit the start of each row along x, or each point, as `int at[3]`. */
+// NOLINTBEGIN(bugprone-macro-parentheses): `at` is declared
 #define FOR_ROWS(at, box)                                                                                              \
   for (int at[3] = {(box).low[0], (box).low[1], (box).low[2]}; at[2] < (box).high[2] && !cuboid_is_empty(box);         \
        at[2]++)                                                                                                        \
@@ -22,6 +23,7 @@ typedef struct {
 #define FOR_POINTS(at, box)                                                                                            \
   FOR_ROWS (at, box)                                                                                                   \
     for (at[0] = (box).low[0]; at[0] < (box).high[0]; at[0]++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static inline int cuboid_length(Cuboid box, int axis)
 {
