@@ -14,6 +14,7 @@ from .bench import Bench
 
 PARTS = {
     "step": speed.step,
+    "sphere": speed.sphere,
     "moving": speed.moving,
     "baseline": speed.baseline,
     "growth": speed.growth,

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import json
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Mapping, Sequence
@@ -34,7 +35,7 @@ class Timing:
     @property
     def cells(self) -> int:
         """On all levels."""
-        return int(self.summary["cells"][0] * self.summary["cells"][1] * self.summary["levels"])
+        return int(math.prod(self.summary["cells"]) * self.summary["levels"])
 
     @property
     def memory(self) -> float:

@@ -1,4 +1,4 @@
-"""The unit of speed: one Poisson solve by FFTW's serial 2-D sine transform, which any machine can time."""
+"""The unit of speed: one Poisson solve by FFTW's serial sine or cosine transforms, which any machine can time."""
 from __future__ import annotations
 
 import ctypes
@@ -7,26 +7,38 @@ import time
 
 import numpy as np
 
-RODFT00, MEASURE = 7, 0
+REDFT01, REDFT10, RODFT00, MEASURE = 4, 5, 7, 0
 
 
-def yardstick(cells: int) -> float:
-    """Seconds per cell, forward, scale and back. FFTW sometimes picks a slow plan, so this is the best of five."""
+def solve_seconds(shape: tuple[int, ...], forward: int, backward: int, scale: float) -> float:
+    """Forward, scale and back. FFTW sometimes picks a slow plan, so this is the best of five."""
     fftw = ctypes.CDLL(ctypes.util.find_library("fftw3") or "libfftw3.so.3")
-    fftw.fftw_plan_r2r_2d.restype = ctypes.c_void_p
-    size = cells - 1
-    field, scale = np.empty((size, size)), 0.25 / cells**2
+    fftw.fftw_plan_r2r.restype = ctypes.c_void_p
+    field, integers = np.empty(shape), ctypes.c_int * len(shape)
     address = ctypes.c_void_p(field.ctypes.data)
     best = np.inf
     for _ in range(5):
         fftw.fftw_forget_wisdom()
-        plan = ctypes.c_void_p(fftw.fftw_plan_r2r_2d(size, size, address, address, RODFT00, RODFT00, MEASURE))
+        plans = [ctypes.c_void_p(fftw.fftw_plan_r2r(len(shape), integers(*shape), address, address,
+                                                    integers(*[kind] * len(shape)), MEASURE))
+                 for kind in (forward, backward)]
         field[:] = 1
         for _ in range(5):
             start = time.perf_counter()
-            fftw.fftw_execute(plan)
+            fftw.fftw_execute(plans[0])
             field *= scale
-            fftw.fftw_execute(plan)
+            fftw.fftw_execute(plans[1])
             best = min(best, time.perf_counter() - start)
-        fftw.fftw_destroy_plan(plan)
-    return best / cells**2
+        for plan in plans:
+            fftw.fftw_destroy_plan(plan)
+    return best
+
+
+def yardstick(cells: int) -> float:
+    """Seconds per cell of a square."""
+    return solve_seconds((cells - 1,) * 2, RODFT00, RODFT00, 0.25 / cells**2) / cells**2
+
+
+def spatial_yardstick(cells: int) -> float:
+    """Seconds per cell of a cube."""
+    return solve_seconds((cells,) * 3, REDFT10, REDFT01, 0.125 / cells**3) / cells**3
