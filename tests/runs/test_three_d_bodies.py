@@ -50,7 +50,8 @@ def test_a_twisted_sphere_feels_only_the_fluid_outside_it(alula, angle, torque):
 
 def test_a_step_too_long_for_the_shear_is_named(alula):
     case = tank({**SPHERE, "motion": {"angle": "3*(1 - cos(2*pi*t))"}}, 1 / 12, 2, 2, time={"step": 0.02})
-    assert "time.step is too long to follow bodies.b.motion.angle" in alula.command("check", alula.write_case(case)).stderr
+    warnings = alula.command("check", alula.write_case(case)).stderr
+    assert "time.step is too long to follow bodies.b.motion.angle" in warnings
 
 
 def test_a_periodic_row_of_spheres_has_hasimotos_drag(alula):
@@ -58,7 +59,8 @@ def test_a_periodic_row_of_spheres_has_hasimotos_drag(alula):
     case = tank(SPHERE, 1 / 12, 1.5, 1, flow={"mean_velocity": [0.001, 0, 0]}, grid={"boundary": "periodic"},
                 time={"step": 0.03})
     c = np.pi / 48
-    drag = 3 * np.pi * 0.001 / (1 - 1.7601 * c**(1 / 3) + c - 1.5593 * c**2 + 3.9799 * c**(8 / 3) - 3.0734 * c**(10 / 3))
+    series = 1 - 1.7601 * c**(1 / 3) + c - 1.5593 * c**2 + 3.9799 * c**(8 / 3) - 3.0734 * c**(10 / 3)
+    drag = 3 * np.pi * 0.001 / series
     assert alula.run(case).history["b.fx"][-1] == pytest.approx(drag, rel=0.02)
 
 

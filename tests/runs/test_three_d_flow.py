@@ -40,7 +40,8 @@ def beltrami_errors(run, viscosity):
     own = np.exp(-viscosity) * np.array([np.sin(z) + 0.4 * np.cos(y), 0.7 * np.sin(x) + np.cos(z),
                                          0.4 * np.sin(y) + 0.7 * np.cos(x)])
     pressure = -(own**2).sum(0) / 2
-    q = np.exp(-2 * viscosity) * (0.28 * np.sin(y) * np.cos(x) + 0.4 * np.sin(z) * np.cos(y) + 0.7 * np.sin(x) * np.cos(z))
+    q = 0.28 * np.sin(y) * np.cos(x) + 0.4 * np.sin(z) * np.cos(y) + 0.7 * np.sin(x) * np.cos(z)
+    q *= np.exp(-2 * viscosity)
     return np.array([abs(velocity(level) - own - STREAM[:, None, None, None]).max(),
                      abs(level["pressure"] - pressure + pressure[1:, 1:, 1:].mean()).max(),
                      abs(np.moveaxis(level["vorticity"], -1, 0) - own).max(), abs(level["q_criterion"] - q).max()])

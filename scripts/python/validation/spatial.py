@@ -8,7 +8,7 @@ import numpy as np
 import alula
 from alula.style import panels
 
-from .lab import Finding, Lab, mid_step, near, whole_cycles
+from .lab import Finding, Lab, Settings, mid_step, near, whole_cycles
 
 JOHNSON = "Johnson & Patel 1999"
 SHEDDING = "Johnson & Patel 1999; Kim, Kim & Choi 2001; Constantinescu & Squires 2003"
@@ -27,15 +27,15 @@ def sphere_shedding(lab: Lab) -> Iterator[Finding]:
     cells = lab.choose(24, 32)
     run = lab.run(f"n{cells}", "sphere-shedding", {"grid.spacing": f"1/{cells}"})
     weights, frequency = whole_cycles(run, "cl")
-    yield near("mean Cd", weights @ run.history["cd"], 0.656, 0.03, SHEDDING)
+    yield near("mean Cd", float(weights @ run.history["cd"]), 0.656, 0.03, SHEDDING)
     lift = np.hypot(weights @ run.history["cl"], weights @ run.history["cz"])
-    yield Finding("mean Cl", lift, (0.065, 0.069), SHEDDING, (0.055, 0.079))
+    yield Finding("mean Cl", float(lift), (0.065, 0.069), SHEDDING, (0.055, 0.079))
     yield Finding("Strouhal number", frequency, (0.134, 0.137), SHEDDING, (0.96 * 0.134, 1.04 * 0.137))
 
 
 def torus(lab: Lab) -> Iterator[Finding]:
     spacing = lab.choose(0.1, 0.05)
-    methods = {"corrected": {}, "explicit": {"coupling.method": "explicit"}}
+    methods: dict[str, Settings] = {"corrected": {}, "explicit": {"coupling.method": "explicit"}}
     for name, settings in methods.items():
         run = lab.run(f"{name}-h{spacing}", "torus", {"grid.spacing": spacing, **settings})
         yield Finding(f"Cd, {name}", run.history["cd"][-1], (1.315, 1.335), "Wu, Du & Shu, Table 6",

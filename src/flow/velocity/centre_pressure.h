@@ -4,4 +4,4 @@
 #include "velocity_flow.h"
 
 /* Flow.solve_pressure. It leaves each level's in its first increment, with the ghosts filled. */
-PetscErrorCode centre_pressure_solve(Flow *flow, const LaboratoryFrame *frame, const MarkerForces *forces);
+PetscErrorCode centre_pressure_solve(Flow *base, const LaboratoryFrame *frame, const MarkerForces *forces);

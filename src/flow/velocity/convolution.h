@@ -6,5 +6,5 @@
 #include "velocity_flow.h"
 
 TableReach convolution_choose_reach(const Flow *flow, Vector extent, bool may_grow);
-PetscErrorCode convolution_create(Flow *flow, const CouplingSpec *options, TableReach reach, GreenTable **table,
+PetscErrorCode convolution_create(Flow *flow, const CouplingSpec *options, TableReach reach, GreenTable **created,
                                   CacheOutcome *outcome);

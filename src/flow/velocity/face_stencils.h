@@ -27,7 +27,7 @@ typedef struct {
   PointTaps *taps;              /* on the pencil */
 } FaceStencils;
 
-MarkerStencils *face_stencils_create(Flow *flow, int count);
+MarkerStencils *face_stencils_create(Flow *base, int count);
 
 /* P u. Collective. */
 PetscErrorCode face_stencils_read(const MarkerStencils *markers, double *const field[3], double *velocities);

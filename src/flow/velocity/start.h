@@ -4,4 +4,4 @@
 #include "velocity_flow.h"
 
 /* Flow.start. */
-PetscErrorCode velocity_start(Flow *flow, VorticitySource source, void *context);
+PetscErrorCode velocity_start(Flow *base, VorticitySource source, void *context);

@@ -8,6 +8,6 @@ Block vertex_values_layout(const Flow *flow);
 /* The points of such a block. */
 Cuboid block_cuboid(Block block);
 
-PetscErrorCode vertex_values_field(Flow *flow, const LaboratoryFrame *frame, FieldKind kind, int level, Block field);
-PetscErrorCode vertex_values_sample(Flow *flow, const LaboratoryFrame *frame, FieldKind kind, const Vector *points,
+PetscErrorCode vertex_values_field(Flow *base, const LaboratoryFrame *frame, FieldKind kind, int level, Block field);
+PetscErrorCode vertex_values_sample(Flow *base, const LaboratoryFrame *frame, FieldKind kind, const Vector *points,
                                     int count, double *values);
