@@ -113,6 +113,7 @@ char *find_proper_place(const Node *section, const char *name, int dimension)
 const char *suggest_for_stray_key(const Node *child)
 {
   if (strstr(child->name, NO_BREAK_SPACE)) return "replace its no-break spaces with plain ones";
+  if (!strcmp(child->name, "angle_z")) return "the turn about z is angle";
   if (child->kind != NODE_EMPTY) return NULL;
   if (strpbrk(child->name, ":=")) return "write KEY: VALUE, with a colon and then a space";
   if (strchr(child->name, ')')) return "inside { }, put an expression with a comma in quotes";

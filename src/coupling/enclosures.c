@@ -54,6 +54,17 @@ void enclosures_destroy(Enclosures *enclosures)
   free(enclosures->items);
 }
 
+static PetscErrorCode archive_drifts(Enclosures *enclosures, Archive *archive)
+{
+  Vector *stored = ALLOCATE(enclosures->count, Vector);
+  for (int e = 0; e < enclosures->count; e++) stored[e] = enclosures->items[e].fluid->drift;
+  const PetscErrorCode code =
+      archive->numbers(archive, "enclosed_drift", (double *)stored, MAX_DIMENSION * (size_t)enclosures->count);
+  for (int e = 0; e < enclosures->count; e++) enclosures->items[e].fluid->drift = stored[e];
+  free(stored);
+  return code;
+}
+
 /* In the plane an angular momentum has only its last component. */
 PetscErrorCode enclosures_archive(Enclosures *enclosures, Archive *archive)
 {
@@ -69,7 +80,7 @@ PetscErrorCode enclosures_archive(Enclosures *enclosures, Archive *archive)
     enclosures->items[e].fluid->momentum = vector_load(whole, MAX_DIMENSION, 0);
   }
   free(stored);
-  return code;
+  return code || skipped ? code : archive_drifts(enclosures, archive);
 }
 
 PetscErrorCode enclosures_prepare(Enclosures *enclosures, const GreenTable *table)
@@ -123,6 +134,7 @@ PetscErrorCode enclosures_predict(Enclosures *enclosures, Vector grid_origin, co
     free(relative);
     PetscCall(code);
     structure_set_enclosed_spin(enclosures->bodies, item->body, fluid->offset, fluid->inertia);
+    structure_set_enclosed_impulse(enclosures->bodies, item->body, fluid->impulse);
   }
   PetscFunctionReturn(0);
 }
@@ -140,5 +152,6 @@ void enclosures_accept(Enclosures *enclosures)
     const Vector from_spin = {vector_dot(fluid->inertia[0], spin), vector_dot(fluid->inertia[1], spin),
                               vector_dot(fluid->inertia[2], spin)};
     fluid->momentum = vector_add(fluid->momentum, vector_add(fluid->offset, from_spin));
+    fluid->drift = vector_add(fluid->drift, fluid->impulse);
   }
 }

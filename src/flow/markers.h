@@ -94,6 +94,7 @@ struct EnclosedFluid {
   Vector momentum; /* L as the last step assumed it; the caller keeps it up to date */
   Vector offset;
   Vector inertia[MAX_DIMENSION]; /* rows */
+  Vector drift, impulse; /* in 3-D: as `momentum` and `offset`, for the linear momentum relative to the stream */
 
   /* Find the inertia for the flow's step, given the markers' compliances as they lay at time 0. Until then it is 0, and
    * L lags by a step. If this is NULL there is no inertia, and the offset is known only once the flow's step has ended.

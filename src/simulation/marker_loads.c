@@ -167,13 +167,15 @@ void marker_loads_on_wall(const Simulation *sim, int index, double *pressure, Su
   bool *is_known = find_thick_places(sim, index, points);
   StressJump *jumps = ALLOCATE(points->count, StressJump);
   const Neighbours near = find_near(sim, body, (Places){points->position, points->count}, marker_places(sim, body));
+  /* In 3-D the markers lie unevenly beside a closed side, and so do their forces. */
+  const Bounds clear = bounds_grow(grid_room(&sim->spec->grid), d, d == 3 ? -smoothing_width(sim, body) : INFINITY);
   double offset = 0;
   int known = 0;
   for (int n = 0; n < points->count; n++) {
     const Vector point = vector_load(points->position, d, n);
     jumps[n] = jump_at(sim, body, points, near, n);
     jumps[n].pressure -= vector_dot(acceleration, point);
-    is_known[n] = is_known[n] && isfinite(pressure[n] - jumps[n].pressure);
+    is_known[n] = is_known[n] && bounds_contain(clear, point) && isfinite(pressure[n] - jumps[n].pressure);
     if (is_known[n]) offset += pressure[n] - jumps[n].pressure;
     known += is_known[n];
   }

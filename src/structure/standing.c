@@ -73,6 +73,36 @@ static int clear_neighbour(const Link *link, const bool *is_near, int m)
   return -1;
 }
 
+/* The part of a polygon that is inside one side (Sutherland & Hodgman 1974). It takes the polygon over. */
+static Outline clip_by_side(const Structure *structure, const Frame *frame, Outline polygon, int side)
+{
+  Outline clipped = {ALLOCATE(2 * polygon.count, Vec2), ALLOCATE(2 * polygon.count, bool), .closed = true};
+  for (int i = 0; i < polygon.count; i++) {
+    const Vec2 from = polygon.points[i], to = polygon.points[(i + 1) % polygon.count];
+    const double start = gap_to(structure, frame_position(frame, from), side / 2, side % 2);
+    const double end = gap_to(structure, frame_position(frame, to), side / 2, side % 2);
+    if (start >= 0) clipped.points[clipped.count++] = from;
+    if ((start >= 0) != (end >= 0)) clipped.points[clipped.count++] = point_between(from, to, start / (start - end));
+  }
+  outline_destroy(&polygon);
+  return clipped;
+}
+
+void standing_clip_interior(const Structure *structure, Link *link)
+{
+  const Outline *outline = &link->body.spec->outline;
+  if (!outline_is_solid(outline)) return;
+  Outline polygon = frame_outline(&(Frame){.direction = {1, 0}}, outline);
+  for (int side = 0; side < 4; side++)
+    if (link->body.stands_on[side / 2][side % 2]) polygon = clip_by_side(structure, &link->trial.frame, polygon, side);
+  const OutlineMeasures measures = polygon.count > 2 ? outline_measure(&polygon) : (OutlineMeasures){0};
+  if (measures.area > 0) {
+    link->displaced_mass = structure->parameters.fluid_density * measures.area;
+    link->centroid = measures.centroid;
+  }
+  outline_destroy(&polygon);
+}
+
 void standing_fit_markers(const Structure *structure, Link *link)
 {
   const int count = link->sizes.markers;

@@ -106,6 +106,11 @@ void structure_set_enclosed_spin(Structure *structure, int body, Vector offset, 
   structure->links[body].enclosed_inertia = inertia[2].z;
 }
 
+void structure_set_enclosed_impulse(Structure *structure, int body, Vector impulse)
+{
+  if (structure->spatial) spatial_set_enclosed_impulse(structure->spatial, body, impulse);
+}
+
 void structure_linearize(Structure *structure, double *residual, Triplets *tangent)
 {
   const Step *step = &structure->step;

@@ -42,7 +42,9 @@ static void create_rigid(const Structure *structure, Link *link)
   link->centroid = measures.centroid;
   link->rigid_markers = markers.position;
   link->sizes.markers = markers.count;
-  if (structure->parameters.has_room) standing_fit_markers(structure, link);
+  if (!structure->parameters.has_room) return;
+  standing_fit_markers(structure, link);
+  standing_clip_interior(structure, link);
 }
 
 static void create_deformable(Structure *structure, Link *link)

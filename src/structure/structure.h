@@ -146,6 +146,9 @@ void structure_begin_step(Structure *structure, double time, double dt);
  * It is 0 until set. */
 void structure_set_enclosed_spin(Structure *structure, int body, Vector offset, const Vector inertia[MAX_DIMENSION]);
 
+/* In 3-D, what that fluid's momentum gains. It counts only along a span that the body runs round. */
+void structure_set_enclosed_impulse(Structure *structure, int body, Vector impulse);
+
 /* R and J = ∂R/∂v⁺ at the trial state. Both are overwritten. */
 void structure_linearize(Structure *structure, double *residual, Triplets *tangent);
 

@@ -59,6 +59,9 @@ bool standing_drops_marker(const Structure *structure, Link *link, Vec2 position
 /* Take away a rigid body's markers that the closed sides make needless, and space the last ones to suit. */
 void standing_fit_markers(const Structure *structure, Link *link);
 
+/* Then leave out of the fluid that it encloses what would lie beyond them. */
+void standing_clip_interior(const Structure *structure, Link *link);
+
 /* Where a body's markers go, once every frame is placed. Only ends that stand free get an inset. */
 MarkerLayout markers_layout(const Structure *structure, Link *link);
 

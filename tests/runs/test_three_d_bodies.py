@@ -124,3 +124,32 @@ def test_a_resumed_run_repeats_a_straight_one(alula, boundary, ranks):
     resumed = alula.run(case, "--resume", ranks=ranks)
     for name in "history.csv", "probes.csv":
         assert (resumed.directory / name).read_bytes() == (straight.directory / name).read_bytes()
+
+
+@pytest.mark.parametrize("motion, column", [({"x": "t^2/2"}, "b.fx"), ({"angle": "30*t^2"}, "b.torque")])
+def test_half_a_sphere_on_a_slip_side_feels_half_the_load(alula, motion, column):
+    whole = tank({**SPHERE, "motion": motion}, 1 / 12, 0.4, 0.05, time={"step": 0.02})
+    half = merged(whole, {"grid": {"z": [0, 4 / 3], "boundary": {"back": "slip"}}})
+    loads = [alula.run(case, name=f"c{n}").history[column][-1] for n, case in enumerate((whole, half))]
+    assert loads[1] == pytest.approx(loads[0] / 2, rel=0.07)
+
+
+def test_the_hidden_part_of_a_planar_body_holds_no_fluid(alula):
+    def force(height):
+        body = {"shape": {"type": "rectangle", "width": 0.8, "height": height}, "position": [0, 0.5 - height / 2],
+                "motion": {"x": "t^2/2"}}
+        case = {"flow": {"viscosity": 0.02}, "time": {"end": 0.2, "step": 0.02}, "bodies": {"b": body},
+                "grid": {"x": [-1, 1], "y": [0, 4 / 3], "spacing": 1 / 12, "boundary": {"bottom": "wall"}}}
+        return alula.run(case, name=f"h{height}").history["b.fx"][-1]
+
+    assert force(2) == pytest.approx(force(0.5), rel=0.01)
+
+
+def test_a_rod_that_slides_along_a_periodic_span_feels_only_the_shear_outside(alula):
+    """The series for short times: τ = ν·(2√(t/πν) + t/2a − √(νt³/π)/3a²) at unit acceleration."""
+    rod = {"shape": {"type": "circle", "diameter": 1, "span": 0.5}, "motion": {"z": "t^2/2"}}
+    case = tank(rod, 1 / 16, 1, 0.05, grid={"z": [0, 0.5], "boundary": {"back": "periodic", "front": "periodic"}})
+    history = alula.run(case).history
+    time = mid_step(history)[-1]
+    shear = 0.05 * (2 * np.sqrt(time / (0.05 * np.pi)) + time - np.sqrt(0.05 * time**3 / np.pi) / 0.75)
+    assert history["b.fz"][-1] == pytest.approx(-np.pi * 0.5 * shear, rel=0.02)

@@ -44,19 +44,22 @@ static PetscErrorCode predict(EnclosedFluid *fluid, Placement body, Vector grid_
   const InnerSpin *spin = (InnerSpin *)fluid;
   const VelocityFlow *flow = spin->flow;
   const Vector centroid = rotate(body.rotation, spin->centroid), shift = vector_sub(body.origin, grid_origin);
-  Vector momentum = {0};
+  Vector angular = {0}, linear = {0};
 
   PetscFunctionBeginUser;
-  fluid->offset = (Vector){0};
+  fluid->offset = fluid->impulse = (Vector){0};
   if (flow->is_stepping) PetscFunctionReturn(0);
   for (int n = 0; n < spin->count; n++) {
     const Vector point = rotate(body.rotation, vector_load(spin->points, 3, n));
     const Vector velocity = velocity_at(flow, vector_scale(1 / flow->base.grid.spacing, vector_add(shift, point)));
-    momentum = vector_add_scaled(momentum, spin->weights[n], vector_cross(vector_sub(point, centroid), velocity));
+    linear = vector_add_scaled(linear, spin->weights[n], velocity);
+    angular = vector_add_scaled(angular, spin->weights[n], vector_cross(vector_sub(point, centroid), velocity));
   }
-  PetscCall(ranks_sum(flow->base.comm, (double *)&momentum, 3));
-  PetscCall(RANKS_AGREE(flow->base.comm, COPY_OF(momentum)));
-  fluid->offset = vector_sub(momentum, fluid->momentum);
+  PetscCall(ranks_sum(flow->base.comm, (double *)&angular, 3));
+  PetscCall(ranks_sum(flow->base.comm, (double *)&linear, 3));
+  PetscCall(RANKS_AGREE(flow->base.comm, COPY_OF(angular), COPY_OF(linear)));
+  fluid->offset = vector_sub(angular, fluid->momentum);
+  fluid->impulse = vector_sub(linear, fluid->drift);
   PetscFunctionReturn(0);
 }
 

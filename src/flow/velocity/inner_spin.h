@@ -1,4 +1,4 @@
-/* The angular momentum of the fluid inside a body, summed from the flow once a step has ended. */
+/* The momenta of the fluid inside a body, summed from the flow once a step has ended. */
 #pragma once
 
 #include "velocity_flow.h"

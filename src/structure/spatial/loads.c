@@ -84,7 +84,7 @@ static double power_of(SpatialWrench wrench, SpatialTwist twist)
 
 static double displaced_mass(const SpatialTree *tree, const SpatialLink *link)
 {
-  return tree->parameters.fluid_density * link->body.spec->spatial.measures.volume;
+  return tree->parameters.fluid_density * link->volume;
 }
 
 /* Set a body's loads, and return them. The markers also drive the fluid that a body encloses. The outer fluid never
@@ -93,12 +93,13 @@ static StepWrenches find_fluid_loads(const SpatialTree *tree, SpatialLink *link,
 {
   Body *body = &link->body;
   const double dt = tree->dt;
-  const Vector centroid = body->spec->spatial.measures.centroid;
+  Vector inertia = vector_scale(displaced_mass(tree, link), acceleration_of(link, link->centroid, dt));
+  /* No cap carries the fluid along a body that runs round the span. */
+  if (body->spec->spatial.period > 0) inertia.z = link->enclosed_impulse.z / dt;
   const Vector spin_change =
       vector_add(link->enclosed_spin_offset, tensor_apply(link->enclosed_inertia, link->trial.frame.spin));
   StepWrenches fluid = {.middle.torque = vector_scale(1 / dt, spin_change)};
-  add_force(&fluid.middle, middle_arm(link, centroid),
-            vector_scale(displaced_mass(tree, link), acceleration_of(link, centroid, dt)));
+  add_force(&fluid.middle, middle_arm(link, link->centroid), inertia);
   for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++)
     add_force(&fluid.end, vector_sub(marker_position(&tree->markers, m), body->origin),
               vector_scale(-1 / dt, vector_load(impulse, MAX_DIMENSION, m)));
@@ -127,8 +128,7 @@ static StepWrenches support_of(const SpatialTree *tree, const SpatialLink *link,
   StepWrenches support = {.middle.torque = vector_scale(1 / tree->dt, change)};
   add_force(&support.middle, middle_arm(link, centre),
             vector_scale(spec->mass, vector_sub(acceleration_of(link, centre, tree->dt), gravity)));
-  add_force(&support.middle, middle_arm(link, spec->spatial.measures.centroid),
-            vector_scale(displaced_mass(tree, link), gravity));
+  add_force(&support.middle, middle_arm(link, link->centroid), vector_scale(displaced_mass(tree, link), gravity));
   add_wrench(&support.middle, -1, fluid.middle, (Vector){0});
   add_wrench(&support.end, -1, fluid.end, (Vector){0});
   return support;

@@ -1,6 +1,7 @@
 /* Which of its shape's markers each body keeps, and where they are. */
 #include "base/memory.h"
 #include "geometry/spatial/numbering.h"
+#include "geometry/spatial/solids.h"
 #include "tree.h"
 
 /* In marker spacings: how near two markers may stay, and how near a hinge's axis one must be to stay put. */
@@ -55,6 +56,27 @@ static void find_standing(const SpatialTree *tree, SpatialLink *link)
       link->body.stands_on[axis][end] =
           gap_to(tree, end ? bounds.high : bounds.low, axis, end) < CLEAR * tree->parameters.cell &&
           keeps_coordinate(link, axis);
+}
+
+/* A closed surface whose points are pushed back onto the sides encloses what lay within them. */
+static void clip_interior(const SpatialTree *tree, SpatialLink *link)
+{
+  const SpatialSpec *shape = &link->body.spec->spatial;
+  const Bounds room = tree->parameters.room, bounds = spatial_shape(tree, (int)(link - tree->links)).bounds;
+  const Vector low = vector_sub(room.low, bounds.low), high = vector_sub(bounds.high, room.high);
+  if (!shape->has_interior || vector_length(vector_max(vector_max(low, high), (Vector){0})) == 0) return;
+  TriangleMesh whole =
+      shape->period > 0 ? mesh_extrude(&shape->section, shape->period, true) : triangle_mesh_copy(&shape->surface);
+  if (shape->period > 0) triangle_mesh_shift(&whole, (Vector){0, 0, shape->measures.centroid.z});
+  TriangleMesh clipped = triangle_mesh_resample(&whole, tree->parameters.cell / 2);
+  for (Vector *point = clipped.points; point < clipped.points + clipped.point_count; point++)
+    *point = spatial_point(&link->trial.frame,
+                           vector_min(vector_max(spatial_position(&link->trial.frame, *point), room.low), room.high));
+  const TriangleMeshMeasures measures = triangle_mesh_measure(&clipped);
+  link->volume = fmax(measures.volume, 0);
+  if (link->volume > 0) link->centroid = measures.centroid;
+  triangle_mesh_destroy(&clipped);
+  triangle_mesh_destroy(&whole);
 }
 
 /* Whether a side on which the body stands does a marker's work. */
@@ -153,7 +175,12 @@ static void choose_markers(SpatialTree *tree, SpatialLink *link, MarkerLattice *
   const BodySpec *spec = link->body.spec;
   const SurfaceMarkers all = spec->spatial.markers;
   int covered = 0;
-  if (tree->parameters.has_room) find_standing(tree, link);
+  link->volume = spec->spatial.measures.volume;
+  link->centroid = spec->spatial.measures.centroid;
+  if (tree->parameters.has_room) {
+    find_standing(tree, link);
+    clip_interior(tree, link);
+  }
   for (int m = 0; m < all.count; m++) {
     const SpatialMarker marker = {
         link,

@@ -125,15 +125,28 @@ static void add_boxes(VolumeRule *rule, const SpatialLink *link, double cell)
 
 /* The weights are scaled to the true volume, and the points moved to have the true centroid, so that the rule finds no
  * spin in a uniform flow. */
+static void keep_within_sides(VolumeRule *rule, const SpatialLink *link, StructureParameters parameters)
+{
+  int kept = 0;
+  for (int n = 0; n < rule->count; n++) {
+    const Vector point = vector_load(rule->points, MAX_DIMENSION, n);
+    if (parameters.has_room && !bounds_contain(parameters.room, spatial_position(&link->trial.frame, point))) continue;
+    vector_store(rule->points, MAX_DIMENSION, kept, point);
+    rule->weights[kept++] = rule->weights[n];
+  }
+  rule->count = kept;
+}
+
 VolumeRule spatial_volume_rule(const SpatialTree *tree, int body)
 {
   const SpatialLink *link = &tree->links[body];
   const SpatialSpec *shape = &link->body.spec->spatial;
-  VolumeRule rule = {.centroid = shape->measures.centroid};
+  VolumeRule rule = {.centroid = link->centroid};
   if (shape->period > 0)
     add_layers(&rule, shape, tree->parameters.cell);
   else
     add_boxes(&rule, link, tree->parameters.cell);
+  keep_within_sides(&rule, link, tree->parameters);
   if (rule.count == 0) rule_add(&rule, rule.centroid, 1);
 
   double total = 0;
@@ -144,7 +157,7 @@ VolumeRule spatial_volume_rule(const SpatialTree *tree, int body)
   }
   const Vector shift = vector_add_scaled(rule.centroid, -1 / total, moment);
   for (int n = 0; n < rule.count; n++) {
-    rule.weights[n] *= shape->measures.volume / total;
+    rule.weights[n] *= link->volume / total;
     vector_store(rule.points, MAX_DIMENSION, n, vector_add(vector_load(rule.points, MAX_DIMENSION, n), shift));
   }
   return rule;

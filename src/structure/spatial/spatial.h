@@ -17,6 +17,7 @@ VolumeRule spatial_volume_rule(const SpatialTree *tree, int body);
 
 void spatial_begin_step(SpatialTree *tree, double time, double dt);
 void spatial_set_enclosed_spin(SpatialTree *tree, int body, Vector offset, const Vector inertia[MAX_DIMENSION]);
+void spatial_set_enclosed_impulse(SpatialTree *tree, int body, Vector impulse);
 void spatial_end_step(SpatialTree *tree, const double *impulse);
 void spatial_preview(SpatialTree *tree, double time);
 

@@ -69,6 +69,7 @@ static void connect_with_ancestors(SpatialTree *tree, const BodySpec *specs, int
       body->moves = true;
       body->encloses_spin |= coordinate_is_angle(c) && spec->spatial.has_interior;
     }
+  body->encloses_spin |= spec->spatial.period > 0 && spec->spatial.has_interior;
   if (!body_is_bare(spec)) link->search = triangle_tree_create(&spec->spatial.surface, INFINITY);
   drive(link, 0);
   tree->order[(*connected)++] = index;
@@ -78,7 +79,7 @@ static void accept_trial(SpatialTree *tree)
 {
   for (SpatialLink *link = tree->links; link < tree->links + tree->body_count; link++) {
     link->accepted = link->trial;
-    link->enclosed_spin_offset = (Vector){0};
+    link->enclosed_spin_offset = link->enclosed_impulse = (Vector){0};
     memset(link->enclosed_inertia, 0, sizeof link->enclosed_inertia);
   }
   spatial_find_totals(tree);
@@ -144,6 +145,11 @@ void spatial_set_enclosed_spin(SpatialTree *tree, int body, Vector offset, const
   SpatialLink *link = &tree->links[body];
   link->enclosed_spin_offset = offset;
   memcpy(link->enclosed_inertia, inertia, sizeof link->enclosed_inertia);
+}
+
+void spatial_set_enclosed_impulse(SpatialTree *tree, int body, Vector impulse)
+{
+  tree->links[body].enclosed_impulse = impulse;
 }
 
 void spatial_end_step(SpatialTree *tree, const double *impulse)

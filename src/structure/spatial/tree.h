@@ -20,6 +20,9 @@ struct SpatialLink {
   Body body;
   const SpatialLink *parent; /* or NULL */
   SpatialState accepted, trial;
+  double volume; /* of the fluid inside it, which ends at the closed sides */
+  Vector centroid;
+  Vector enclosed_impulse; /* structure_set_enclosed_impulse */
   Vector enclosed_spin_offset, enclosed_inertia[MAX_DIMENSION];
 
   TriangleTree *search; /* over the true surface; NULL for a bare frame */
