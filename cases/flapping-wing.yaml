@@ -25,4 +25,4 @@ bodies:
     shape: {type: plate, length: 1, span: 2, offset: [0, 0, 1.5]}
     angle: -90
     motion:
-      angle: pitch*tanh(3*sin(omega*t))/tanh(3)
+      angle: pitch*tanh(3*sin(omega*t))/tanh(3) * tanh(2*t)

@@ -78,6 +78,15 @@ static inline double vector_length(Vector a)
   return sqrt(vector_dot(a, a));
 }
 
+/* By a rotation vector, with Rodrigues' formula. */
+static inline Vector vector_rotate(Vector rotation, Vector a)
+{
+  const double angle = vector_length(rotation);
+  if (angle == 0) return a;
+  const Vector axis = vector_scale(1 / angle, rotation), across = vector_cross(axis, a);
+  return vector_add_scaled(vector_add_scaled(a, sin(angle), across), 1 - cos(angle), vector_cross(axis, across));
+}
+
 static inline double vector_distance(Vector a, Vector b)
 {
   return vector_length(vector_sub(a, b));

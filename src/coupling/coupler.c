@@ -307,9 +307,7 @@ PetscErrorCode coupler_end_step(Coupler *coupler, FarField end, double *impulses
     vector_store(impulses, d, markers->in_structure[m], impulse);
     vector_store(coupler->last_force, d, m, vector_scale(1 / coupler->flow->dt, impulse));
   }
-  if (enclosures_need_final_flow(&coupler->enclosures))
-    PetscCall(enclosures_predict(&coupler->enclosures, end.origin, coupler->fluid_velocity));
-  enclosures_accept(&coupler->enclosures);
+  PetscCall(enclosures_end_step(&coupler->enclosures, end.origin, coupler->fluid_velocity));
   PetscCall(PetscArrayzero(coupler->starting_impulse, structure_unknown_count(coupler->bodies)));
   PetscFunctionReturn(0);
 }

@@ -54,13 +54,22 @@ void enclosures_destroy(Enclosures *enclosures)
   free(enclosures->items);
 }
 
-static PetscErrorCode archive_drifts(Enclosures *enclosures, Archive *archive)
+/* What only 3-D carries from step to step. */
+static PetscErrorCode archive_pending(Enclosures *enclosures, Archive *archive)
 {
-  Vector *stored = ALLOCATE(enclosures->count, Vector);
-  for (int e = 0; e < enclosures->count; e++) stored[e] = enclosures->items[e].fluid->drift;
-  const PetscErrorCode code =
-      archive->numbers(archive, "enclosed_drift", (double *)stored, MAX_DIMENSION * (size_t)enclosures->count);
-  for (int e = 0; e < enclosures->count; e++) enclosures->items[e].fluid->drift = stored[e];
+  enum { VECTORS = 3 };
+  Vector *stored = ALLOCATE(VECTORS * enclosures->count, Vector);
+  PetscErrorCode code = 0;
+  for (int is_back = 0; is_back < 2; is_back++) {
+    for (int n = 0; n < VECTORS * enclosures->count; n++) {
+      EnclosedFluid *fluid = enclosures->items[n / VECTORS].fluid;
+      Vector *own = (Vector *[]){&fluid->drift, &fluid->impulse, &fluid->offset}[n % VECTORS];
+      *(is_back ? own : &stored[n]) = is_back ? stored[n] : *own;
+    }
+    if (!is_back)
+      code = archive->numbers(archive, "enclosed_pending", (double *)stored,
+                              (size_t)enclosures->count * VECTORS * MAX_DIMENSION);
+  }
   free(stored);
   return code;
 }
@@ -80,7 +89,7 @@ PetscErrorCode enclosures_archive(Enclosures *enclosures, Archive *archive)
     enclosures->items[e].fluid->momentum = vector_load(whole, MAX_DIMENSION, 0);
   }
   free(stored);
-  return code || skipped ? code : archive_drifts(enclosures, archive);
+  return code || skipped ? code : archive_pending(enclosures, archive);
 }
 
 PetscErrorCode enclosures_prepare(Enclosures *enclosures, const GreenTable *table)
@@ -121,37 +130,61 @@ static double *follow_deformation(const Enclosures *enclosures, const Enclosure 
   return relative;
 }
 
+static PetscErrorCode predict(const Enclosures *enclosures, const Enclosure *item, Vector grid_origin,
+                              const double *velocities)
+{
+  const Body *body = structure_body(enclosures->bodies, item->body);
+  const double *at_markers = velocities + first_unknown(enclosures, body);
+  double *relative = body->spec->kind == BODY_DEFORMING ? follow_deformation(enclosures, item, at_markers) : NULL;
+  const PetscErrorCode code = item->fluid->predict(item->fluid, (Placement){body->origin, body->rotation}, grid_origin,
+                                                   relative ? relative : at_markers);
+  free(relative);
+  return code;
+}
+
+static void tell_body(const Enclosures *enclosures, const Enclosure *item)
+{
+  structure_set_enclosed_spin(enclosures->bodies, item->body, item->fluid->offset, item->fluid->inertia);
+  structure_set_enclosed_impulse(enclosures->bodies, item->body, item->fluid->impulse);
+}
+
 PetscErrorCode enclosures_predict(Enclosures *enclosures, Vector grid_origin, const double *velocities)
 {
   PetscFunctionBeginUser;
   for (const Enclosure *item = enclosures->items; item < enclosures->items + enclosures->count; item++) {
-    const Body *body = structure_body(enclosures->bodies, item->body);
-    EnclosedFluid *fluid = item->fluid;
-    const double *at_markers = velocities + first_unknown(enclosures, body);
-    double *relative = body->spec->kind == BODY_DEFORMING ? follow_deformation(enclosures, item, at_markers) : NULL;
-    const PetscErrorCode code =
-        fluid->predict(fluid, (Placement){body->origin, body->rotation}, grid_origin, relative ? relative : at_markers);
-    free(relative);
-    PetscCall(code);
-    structure_set_enclosed_spin(enclosures->bodies, item->body, fluid->offset, fluid->inertia);
-    structure_set_enclosed_impulse(enclosures->bodies, item->body, fluid->impulse);
+    PetscCall(predict(enclosures, item, grid_origin, velocities));
+    tell_body(enclosures, item);
   }
   PetscFunctionReturn(0);
 }
 
-bool enclosures_need_final_flow(const Enclosures *enclosures)
+static void accept(const Enclosures *enclosures, const Enclosure *item)
 {
-  return enclosures->count > 0 && !enclosures->items[0].fluid->prepare;
+  EnclosedFluid *fluid = item->fluid;
+  const Vector spin = structure_body(enclosures->bodies, item->body)->angular_velocity;
+  const Vector from_spin = {vector_dot(fluid->inertia[0], spin), vector_dot(fluid->inertia[1], spin),
+                            vector_dot(fluid->inertia[2], spin)};
+  fluid->momentum = vector_add(fluid->momentum, vector_add(fluid->offset, from_spin));
+  fluid->drift = vector_add(fluid->drift, fluid->impulse);
+  fluid->offset = fluid->impulse = (Vector){0};
 }
 
 void enclosures_accept(Enclosures *enclosures)
 {
+  for (const Enclosure *item = enclosures->items; item < enclosures->items + enclosures->count; item++)
+    accept(enclosures, item);
+}
+
+PetscErrorCode enclosures_end_step(Enclosures *enclosures, Vector grid_origin, const double *velocities)
+{
+  PetscFunctionBeginUser;
   for (const Enclosure *item = enclosures->items; item < enclosures->items + enclosures->count; item++) {
-    EnclosedFluid *fluid = item->fluid;
-    const Vector spin = structure_body(enclosures->bodies, item->body)->angular_velocity;
-    const Vector from_spin = {vector_dot(fluid->inertia[0], spin), vector_dot(fluid->inertia[1], spin),
-                              vector_dot(fluid->inertia[2], spin)};
-    fluid->momentum = vector_add(fluid->momentum, vector_add(fluid->offset, from_spin));
-    fluid->drift = vector_add(fluid->drift, fluid->impulse);
+    accept(enclosures, item);
+    if (item->fluid->prepare) continue;
+    PetscCall(predict(enclosures, item, grid_origin, velocities));
+    if (structure_body(enclosures->bodies, item->body)->follows_flow) continue;
+    tell_body(enclosures, item);
+    accept(enclosures, item);
   }
+  PetscFunctionReturn(0);
 }

@@ -29,8 +29,9 @@ PetscErrorCode enclosures_prepare(Enclosures *enclosures, const GreenTable *tabl
 /* Tell the bodies how the angular momentum will change, given the predicted flow at the markers. */
 PetscErrorCode enclosures_predict(Enclosures *enclosures, Vector grid_origin, const double *velocities);
 
-/* Whether that must be done again once the flow's step has ended. */
-bool enclosures_need_final_flow(const Enclosures *enclosures);
-
 /* Take that change, at the spins that the bodies now have. */
 void enclosures_accept(Enclosures *enclosures);
+
+/* The same after the flow's step. A change that is known only then counts in this step if the body's path is given, and
+ * else in the next. */
+PetscErrorCode enclosures_end_step(Enclosures *enclosures, Vector grid_origin, const double *velocities);

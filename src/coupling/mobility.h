@@ -38,7 +38,7 @@ PetscErrorCode mobility_create_dense(MPI_Comm comm, const CoupledMarkers *marker
 PetscErrorCode mobility_create_sparse(MPI_Comm comm, const CoupledMarkers *markers, const GreenTable *table,
                                       Mobility **mobility);
 
-/* K by convolutions, with a sparse approximate inverse. It has no Schur term, so its bodies' paths must be known. */
+/* K by convolutions, with a sparse approximate inverse. */
 Mobility *mobility_create_convolved(const CoupledMarkers *markers, GreenTable *table);
 
 /* The row sums of P Pᵀ on the diagonal or, if `uniform`, their mean. It has no `multiply`. */

@@ -166,6 +166,23 @@ static PetscErrorCode solve(Mobility *mobility, double *vector)
   PetscFunctionReturn(0);
 }
 
+static PetscErrorCode add_schur_term(Mobility *mobility, const Triplets *map, Dense mass)
+{
+  const int size = 3 * ((ConvolvedMobility *)mobility)->markers->count;
+  double *column = ALLOCATE(size, double);
+
+  PetscFunctionBeginUser;
+  for (int unknown = 0; unknown < mass.rows; unknown++) {
+    PetscCall(PetscArrayzero(column, size));
+    for (const Triplet *s = map->entries; s < map->entries + map->count; s++)
+      if (s->column == unknown) column[s->row] += s->value;
+    PetscCall(solve(mobility, column));
+    triplets_transpose_multiply_add(map, 1, column, dense_row(mass, unknown));
+  }
+  free(column);
+  PetscFunctionReturn(0);
+}
+
 static PetscErrorCode multiply(Mobility *mobility, const double *impulse, double *velocity)
 {
   const ConvolvedMobility *k = (ConvolvedMobility *)mobility;
@@ -187,11 +204,15 @@ Mobility *mobility_create_convolved(const CoupledMarkers *markers, GreenTable *t
 {
   enum { FACTOR_COST = 40 };
   ConvolvedMobility *k = ALLOCATE(1, ConvolvedMobility);
-  *k = (ConvolvedMobility){
-      .base = {.factor = factor, .factor_cost = FACTOR_COST, .multiply = multiply, .solve = solve, .destroy = destroy},
-      .markers = markers,
-      .table = table,
-      .columns = ALLOCATE(markers->count, MarkerColumns),
-      .product = ALLOCATE(3 * markers->count, double)};
+  *k = (ConvolvedMobility){.base = {.factor = factor,
+                                    .factor_cost = FACTOR_COST,
+                                    .multiply = multiply,
+                                    .solve = solve,
+                                    .add_schur_term = add_schur_term,
+                                    .destroy = destroy},
+                           .markers = markers,
+                           .table = table,
+                           .columns = ALLOCATE(markers->count, MarkerColumns),
+                           .product = ALLOCATE(3 * markers->count, double)};
   return &k->base;
 }

@@ -32,7 +32,7 @@ static Bulk bulk_of(const Case *spec, const BodySpec *body)
 }
 
 /* The speed that a body gains from its springs, and from its weight and loads as it moves by its own size or turns by a
- * radian. Its added mass is taken to be that of the circle around it. */
+ * radian. */
 static double released_speed(const Case *spec, const BodySpec *body, Bulk bulk, double time)
 {
   const double weight = fabs(bulk.mass - bulk.displaced_mass) * vector_length(spec->flow.gravity);
@@ -42,7 +42,7 @@ static double released_speed(const Case *spec, const BodySpec *body, Bulk bulk, 
     energy += motion->stiffness * motion->initial * motion->initial / 2;
     energy += fabs(waveform_value(motion->load, time)) * (coordinate_is_angle(c) ? 1 : bulk.size);
   }
-  return sqrt(2 * energy / (bulk.mass + M_PI / 4 * bulk.size * bulk.size));
+  return sqrt(2 * energy / (bulk.mass + rough_added_mass(spec->grid.dimension, bulk.size)));
 }
 
 /* A beam's active curvature moves it no faster than the shape that it asks for moves, and no faster than its energy
@@ -116,8 +116,9 @@ double preflight_speed(const Case *spec)
 
 static bool is_free_to_travel(const BodySpec *body)
 {
-  for (Coordinate c = 0; c < COORDINATE_ANGLE; c++)
-    if (body->motion[c].kind == MOTION_SPRUNG && !motion_has_spring(&body->motion[c])) return true;
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    if (!coordinate_is_angle(c) && body->motion[c].kind == MOTION_SPRUNG && !motion_has_spring(&body->motion[c]))
+      return true;
   return body->kind == BODY_BEAM && body->beam.ends[0] == END_FREE && body->beam.ends[1] == END_FREE;
 }
 
@@ -127,10 +128,12 @@ static double settling_speed(const Case *spec, const BodySpec *body)
   Bulk bulk = bulk_of(spec, body);
   if (body->kind == BODY_SOLID) bulk.mass = body->solid.density * bulk.displaced_mass;
   double load[MAX_DIMENSION] = {0};
-  for (Coordinate c = 0; c < COORDINATE_ANGLE; c++) load[c] = waveform_value(body->motion[c].load, spec->time.end);
+  for (int axis = 0; axis < MAX_DIMENSION; axis++)
+    load[axis] = waveform_value(body->motion[coordinate_along(axis)].load, spec->time.end);
   const double force = vector_length(
       vector_add_scaled(vector_load(load, MAX_DIMENSION, 0), bulk.mass - bulk.displaced_mass, spec->flow.gravity));
-  return fmin(force / (4 * M_PI * spec->flow.viscosity), sqrt(2 * force / bulk.size));
+  const double span = spec->grid.dimension == 2 ? 1 : bulk.size;
+  return fmin(force / span / (4 * M_PI * spec->flow.viscosity), sqrt(2 * force / span / bulk.size));
 }
 
 double preflight_travel_speed(const Case *spec)

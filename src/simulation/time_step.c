@@ -13,14 +13,16 @@ double round_down(double value)
 
 /* The angular frequency of a spring that starts displaced or moving, else 0. The added mass is taken to be that of the
  * circle round the body, which errs towards a low frequency, and so towards no warning. */
-static double spring_frequency(const BodySpec *body, Coordinate c)
+static double spring_frequency(int dimension, const BodySpec *body, Coordinate c)
 {
   const Motion *motion = &body->motion[c];
   if (motion->kind != MOTION_SPRUNG || (motion->initial == 0 && motion->initial_rate == 0)) return 0;
   const ShapeMeasures shape = body_shape(body);
-  const double extra_mass = M_PI / 4 * shape.size * shape.size + body_beam_mass(body);
+  const double extra_mass = rough_added_mass(dimension, shape.size) + body_beam_mass(body);
   const double gyration = vector_dot(shape.centroid, shape.centroid) + shape.size * shape.size / 32;
-  const double inertia = coordinate_is_angle(c) ? body->inertia + extra_mass * gyration : body->mass + extra_mass;
+  const Vector *tensor = body->spatial.inertia;
+  const double own = body->inertia + fmax(fmax(tensor[0].x, tensor[1].y), tensor[2].z);
+  const double inertia = coordinate_is_angle(c) ? own + extra_mass * gyration : body->mass + extra_mass;
   return sqrt(fmax(motion->stiffness / inertia - pow(motion->damping / (2 * inertia), 2), 0));
 }
 
@@ -31,7 +33,7 @@ static double fastest_spring(const Case *spec, char **key)
   *key = NULL;
   for (const BodySpec *body = spec->bodies; body < spec->bodies + spec->body_count; body++)
     for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
-      const double frequency = spring_frequency(body, c);
+      const double frequency = spring_frequency(spec->grid.dimension, body, c);
       if (!(frequency > fastest)) continue;
       fastest = frequency;
       free(*key);

@@ -164,7 +164,7 @@ static double gauge_update(const Gauge *gauge, const Structure *bodies, const do
   const double gap = (dt[0] + dt[1]) / 2, last_gap = (dt[1] + dt[2]) / 2;
   const double frequency =
       fmin(sampled_update(gauge->velocities, velocities, gap, last_gap, flow_speed),
-           sampled_update(gauge->loads, loads, gap, last_gap, flow_speed * flow_speed * gauge->size));
+           sampled_update(gauge->loads, loads, gap, last_gap, flow_speed * flow_speed * pow(gauge->size, d - 1)));
   free(velocities);
   return frequency;
 }

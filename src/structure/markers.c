@@ -145,6 +145,10 @@ double markers_move(Structure *structure, const Link *link)
 
 void structure_velocity_map(const Structure *structure, Triplets *map)
 {
+  if (structure->spatial) {
+    spatial_velocity_map(structure->spatial, map);
+    return;
+  }
   map->count = 0;
   for (int b = 0; b < structure->body_count; b++) {
     const Link *link = &structure->links[b];

@@ -21,6 +21,12 @@ ShapeMeasures body_shape(const BodySpec *spec);
 /* The shape now, in the laboratory. A solid's area, volume and centroid are those at rest, with its holes left out. */
 ShapeMeasures structure_shape(const Structure *structure, int body);
 
+/* A rough added mass for a body of this size: that of the circle round it, or of the sphere. */
+static inline double rough_added_mass(int dimension, double size)
+{
+  return dimension == 2 ? M_PI / 4 * size * size : M_PI / 12 * size * size * size;
+}
+
 /* Whether the shape seems to be an airfoil in percent of its chord. */
 bool body_looks_like_percent(const BodySpec *spec);
 

@@ -1,5 +1,7 @@
 #include "rigid.h"
 
+#include "spring.h"
+
 static Vec2 velocity_change(const Link *link, Vec2 point)
 {
   return vec2_sub(frame_velocity(&link->trial.frame, point), frame_velocity(&link->accepted.frame, point));
@@ -60,13 +62,12 @@ static void add_spring(const Link *link, Coordinate c, const Step *step, const R
   const double dt = step->dt, time = step->time + dt / 2;
   const double q = (link->accepted.coordinates[c] + link->trial.coordinates[c]) / 2;
   const double v = (link->accepted.rates[c] + link->trial.rates[c]) / 2;
-  const double stiffness =
-      motion->stiffness_in_time ? waveform_value(motion->stiffness_in_time, time) : motion->stiffness;
-  const double damping = motion->damping_in_time ? waveform_value(motion->damping_in_time, time) : motion->damping;
+  const SpringState spring = spring_at(motion, q, v, time);
   const Vec2 slopes = load_slopes(motion->load, q, v, step, time);
   const int unknown = link->joints[c].unknown;
-  assembly->residual[unknown] += dt * (stiffness * q + damping * v - waveform_value_at(motion->load, q, v, time));
-  triplets_add(assembly->tangent, unknown, unknown, dt * ((stiffness - slopes.x) * dt / 4 + (damping - slopes.y) / 2));
+  assembly->residual[unknown] += dt * spring.resistance;
+  triplets_add(assembly->tangent, unknown, unknown,
+               dt * ((spring.stiffness - slopes.x) * dt / 4 + (spring.damping - slopes.y) / 2));
 }
 
 void rigid_assemble(const Link *link, Vec2 gravity, const Step *step, const ResidualAssembly *assembly)

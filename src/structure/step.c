@@ -113,6 +113,10 @@ void structure_set_enclosed_impulse(Structure *structure, int body, Vector impul
 
 void structure_linearize(Structure *structure, double *residual, Triplets *tangent)
 {
+  if (structure->spatial) {
+    spatial_linearize(structure->spatial, residual, tangent);
+    return;
+  }
   const Step *step = &structure->step;
   for (int i = 0; i < structure->coupled_count; i++) residual[i] = 0;
   tangent->count = 0;
@@ -129,6 +133,7 @@ void structure_linearize(Structure *structure, double *residual, Triplets *tange
 
 Movement structure_update(Structure *structure, const double *change)
 {
+  if (structure->spatial) return spatial_update(structure->spatial, change);
   for (int i = 0; i < structure->coupled_count; i++) structure->velocities[i] += change[i];
   contact_follow(structure);
   Movement farthest = {0, 0};

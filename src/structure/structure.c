@@ -155,7 +155,7 @@ const Markers *structure_markers(const Structure *structure)
 
 int structure_unknown_count(const Structure *structure)
 {
-  return structure->coupled_count;
+  return structure->spatial ? spatial_unknown_count(structure->spatial) : structure->coupled_count;
 }
 
 bool structure_has_contact(const Structure *structure)

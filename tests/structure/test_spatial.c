@@ -91,14 +91,6 @@ TEST(a_frame_turns_about_z_then_the_new_y_then_the_newest_x)
   destroy(structure, specs, 2);
 }
 
-/* By Rodrigues' formula. */
-static Vector rotated(Vector rotation, Vector a)
-{
-  const double angle = vector_length(rotation);
-  const Vector axis = vector_direction(rotation), across = vector_cross(axis, a);
-  return vector_add_scaled(vector_add_scaled(a, sin(angle), across), 1 - cos(angle), vector_cross(axis, across));
-}
-
 TEST(velocities_are_the_rates_of_positions_and_the_rotation_vector_places_the_markers)
 {
   BodySpec specs[2];
@@ -111,7 +103,7 @@ TEST(velocities_are_the_rates_of_positions_and_the_rotation_vector_places_the_ma
   for (int m = 0; m < markers->count; m += 7) {
     const double time = 0.1 + 2.0 * m / markers->count;
     const Vector point =
-        rotated(vector_scale(-1, body->rotation), vector_sub(marker_position(markers, m), body->origin));
+        vector_rotate(vector_scale(-1, body->rotation), vector_sub(marker_position(markers, m), body->origin));
     structure_preview(structure, time - nudge);
     const Vector before = marker_position(markers, m);
     structure_preview(structure, time + nudge);
@@ -120,7 +112,7 @@ TEST(velocities_are_the_rates_of_positions_and_the_rotation_vector_places_the_ma
     const Vector place = marker_position(markers, m);
     assert_below(vector_distance(marker_velocity(markers, m), rate), 1e-6);
     assert_below(vector_distance(structure_velocity_near(structure, 0, place), rate), 1e-6);
-    assert_below(vector_distance(vector_add(body->origin, rotated(body->rotation, point)), place), 1e-12);
+    assert_below(vector_distance(vector_add(body->origin, vector_rotate(body->rotation, point)), place), 1e-12);
   }
   destroy(structure, specs, 2);
 }
@@ -129,8 +121,9 @@ TEST(velocities_are_the_rates_of_positions_and_the_rotation_vector_places_the_ma
 static double energy_of(const Structure *structure, const BodySpec *spec, Vector gravity)
 {
   const Body *body = structure_body(structure, 0);
-  const Vector arm = rotated(body->rotation, spec->spatial.center_of_mass), *inertia = spec->spatial.inertia;
-  const Vector spin = rotated(vector_scale(-1, body->rotation), body->angular_velocity), v = body->linear_velocity;
+  const Vector arm = vector_rotate(body->rotation, spec->spatial.center_of_mass), *inertia = spec->spatial.inertia;
+  const Vector spin = vector_rotate(vector_scale(-1, body->rotation), body->angular_velocity),
+               v = body->linear_velocity;
   return spec->mass * (vector_dot(v, v) / 2 + vector_dot(v, vector_cross(body->angular_velocity, arm)) -
                        vector_dot(gravity, vector_add(body->origin, arm))) +
          (inertia[0].x * spin.x * spin.x + inertia[1].y * spin.y * spin.y + inertia[2].z * spin.z * spin.z) / 2;
@@ -307,6 +300,113 @@ TEST(a_standing_box_has_no_markers_on_the_floor_or_below_it)
   destroy(structure, &spec, 1);
 }
 
+/* Newton's method with no fluid, by Gauss–Jordan elimination. */
+static void take_free_step(Structure *structure, double time, double dt)
+{
+  enum { MOST = 12, ITERATIONS = 5 };
+  const int count = structure_unknown_count(structure);
+  double *impulses = ALLOCATE(3 * structure_markers(structure)->count, double);
+  Triplets tangent = {0};
+  structure_begin_step(structure, time, dt);
+  for (int iteration = 0; iteration < ITERATIONS; iteration++) {
+    double matrix[MOST][MOST] = {{0}}, change[MOST];
+    structure_linearize(structure, change, &tangent);
+    for (const Triplet *j = tangent.entries; j < tangent.entries + tangent.count; j++)
+      matrix[j->row][j->column] += j->value;
+    for (int n = 0; n < count * count; n++) {
+      const int pivot = n / count, row = n % count;
+      const double factor = row == pivot ? 0 : matrix[row][pivot] / matrix[pivot][pivot];
+      for (int column = 0; column < count; column++) matrix[row][column] -= factor * matrix[pivot][column];
+      change[row] -= factor * change[pivot];
+    }
+    for (int row = 0; row < count; row++) change[row] /= -matrix[row][row];
+    structure_update(structure, change);
+  }
+  structure_end_step(structure, impulses);
+  triplets_destroy(&tangent);
+  free(impulses);
+}
+
+static void give_density(BodySpec *spec)
+{
+  spec->mass = spec->spatial.measures.volume;
+  for (int axis = 0; axis < 3; axis++) spec->spatial.inertia[axis] = spec->spatial.measures.inertia[axis];
+}
+
+/* About its origin, which is its centre of mass. */
+static Vector spin_momentum(const Body *body)
+{
+  const Vector spin = vector_rotate(vector_scale(-1, body->rotation), body->angular_velocity),
+               *rows = body->spec->spatial.inertia;
+  return vector_rotate(body->rotation,
+                       (Vector){vector_dot(rows[0], spin), vector_dot(rows[1], spin), vector_dot(rows[2], spin)});
+}
+
+static double kinetic_energy(const Body *body)
+{
+  return (body->spec->mass * vector_dot(body->linear_velocity, body->linear_velocity) +
+          vector_dot(spin_momentum(body), body->angular_velocity)) /
+         2;
+}
+
+TEST(a_top_that_spins_about_its_middle_axis_flips_and_keeps_its_energy_and_momentum)
+{
+  BodySpec spec = box_at((Vector){0.9, 0.6, 0.3}, (Vector){0});
+  give_density(&spec);
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    spec.motion[c] = (Motion){MOTION_SPRUNG, .initial_rate = c == COORDINATE_ANGLE_Y ? 3 : 0.05};
+  Structure *structure = structure_create(&spec, 1, space(0));
+  const Body *body = structure_body(structure, 0);
+  const Vector momentum = spin_momentum(body);
+  const double energy = kinetic_energy(body), dt = 0.05;
+  double least_rate = INFINITY;
+  for (int n = 0; n < 300; n++) {
+    take_free_step(structure, n * dt, dt);
+    least_rate = fmin(least_rate, body->rates[COORDINATE_ANGLE_Y]);
+  }
+  assert_below(least_rate, -2.9);
+  assert_below(vector_distance(spin_momentum(body), momentum), 1e-12);
+  assert_below(fabs(kinetic_energy(body) / energy - 1), 1e-11);
+  const double *q = body->coordinates;
+  Vector point = {1, 2, 3};
+  point = vector_rotate((Vector){q[COORDINATE_ANGLE_X], 0, 0}, point);
+  point =
+      vector_rotate((Vector){0, 0, q[COORDINATE_ANGLE]}, vector_rotate((Vector){0, q[COORDINATE_ANGLE_Y], 0}, point));
+  assert_below(vector_distance(point, vector_rotate(body->rotation, (Vector){1, 2, 3})), 1e-10);
+  destroy(structure, &spec, 1);
+}
+
+static double pendulum_energy_error(double dt)
+{
+  BodySpec specs[2] = {{.parent = -1}, box_at((Vector){0.6, 0.4, 0.3}, (Vector){1, 0, 0.2})};
+  specs[0].motion[COORDINATE_ANGLE] = (Motion){MOTION_SPRUNG, .initial_rate = 1};
+  specs[0].motion[COORDINATE_ANGLE_Y] = (Motion){.kind = MOTION_SPRUNG};
+  specs[1].parent = 0;
+  specs[1].motion[COORDINATE_ANGLE_X] = (Motion){MOTION_SPRUNG, .stiffness = 0.01, .initial = 1};
+  give_density(&specs[1]);
+  StructureParameters parameters = space(0);
+  parameters.gravity.z = -1;
+  Structure *structure = structure_create(specs, 2, parameters);
+  const Body *body = structure_body(structure, 1);
+  double first = 0, error = 0;
+  for (int n = 0; n * dt < 2; n++) {
+    const double energy = kinetic_energy(body) + specs[1].mass * body->origin.z +
+                          0.01 * pow(body->coordinates[COORDINATE_ANGLE_X], 2) / 2;
+    if (n == 0) first = energy;
+    error = fmax(error, fabs(energy / first - 1));
+    take_free_step(structure, n * dt, dt);
+  }
+  destroy(structure, specs, 2);
+  return error;
+}
+
+TEST(a_tree_of_hinges_keeps_its_energy_to_second_order)
+{
+  const double coarse = pendulum_energy_error(0.02), fine = pendulum_energy_error(0.01);
+  assert_below(fine, 1e-3);
+  assert_above(coarse / fine, 3.5);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
@@ -315,6 +415,8 @@ int main(void)
       cmocka_unit_test(the_drives_do_the_work_that_the_body_and_the_fluid_take),
       cmocka_unit_test(the_enclosed_fluid_is_given_back_and_a_bare_frame_reads_the_totals),
       cmocka_unit_test(a_loaded_structure_carries_on_bit_for_bit),
+      cmocka_unit_test(a_top_that_spins_about_its_middle_axis_flips_and_keeps_its_energy_and_momentum),
+      cmocka_unit_test(a_tree_of_hinges_keeps_its_energy_to_second_order),
       cmocka_unit_test(a_sphere_has_its_volume_inertia_and_surface),
       cmocka_unit_test(a_hinged_sheet_leaves_the_hinge_to_its_parent),
       cmocka_unit_test(bodies_collide_within_a_cell_and_across_a_periodic_side),

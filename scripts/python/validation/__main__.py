@@ -55,6 +55,7 @@ STUDIES: dict[str, Study] = {
     "torus": spatial.torus,
     "finite-plate": spatial.finite_plate,
     "taylor-green": spatial.taylor_green,
+    "settling-sphere": spatial.settling_sphere,
 }
 
 

@@ -67,3 +67,13 @@ def taylor_green(lab: Lab) -> Iterator[Finding]:
     axes.set(xlabel="time", ylabel="dissipation")
     axes.legend()
     lab.save(figure)
+
+
+def settling_sphere(lab: Lab) -> Iterator[Finding]:
+    oils = [(970, 0.373, 0.0360, 1.8), (965, 0.212, 0.0572, 1.4), (962, 0.113, 0.0873, 1.1), (960, 0.058, 0.1222, 1)]
+    for density, viscosity, speed, end in oils:
+        settings = {"parameters.oil": density, "parameters.dynamic_viscosity": viscosity, "time.end": end,
+                    "grid.spacing": lab.choose(0.002, 0.001)}
+        history = lab.run(f"oil{density}", "settling-sphere", settings).history
+        yield near(f"{viscosity} Pa·s: greatest speed", -history["sphere.y_rate"].min(), speed, 0.05,
+                   "ten Cate et al. 2002")

@@ -17,8 +17,8 @@ static BodyMovement find_movement(const Case *spec, const BodySpec *body)
   for (const BodySpec *link = body; link; link = link->parent < 0 ? NULL : &spec->bodies[link->parent])
     for (int i = 0; i < COORDINATE_COUNT; i++) {
       const MotionKind kind = link->motion[i].kind;
-      const bool is_own_pivot = link == body && i == COORDINATE_ANGLE;
-      movement.flow_turns |= kind == MOTION_SPRUNG && i == COORDINATE_ANGLE;
+      const bool is_own_pivot = link == body && coordinate_is_angle(i);
+      movement.flow_turns |= kind == MOTION_SPRUNG && coordinate_is_angle(i);
       movement.flow_shifts |= kind == MOTION_SPRUNG && !is_own_pivot;
       movement.origin_moves |= kind != MOTION_FIXED && !is_own_pivot;
     }
@@ -48,7 +48,7 @@ static void check_given(Reader *reader, Node *node, const BodySpec *body, BodyMo
   const bool has_mass = node_find(node, "mass"), has_inertia = node_find(node, "inertia");
   const bool needs_mass =
       movement.flow_shifts || (movement.flow_turns && (movement.origin_moves || vector_length(gravity) > 0));
-  const char *density = outline_is_solid(&body->outline) ? "density, or " : "";
+  const char *density = body_shape(body).has_interior ? "density, or " : "";
   if (needs_mass && !has_mass && has_inertia)
     refuse(reader, node, "has no mass, and inertia alone is enough only on a fixed pivot with no gravity; add mass");
   else if (needs_mass && !has_mass)
@@ -74,6 +74,13 @@ static void check_inertia(Reader *reader, Node *inertia, const BodySpec *body, B
   free(problem);
 }
 
+static void warn_of_light_body(Reader *reader, const Node *node)
+{
+  warn(reader, node,
+       "is lighter than the fluid that it displaces, so coupling.method explicit will make it ring or blow up, "
+       "whatever the time step; use exact, or remove coupling.method");
+}
+
 /* The enclosed fluid is subtracted from the body's mass in full, but the explicit method feels only a part of it within
  * a step, a part that shrinks with the spacing. Spin about the centroid is spared, since that fluid lags behind it. */
 static void check_explicit(Reader *reader, const Node *node, const BodySpec *body, BodyMovement movement)
@@ -85,10 +92,7 @@ static void check_explicit(Reader *reader, const Node *node, const BodySpec *bod
   const bool is_light = body->kind == BODY_BEAM ? body_beam_mass(body) < density * fluid.area * (1 - 1e-9)
                         : movement.flow_shifts  ? body->mass < density * fluid.area
                                                 : movement.flow_turns && body->inertia < density * swung_inertia;
-  if (is_light)
-    warn(reader, node,
-         "is lighter than the fluid that it displaces, so coupling.method explicit will make it ring or blow up, "
-         "whatever the time step; use exact, or remove coupling.method");
+  if (is_light) warn_of_light_body(reader, node);
 }
 
 /* The mass moves with the shape, and none of it is the frame's. */
@@ -146,4 +150,23 @@ void read_mass(Reader *reader, Node *node, BodySpec *body)
   if (is_rigid) check_given(reader, node, body, movement);
   if (!node->refused) check_explicit(reader, node, body, movement);
   check_inertia(reader, usable(node, "inertia"), body, movement);
+}
+
+void check_spatial_mass(Reader *reader, Node *node, const BodySpec *body)
+{
+  const BodyMovement movement = find_movement(reader->spec, body);
+  const SpatialSpec *shape = &body->spatial;
+  const Vector centre = shape->center_of_mass;
+  if (!node_find(node, "density")) check_given(reader, node, body, movement);
+  for (int axis = 0; axis < MAX_DIMENSION && movement.flow_turns && usable(node, "inertia"); axis++) {
+    const double least = body->mass * (vector_dot(centre, centre) - pow(vector_component(centre, axis), 2));
+    if (vector_component(shape->inertia[axis], axis) < least * (1 - 1e-6) - 1e-9 * body->mass * shape->measures.area)
+      refuse(reader, usable(node, "inertia"),
+             "is less about %c than mass times the squared distance to center_of_mass, %s; it is taken about the "
+             "frame's origin, so add that to the inertia about the centre",
+             "xyz"[axis], number_format(least).text);
+  }
+  if (reader->spec->coupling.method == METHOD_EXPLICIT && movement.flow_shifts && !node->refused &&
+      body->mass < reader->spec->flow.density * shape->measures.volume)
+    warn_of_light_body(reader, node);
 }

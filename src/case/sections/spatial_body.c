@@ -6,6 +6,7 @@
 #include "case/check.h"
 #include "geometry/import/surface_file.h"
 #include "geometry/spatial/solids.h"
+#include "mass.h"
 #include "motion.h"
 #include "shape.h"
 #include "text/text.h"
@@ -24,9 +25,9 @@ void read_spatial_frame(Reader *reader, Node *node, BodySpec *body)
       vector_scale(DEGREE, (Vector){number_of(node, "angle_x"), number_of(node, "angle_y"), number_of(node, "angle")});
   read_motion(reader, motion, body);
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
-    if (body->motion[c].kind == MOTION_SPRUNG)
-      refuse_in_3d(reader, usable(motion, coordinate_name(c)), "sprung or free",
-                   "prescribe it by an expression, a table or a rate");
+    if (body->motion[c].has_limits)
+      refuse_in_3d(reader, usable(usable(motion, coordinate_name(c)), "limits"), "an end stop",
+                   "give the coordinate a load that stiffens instead");
 }
 
 /* Whether a frame's z axis is always the laboratory's. */
@@ -34,6 +35,8 @@ static bool stays_upright(const Case *spec, const BodySpec *body)
 {
   for (; body; body = body->parent < 0 ? NULL : &spec->bodies[body->parent])
     if (body->spatial.angles.x != 0 || body->spatial.angles.y != 0 ||
+        body->motion[COORDINATE_ANGLE_X].kind == MOTION_SPRUNG ||
+        body->motion[COORDINATE_ANGLE_Y].kind == MOTION_SPRUNG ||
         !waveform_is_zero(body->motion[COORDINATE_ANGLE_X].path) ||
         !waveform_is_zero(body->motion[COORDINATE_ANGLE_Y].path))
       return false;
@@ -206,7 +209,6 @@ static void read_inertia(Reader *reader, Node *inertia, Vector rows[MAX_DIMENSIO
   }
 }
 
-/* It matters only to the forces that drive the body. */
 static void read_spatial_mass(Reader *reader, Node *node, BodySpec *body)
 {
   SpatialSpec *spatial = &body->spatial;
@@ -224,4 +226,5 @@ void read_spatial_body(Reader *reader, Node *node, BodySpec *body)
 {
   read_surface(reader, usable(node, "shape"), body);
   if (!body_is_bare(body) || !node_find(node, "shape")) read_spatial_mass(reader, node, body);
+  if (!body_is_bare(body)) check_spatial_mass(reader, node, body);
 }

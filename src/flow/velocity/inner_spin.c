@@ -14,15 +14,6 @@ typedef struct {
   double *points, *weights;
 } InnerSpin;
 
-/* Rodrigues' formula. */
-static Vector rotate(Vector rotation, Vector point)
-{
-  const double angle = vector_length(rotation);
-  if (angle == 0) return point;
-  const Vector axis = vector_scale(1 / angle, rotation), across = vector_cross(axis, point);
-  return vector_add_scaled(vector_add_scaled(point, sin(angle), across), 1 - cos(angle), vector_cross(axis, across));
-}
-
 /* This rank's part of the trilinear velocity at a place in cells. */
 static Vector velocity_at(const VelocityFlow *flow, Vector place)
 {
@@ -43,14 +34,13 @@ static PetscErrorCode predict(EnclosedFluid *fluid, Placement body, Vector grid_
 {
   const InnerSpin *spin = (InnerSpin *)fluid;
   const VelocityFlow *flow = spin->flow;
-  const Vector centroid = rotate(body.rotation, spin->centroid), shift = vector_sub(body.origin, grid_origin);
+  const Vector centroid = vector_rotate(body.rotation, spin->centroid), shift = vector_sub(body.origin, grid_origin);
   Vector angular = {0}, linear = {0};
 
   PetscFunctionBeginUser;
-  fluid->offset = fluid->impulse = (Vector){0};
   if (flow->is_stepping) PetscFunctionReturn(0);
   for (int n = 0; n < spin->count; n++) {
-    const Vector point = rotate(body.rotation, vector_load(spin->points, 3, n));
+    const Vector point = vector_rotate(body.rotation, vector_load(spin->points, 3, n));
     const Vector velocity = velocity_at(flow, vector_scale(1 / flow->base.grid.spacing, vector_add(shift, point)));
     linear = vector_add_scaled(linear, spin->weights[n], velocity);
     angular = vector_add_scaled(angular, spin->weights[n], vector_cross(vector_sub(point, centroid), velocity));

@@ -197,6 +197,6 @@ static bool is_driven_shape(const Link *link)
 
 Collision structure_find_driven_collision(Structure *structure)
 {
-  if (structure->spatial) return spatial_find_collision(structure->spatial, false);
+  if (structure->spatial) return spatial_find_driven_collision(structure->spatial);
   return find(structure, SEARCH_STEP, is_driven_shape);
 }

@@ -104,15 +104,27 @@ static Bounds loose_bounds(const SpatialLink *link, double margin)
   return bounds_grow(bounds, MAX_DIMENSION, margin);
 }
 
-Collision spatial_find_collision(const SpatialTree *tree, bool at_start)
+static Collision search(const SpatialTree *tree, bool at_start, bool only_driven)
 {
   Bounds *boxes = ALLOCATE(tree->body_count, Bounds);
   for (int b = 0; b < tree->body_count; b++)
-    boxes[b] = loose_bounds(&tree->links[b], NARROWEST_GAP * tree->parameters.cell / 2);
+    boxes[b] = only_driven && tree->links[b].body.follows_flow
+                   ? bounds_empty()
+                   : loose_bounds(&tree->links[b], NARROWEST_GAP * tree->parameters.cell / 2);
   const BoxPairs pairs = box_pairs_find(boxes, tree->body_count, MAX_DIMENSION, tree->parameters.period);
   Collision collision = {0};
   for (int n = 0; n < pairs.count && !collision.found; n++) collision = compare(tree, pairs.items[n], at_start);
   free(pairs.items);
   free(boxes);
   return collision;
+}
+
+Collision spatial_find_collision(const SpatialTree *tree, bool at_start)
+{
+  return search(tree, at_start, false);
+}
+
+Collision spatial_find_driven_collision(const SpatialTree *tree)
+{
+  return search(tree, false, true);
 }

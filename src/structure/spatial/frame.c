@@ -10,6 +10,37 @@ Rotation rotation_turn(Rotation rotation, int axis, double angle)
   return rotation;
 }
 
+Rotation rotation_from_vector(Vector turn)
+{
+  return (Rotation){vector_rotate(turn, (Vector){1, 0, 0}), vector_rotate(turn, (Vector){0, 1, 0}),
+                    vector_rotate(turn, (Vector){0, 0, 1})};
+}
+
+Rotation rotation_from_angles(Vector angles)
+{
+  Rotation rotation = rotation_from_vector((Vector){0});
+  for (int axis = MAX_DIMENSION; axis-- > 0;) rotation = rotation_turn(rotation, axis, vector_component(angles, axis));
+  return rotation;
+}
+
+static Vector unwrap(Vector angles, Vector near)
+{
+  const Vector gap = vector_sub(angles, near);
+  return vector_add(near, (Vector){remainder(gap.x, 2 * M_PI), remainder(gap.y, 2 * M_PI), remainder(gap.z, 2 * M_PI)});
+}
+
+/* The turn about x is found from what the other two leave, so that the three agree even where x lies along z. */
+Vector rotation_angles(const Rotation *rotation, Vector near)
+{
+  const double level = hypot(rotation->x.x, rotation->x.y), upright = 1e-8;
+  Vector angles = {0, atan2(-rotation->x.z, level), level > upright ? atan2(rotation->x.y, rotation->x.x) : near.z};
+  const Rotation pointed = rotation_from_angles(angles);
+  angles.x = atan2(vector_dot(rotation->y, pointed.z), vector_dot(rotation->y, pointed.y));
+  const Vector first = unwrap(angles, near),
+               second = unwrap((Vector){angles.x + M_PI, M_PI - angles.y, angles.z + M_PI}, near);
+  return vector_distance(first, near) <= vector_distance(second, near) ? first : second;
+}
+
 /* Through the quaternion (w, v), by Shepperd's method: each row below is the quaternion times four times one of its own
  * components, and the row with the largest of those loses no accuracy. */
 Vector rotation_vector(const Rotation *rotation)

@@ -21,6 +21,18 @@ static inline Vector rotation_undo(const Rotation *rotation, Vector a)
 /* A rotation followed by a turn about one of its own axes, which count from 0. */
 Rotation rotation_turn(Rotation rotation, int axis, double angle);
 
+/* A rotation followed by another, whose axes are given in the first one's. */
+static inline Rotation rotation_compose(const Rotation *first, Rotation second)
+{
+  return (Rotation){rotation_apply(first, second.x), rotation_apply(first, second.y), rotation_apply(first, second.z)};
+}
+
+Rotation rotation_from_vector(Vector turn);
+
+/* Of turns about z, the new y and the newest x: all that give a rotation, and the angles nearest to `near` that do. */
+Rotation rotation_from_angles(Vector angles);
+Vector rotation_angles(const Rotation *rotation, Vector near);
+
 /* The axis times the angle, which is at most π. */
 Vector rotation_vector(const Rotation *rotation);
 

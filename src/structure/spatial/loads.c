@@ -100,7 +100,7 @@ static StepWrenches find_fluid_loads(const SpatialTree *tree, SpatialLink *link,
       vector_add(link->enclosed_spin_offset, tensor_apply(link->enclosed_inertia, link->trial.frame.spin));
   StepWrenches fluid = {.middle.torque = vector_scale(1 / dt, spin_change)};
   add_force(&fluid.middle, middle_arm(link, link->centroid), inertia);
-  for (int m = body->first_marker; m < body->first_marker + body->marker_count; m++)
+  for (int m = body->first_marker; impulse && m < body->first_marker + body->marker_count; m++)
     add_force(&fluid.end, vector_sub(marker_position(&tree->markers, m), body->origin),
               vector_scale(-1 / dt, vector_load(impulse, MAX_DIMENSION, m)));
   body->loads =

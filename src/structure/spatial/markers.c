@@ -235,15 +235,19 @@ void spatial_create_markers(SpatialTree *tree)
   for (int b = 0; b < tree->body_count; b++) spatial_move_markers(tree, &tree->links[b]);
 }
 
-void spatial_move_markers(SpatialTree *tree, const SpatialLink *link)
+double spatial_move_markers(SpatialTree *tree, const SpatialLink *link)
 {
   const SpatialFrame frame = link->trial.frame;
+  double farthest = 0;
   for (int m = link->body.first_marker; m < link->body.first_marker + link->body.marker_count; m++) {
     const Vector position = spatial_position(&frame, tree->held[m].point),
                  velocity = spatial_velocity(&frame, tree->held[m].point);
+    const double distance = vector_distance(position, vector_load(tree->positions, MAX_DIMENSION, m));
+    if (!(distance <= farthest)) farthest = distance;
     vector_store(tree->positions, MAX_DIMENSION, m, position);
     vector_store(tree->velocities, MAX_DIMENSION, m, velocity);
   }
+  return isfinite(farthest) ? farthest : NAN;
 }
 
 const Markers *spatial_markers(const SpatialTree *tree)

@@ -1,5 +1,4 @@
-/* Rigid bodies in three dimensions. Each function does for them what its namesake in structure.h or measures.h says.
- * Their coordinates are fixed or prescribed, so they have no unknowns. */
+/* Rigid bodies in three dimensions. Each function does for them what its namesake in structure.h or measures.h says. */
 #pragma once
 
 #include "structure/measures.h"
@@ -18,6 +17,10 @@ VolumeRule spatial_volume_rule(const SpatialTree *tree, int body);
 void spatial_begin_step(SpatialTree *tree, double time, double dt);
 void spatial_set_enclosed_spin(SpatialTree *tree, int body, Vector offset, const Vector inertia[MAX_DIMENSION]);
 void spatial_set_enclosed_impulse(SpatialTree *tree, int body, Vector impulse);
+int spatial_unknown_count(const SpatialTree *tree);
+void spatial_linearize(SpatialTree *tree, double *residual, Triplets *tangent);
+void spatial_velocity_map(const SpatialTree *tree, Triplets *map);
+Movement spatial_update(SpatialTree *tree, const double *change);
 void spatial_end_step(SpatialTree *tree, const double *impulse);
 void spatial_preview(SpatialTree *tree, double time);
 
@@ -27,6 +30,7 @@ void spatial_load(SpatialTree *tree, const double *state);
 
 /* With `at_start`, bodies that are fixed together count too. */
 Collision spatial_find_collision(const SpatialTree *tree, bool at_start);
+Collision spatial_find_driven_collision(const SpatialTree *tree);
 
 ShapeMeasures spatial_body_shape(const BodySpec *spec);
 ShapeMeasures spatial_shape(const SpatialTree *tree, int body);

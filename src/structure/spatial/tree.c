@@ -11,10 +11,8 @@ bool spatial_link_varies(const SpatialLink *link, Coordinate coordinate)
   return motion_varies(&link->body.spec->motion[coordinate]);
 }
 
-/* Set the trial frame from the trial coordinates and rates. Parents go first. */
-static void place(SpatialLink *link)
+void spatial_place(SpatialLink *link)
 {
-  static const Coordinate hinges[MAX_DIMENSION] = {COORDINATE_ANGLE_X, COORDINATE_ANGLE_Y, COORDINATE_ANGLE};
   const SpatialFrame *parent = link->parent ? &link->parent->trial.frame : &laboratory;
   const SpatialSpec *spec = &link->body.spec->spatial;
   SpatialState *state = &link->trial;
@@ -22,20 +20,23 @@ static void place(SpatialLink *link)
   const Vector origin = vector_add(spec->position, (Vector){q[COORDINATE_X], q[COORDINATE_Y], q[COORDINATE_Z]});
 
   SpatialFrame frame = {spatial_position(parent, origin), parent->axes, spatial_velocity(parent, origin), parent->spin};
+  if (link->tumbles) frame.axes = rotation_compose(&parent->axes, state->attitude);
   for (int axis = MAX_DIMENSION; axis-- > 0;) {
-    const Coordinate slide = coordinate_along(axis), hinge = hinges[axis];
+    const Coordinate slide = coordinate_along(axis), hinge = hinge_about(axis);
     const Vector unit = vector_with((Vector){0}, axis, 1);
     state->directions[slide] = rotation_apply(&parent->axes, unit);
     state->directions[hinge] = rotation_apply(&frame.axes, unit);
     frame.velocity = vector_add_scaled(frame.velocity, v[slide], state->directions[slide]);
     frame.spin = vector_add_scaled(frame.spin, v[hinge], state->directions[hinge]);
-    frame.axes = rotation_turn(frame.axes, axis, vector_component(spec->angles, axis) + q[hinge]);
+    if (!link->tumbles) frame.axes = rotation_turn(frame.axes, axis, vector_component(spec->angles, axis) + q[hinge]);
   }
   state->frame = frame;
 
   Body *body = &link->body;
   memcpy(body->coordinates, q, sizeof body->coordinates);
   memcpy(body->rates, v, sizeof body->rates);
+  for (int axis = 0; axis < MAX_DIMENSION && link->tumbles; axis++)
+    body->coordinates[hinge_about(axis)] = vector_component(vector_sub(state->angles, spec->angles), axis);
   body->origin = frame.origin;
   body->linear_velocity = frame.velocity;
   body->rotation = rotation_vector(&frame.axes);
@@ -50,7 +51,34 @@ static void drive(SpatialLink *link, double time)
     link->trial.coordinates[c] = waveform_value(motion->path, time);
     link->trial.rates[c] = waveform_rate(motion->path, time);
   }
-  place(link);
+  spatial_place(link);
+}
+
+static bool is_free(const Motion *motion)
+{
+  return motion->kind == MOTION_SPRUNG && !motion_has_spring(motion) && motion->damping == 0 &&
+         !motion->damping_in_time && waveform_is_constant(motion->load) && waveform_value(motion->load, 0) == 0;
+}
+
+static void start_joints(SpatialTree *tree, SpatialLink *link)
+{
+  const BodySpec *spec = link->body.spec;
+  SpatialState *state = &link->trial;
+  link->body.follows_flow = link->parent && link->parent->body.follows_flow;
+  link->tumbles = true;
+  for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+    const Motion *motion = &spec->motion[c];
+    link->tumbles &= !coordinate_is_angle(c) || is_free(motion);
+    link->unknowns[c] = motion->kind == MOTION_SPRUNG ? tree->unknown_count++ : -1;
+    if (motion->kind != MOTION_SPRUNG) continue;
+    link->body.follows_flow = true;
+    state->coordinates[c] = motion->initial;
+    state->rates[c] = motion->initial_rate;
+  }
+  const double *q = state->coordinates;
+  state->angles =
+      vector_add(spec->spatial.angles, (Vector){q[COORDINATE_ANGLE_X], q[COORDINATE_ANGLE_Y], q[COORDINATE_ANGLE]});
+  state->attitude = rotation_from_angles(state->angles);
 }
 
 static void connect_with_ancestors(SpatialTree *tree, const BodySpec *specs, int index, int *connected)
@@ -71,6 +99,7 @@ static void connect_with_ancestors(SpatialTree *tree, const BodySpec *specs, int
     }
   body->encloses_spin |= spec->spatial.period > 0 && spec->spatial.has_interior;
   if (!body_is_bare(spec)) link->search = triangle_tree_create(&spec->spatial.surface, INFINITY);
+  start_joints(tree, link);
   drive(link, 0);
   tree->order[(*connected)++] = index;
 }
@@ -134,10 +163,24 @@ void spatial_preview(SpatialTree *tree, double time)
   }
 }
 
+int spatial_unknown_count(const SpatialTree *tree)
+{
+  return tree->unknown_count;
+}
+
 void spatial_begin_step(SpatialTree *tree, double time, double dt)
 {
+  tree->time = time;
   tree->dt = dt;
-  spatial_preview(tree, time + dt);
+  for (int i = 0; i < tree->body_count; i++) {
+    SpatialLink *link = &tree->links[tree->order[i]];
+    if (!link->body.moves) continue;
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+      link->trial.rates[c] = link->accepted.rates[c] + dt * link->accelerations[c];
+    drive(link, time + dt);
+    if (link->body.follows_flow) spatial_advance(tree, link);
+    spatial_move_markers(tree, link);
+  }
 }
 
 void spatial_set_enclosed_spin(SpatialTree *tree, int body, Vector offset, const Vector inertia[MAX_DIMENSION])
@@ -155,13 +198,19 @@ void spatial_set_enclosed_impulse(SpatialTree *tree, int body, Vector impulse)
 void spatial_end_step(SpatialTree *tree, const double *impulse)
 {
   spatial_find_loads(tree, impulse);
+  for (SpatialLink *link = tree->links; link < tree->links + tree->body_count && tree->time > 0; link++)
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+      if (link->unknowns[c] >= 0) link->accelerations[c] = (link->trial.rates[c] - link->accepted.rates[c]) / tree->dt;
   accept_trial(tree);
 }
 
 /* What is saved of each body, parents first. All are doubles. */
 typedef struct {
-  double coordinates[COORDINATE_COUNT], rates[COORDINATE_COUNT], drives[COORDINATE_COUNT];
+  double coordinates[COORDINATE_COUNT], rates[COORDINATE_COUNT], drives[COORDINATE_COUNT],
+      accelerations[COORDINATE_COUNT];
   Loads loads;
+  Rotation attitude;
+  Vector angles;
 } SavedLink;
 
 enum { LINK_NUMBERS = sizeof(SavedLink) / sizeof(double) };
@@ -175,7 +224,8 @@ void spatial_save(const SpatialTree *tree, double *state)
 {
   for (int i = 0; i < tree->body_count; i++, state += LINK_NUMBERS) {
     const SpatialLink *link = &tree->links[tree->order[i]];
-    SavedLink saved = {.loads = link->body.loads};
+    SavedLink saved = {.loads = link->body.loads, .attitude = link->accepted.attitude, .angles = link->accepted.angles};
+    memcpy(saved.accelerations, link->accelerations, sizeof saved.accelerations);
     memcpy(saved.coordinates, link->accepted.coordinates, sizeof saved.coordinates);
     memcpy(saved.rates, link->accepted.rates, sizeof saved.rates);
     memcpy(saved.drives, link->body.drives, sizeof saved.drives);
@@ -192,8 +242,11 @@ void spatial_load(SpatialTree *tree, const double *state)
     memcpy(link->trial.coordinates, saved.coordinates, sizeof saved.coordinates);
     memcpy(link->trial.rates, saved.rates, sizeof saved.rates);
     memcpy(link->body.drives, saved.drives, sizeof saved.drives);
+    memcpy(link->accelerations, saved.accelerations, sizeof saved.accelerations);
+    link->trial.attitude = saved.attitude;
+    link->trial.angles = saved.angles;
     link->body.loads = saved.loads;
-    place(link);
+    spatial_place(link);
     spatial_move_markers(tree, link);
   }
   accept_trial(tree);

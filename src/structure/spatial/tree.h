@@ -9,6 +9,10 @@ typedef struct {
   double coordinates[COORDINATE_COUNT], rates[COORDINATE_COUNT];
   SpatialFrame frame;
 
+  /* Of a body that tumbles, relative to its parent: its axes, and their angles. Its hinges are then its own axes. */
+  Rotation attitude;
+  Vector angles;
+
   /* Along which each coordinate slides, or about which it turns, in the laboratory. Every hinge passes through the
    * frame's origin, so these are the columns of the joint's Jacobian. */
   Vector directions[COORDINATE_COUNT];
@@ -20,7 +24,10 @@ struct SpatialLink {
   Body body;
   const SpatialLink *parent; /* or NULL */
   SpatialState accepted, trial;
-  double volume; /* of the fluid inside it, which ends at the closed sides */
+  int unknowns[COORDINATE_COUNT];         /* of each sprung coordinate; else −1 */
+  double accelerations[COORDINATE_COUNT]; /* of those, over the last step but the first */
+  bool tumbles;                           /* whether all its angles are free, so that none is special */
+  double volume;                          /* of the fluid inside it, which ends at the closed sides */
   Vector centroid;
   Vector enclosed_impulse; /* structure_set_enclosed_impulse */
   Vector enclosed_spin_offset, enclosed_inertia[MAX_DIMENSION];
@@ -44,8 +51,19 @@ struct SpatialTree {
   Markers markers;
   SpatialMarker *held;
   double *positions, *velocities; /* the arrays that `markers` shows */
-  double dt;                      /* of the present step */
+  double time, dt;                /* of the present step */
+  int unknown_count;
 };
+
+static inline Coordinate hinge_about(int axis)
+{
+  return axis == 2 ? COORDINATE_ANGLE : (Coordinate)(COORDINATE_ANGLE_X + axis);
+}
+
+/* Set the trial frame: from the trial coordinates and rates, or first those coordinates from the rates. Parents go
+ * first. */
+void spatial_place(SpatialLink *link);
+void spatial_advance(SpatialTree *tree, SpatialLink *link);
 
 /* Whether a coordinate ever changes. */
 bool spatial_link_varies(const SpatialLink *link, Coordinate coordinate);
@@ -53,10 +71,11 @@ bool spatial_link_varies(const SpatialLink *link, Coordinate coordinate);
 /* Give every body its markers, once the frames are placed at time 0. */
 void spatial_create_markers(SpatialTree *tree);
 
-/* Move a body's markers to the trial state. */
-void spatial_move_markers(SpatialTree *tree, const SpatialLink *link);
+/* Move a body's markers to the trial state. Returns the farthest that one went, or NaN. */
+double spatial_move_markers(SpatialTree *tree, const SpatialLink *link);
 
-/* Before the trial state is accepted: set each body's loads and drives, from the markers' impulses. */
+/* Before the trial state is accepted: set each body's loads and drives, from the markers' impulses, or without them if
+ * that is NULL. */
 void spatial_find_loads(SpatialTree *tree, const double *impulse);
 
 /* From those: the readings of the bare frames. */

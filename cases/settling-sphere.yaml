@@ -1,0 +1,24 @@
+# A nylon sphere that settles through oil in a box, in SI units (ten Cate et al. 2002). With this oil, at Re 32, they
+# measured a greatest speed of 0.1222 m/s. The run ends before the sphere reaches the floor.
+parameters:
+  oil: 960
+  dynamic_viscosity: 0.058
+flow:
+  density: oil
+  viscosity: dynamic_viscosity/oil
+  gravity: [0, -9.81, 0]
+reference: {length: 0.015, velocity: 0.1, area: pi/4*0.015^2}
+grid:
+  x: [-0.05, 0.05]
+  y: [0, 0.16]
+  z: [-0.05, 0.05]
+  spacing: 0.001
+  boundary: walls
+time:
+  end: 1
+bodies:
+  sphere:
+    shape: {type: sphere, diameter: 0.015}
+    position: [0, 0.1275, 0]
+    density: 1120
+    motion: {x: free, y: free, z: free, angle: free, angle_x: free, angle_y: free}
