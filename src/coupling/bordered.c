@@ -171,7 +171,8 @@ static PetscErrorCode run_gmres(Bordered *system, BorderedProblem *problem)
   PetscFunctionBeginUser;
   PetscCall(find_residual_slip(system, problem));
   const double scale =
-      sqrt(dense_dot(system->size, problem->slip, problem->slip) + dense_dot(system->size, slip, slip));
+      sqrt(dense_dot(system->size, problem->slip, problem->slip) + dense_dot(system->size, slip, slip)) /
+      fmax(problem->tightening, 1);
   const bool is_solvable = scale > 0 && isfinite(scale);
   for (int n = 0; n < system->size; n++) slip[n] = is_solvable ? slip[n] / scale : 0;
   PetscCall(root_solver_solve(&system->gmres, slip, &outcome));

@@ -35,6 +35,7 @@ typedef struct {
   bool is_last_round;     /* contact_solver.h */
   bool continues;         /* whether the last problem was much the same, so that its defect is a good guess */
   bool inverse_is_exact;
+  double tightening;        /* divides the tolerance, if it is above 1 */
   double *impulse, *change; /* the solution */
   int iterations;
   bool converged;

@@ -226,6 +226,7 @@ PetscErrorCode coupler_start_impulsively(Coupler *coupler, FarField start)
   PetscCall(solve_linear(coupler, NULL, 1));
   find_velocity_map(coupler);
   triplets_transpose_multiply_add(&coupler->solver.bordered.map, 1, coupler->impulse, coupler->starting_impulse);
+  PetscCall(enclosures_start(&coupler->enclosures, start.origin, coupler->impulse, coupler->slip));
   PetscFunctionReturn(0);
 }
 

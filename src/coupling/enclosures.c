@@ -142,10 +142,19 @@ static PetscErrorCode predict(const Enclosures *enclosures, const Enclosure *ite
   return code;
 }
 
+/* Whether the body needs the change before the flow can tell it. It then gets the last step's, which is kept as a rate.
+ */
+static bool lags(const Enclosures *enclosures, const Enclosure *item)
+{
+  return !item->fluid->prepare && structure_body(enclosures->bodies, item->body)->follows_flow;
+}
+
 static void tell_body(const Enclosures *enclosures, const Enclosure *item)
 {
-  structure_set_enclosed_spin(enclosures->bodies, item->body, item->fluid->offset, item->fluid->inertia);
-  structure_set_enclosed_impulse(enclosures->bodies, item->body, item->fluid->impulse);
+  const double factor = lags(enclosures, item) ? enclosures->markers->flow->dt : 1;
+  structure_set_enclosed_spin(enclosures->bodies, item->body, vector_scale(factor, item->fluid->offset),
+                              item->fluid->inertia);
+  structure_set_enclosed_impulse(enclosures->bodies, item->body, vector_scale(factor, item->fluid->impulse));
 }
 
 PetscErrorCode enclosures_predict(Enclosures *enclosures, Vector grid_origin, const double *velocities)
@@ -175,16 +184,36 @@ void enclosures_accept(Enclosures *enclosures)
     accept(enclosures, item);
 }
 
-PetscErrorCode enclosures_end_step(Enclosures *enclosures, Vector grid_origin, const double *velocities)
+PetscErrorCode enclosures_start(Enclosures *enclosures, Vector grid_origin, const double *impulses, double *scratch)
 {
+  Flow *flow = enclosures->markers->flow;
+  bool has_response = false;
+
   PetscFunctionBeginUser;
   for (const Enclosure *item = enclosures->items; item < enclosures->items + enclosures->count; item++) {
+    const Body *body = structure_body(enclosures->bodies, item->body);
+    if (!lags(enclosures, item)) continue;
+    if (!has_response) PetscCall(flow->respond(flow, enclosures->markers->stencils, impulses, scratch));
+    has_response = true;
+    PetscCall(item->fluid->add_response(item->fluid, (Placement){body->origin, body->rotation}, grid_origin));
+  }
+  PetscFunctionReturn(0);
+}
+
+PetscErrorCode enclosures_end_step(Enclosures *enclosures, Vector grid_origin, const double *velocities)
+{
+  const double rate = 1 / enclosures->markers->flow->dt;
+
+  PetscFunctionBeginUser;
+  for (const Enclosure *item = enclosures->items; item < enclosures->items + enclosures->count; item++) {
+    EnclosedFluid *fluid = item->fluid;
+    if (!fluid->prepare) PetscCall(predict(enclosures, item, grid_origin, velocities));
+    if (!fluid->prepare && !lags(enclosures, item)) tell_body(enclosures, item);
+    const Vector offset = fluid->offset, impulse = fluid->impulse;
     accept(enclosures, item);
-    if (item->fluid->prepare) continue;
-    PetscCall(predict(enclosures, item, grid_origin, velocities));
-    if (structure_body(enclosures->bodies, item->body)->follows_flow) continue;
-    tell_body(enclosures, item);
-    accept(enclosures, item);
+    if (!lags(enclosures, item)) continue;
+    fluid->offset = vector_scale(rate, offset);
+    fluid->impulse = vector_scale(rate, impulse);
   }
   PetscFunctionReturn(0);
 }

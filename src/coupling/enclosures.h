@@ -32,6 +32,10 @@ PetscErrorCode enclosures_predict(Enclosures *enclosures, Vector grid_origin, co
 /* Take that change, at the spins that the bodies now have. */
 void enclosures_accept(Enclosures *enclosures);
 
-/* The same after the flow's step. A change that is known only then counts in this step if the body's path is given, and
- * else in the next. */
+/* What the impulses of a sudden start give the fluid is no change that a body should feel later. `scratch` is as long.
+ */
+PetscErrorCode enclosures_start(Enclosures *enclosures, Vector grid_origin, const double *impulses, double *scratch);
+
+/* Take the change after the flow's step. A change that is known only then counts in this step if the body's path is
+ * given, and else in the next. */
 PetscErrorCode enclosures_end_step(Enclosures *enclosures, Vector grid_origin, const double *velocities);

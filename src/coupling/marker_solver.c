@@ -143,9 +143,19 @@ static void age_factor(MarkerSolver *solver, int iterations)
   age->solves = iterations * age->solves > solver->mobility->factor_cost + age->iterations ? 0 : age->solves + 1;
 }
 
+/* In a very short step the slip is mostly the compliance's, and a small part of that is already a large force. */
+static double find_tightening(const MarkerSolver *solver)
+{
+  const double usual_diffusion_number = 0.02, most = 1e5;
+  const Flow *flow = solver->flow;
+  if (!solver->bordered.is_iterative || !solver->markers.has_compliance) return 1;
+  return fmin(usual_diffusion_number * flow->grid.spacing * flow->grid.spacing / (flow->viscosity * flow->dt), most);
+}
+
 PetscErrorCode marker_solver_solve(MarkerSolver *solver, BorderedProblem *problem)
 {
   PetscFunctionBeginUser;
+  problem->tightening = find_tightening(solver);
   problem->inverse_is_exact = solver->factor_is_current && solver->mobility->factor_is_exact;
   PetscCall(bordered_solve(&solver->bordered, solver->mobility, problem));
   if (solver->factor_is_current) PetscFunctionReturn(0);

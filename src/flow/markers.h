@@ -107,5 +107,8 @@ struct EnclosedFluid {
   /* Find the offset, given level 0's origin and the predicted flow at the body's markers, less their own velocities
    * relative to its frame. */
   PetscErrorCode (*predict)(EnclosedFluid *fluid, Placement body, Vector grid_origin, const double *velocities);
+
+  /* Where `prepare` is NULL: add to the momenta those of the flow that Flow.respond has just found. */
+  PetscErrorCode (*add_response)(EnclosedFluid *fluid, Placement body, Vector grid_origin);
   void (*destroy)(EnclosedFluid *fluid);
 };

@@ -1,9 +1,4 @@
-/* End stops. A coordinate that reaches one stays on it, with no rebound, for as long as the stop must push:
- *
- *     q⁺ = the limit,     v⁺ = 0,     (the stop's impulse) ≥ 0.
- *
- * The coupler's iteration finds which stops hold, as an active set. One that holds is a damper so stiff that the sign
- * of the little rate that it lets through is that of its impulse. */
+/* The end stops of all the bodies in the plane (end_stop.h). */
 #pragma once
 
 #include "structure_state.h"

@@ -74,11 +74,9 @@ void link_advance(Link *link, double dt, const double *velocities)
     if (link->body.spec->motion[c].kind != MOTION_SPRUNG) continue;
     const double rate = velocities[link->joints[c].unknown];
     link->trial.rates[c] = rate;
-    link->trial.coordinates[c] = link->accepted.coordinates[c] + dt * (link->accepted.rates[c] + rate) / 2;
-    const Motion *motion = &link->body.spec->motion[c];
-    if (!motion->has_limits) continue;
-    const double within = fmin(fmax(link->trial.coordinates[c], motion->limits[0]), motion->limits[1]);
-    link->trial.coordinates[c] = link->stops[c].side == 0 ? within : motion->limits[link->stops[c].side > 0];
+    link->trial.coordinates[c] =
+        stop_confine(link->stops[c], &link->body.spec->motion[c],
+                     link->accepted.coordinates[c] + dt * (link->accepted.rates[c] + rate) / 2);
   }
   link_place(link);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "deformable.h"
+#include "end_stop.h"
 #include "geometry/planar/markers.h"
 
 typedef struct TreeJoint TreeJoint;
@@ -19,12 +20,6 @@ typedef struct {
   Frame frame;
   Vec2 axis; /* the parent's x axis */
 } LinkState;
-
-/* See stops.h. */
-typedef struct {
-  int side;     /* −1 or 1 if the low or the high stop holds, and else 0 */
-  int releases; /* in this step */
-} Stop;
 
 struct Link {
   Body body;

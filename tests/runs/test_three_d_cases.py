@@ -49,7 +49,6 @@ def refusal(alula, case, *settings):
     ("bodies.ball.deform={x: t}", "ball.deform is not available in 3-D"),
     ("bodies.ball.motion.z=free", "is moved by the flow but has no mass"),
     ("bodies.ball.motion.angle_x={stiffness: 1}", "is turned by the flow but has no inertia"),
-    ("bodies.ball.motion.z={limits: [-1, 1]}", "limits is an end stop, which is not available in 3-D"),
     ("output.fields=[u, streamfunction]", "is streamfunction, which is not available in 3-D"),
     ("flow.freestream=[1, 0]", "flow.freestream must be a list of three values"),
     ("flow.initial.vorticity=x", "flow.initial.vorticity must be a list of three values"),

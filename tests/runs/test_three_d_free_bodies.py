@@ -48,6 +48,37 @@ def test_a_light_disc_rises_and_rights_itself(alula):
     assert -40 < history["b.angle_x"].min() < -10 and history["b.angle_x"].max() < 1
 
 
+def test_a_flap_rests_on_its_stop_as_a_fixed_one_and_leaves_it_when_pulled(alula):
+    flap = {"shape": {"type": "plate", "length": 0.8, "span": 0.8}, "position": [-0.4, 0, 0]}
+    hinge = {"limits": [10, 40], "initial": 20, "load": "0.3*(t > 3)"}
+    case = tank({**flap, "mass": 0.05, "inertia": [0.003, 0.013, 0.011], "motion": {"angle_y": hinge}}, 0.1, 4, 0.02, width=1.2,
+                flow={"freestream": [1, 0, 0]}, time={"step": 0.025}, grid={"levels": 3})
+    hinged = alula.run(case, name="hinged").history
+    fixed = alula.run({**case, "bodies": {"b": {**flap, "angle_y": 10}}}, name="fixed").history
+    assert hinged["b.angle_y"][100:119] == pytest.approx(10) and hinged["b.angle_y"][-1] == pytest.approx(40)
+    assert 10 - 1e-9 < hinged["b.angle_y"].min() and hinged["b.angle_y"].max() < 40 + 1e-9
+    assert hinged["b.fz"][118] == pytest.approx(fixed["b.fz"][118], rel=0.03)
+
+
+def test_a_cube_that_starts_spinning_only_slows(alula):
+    cube = {"shape": {"type": "box", "width": 0.8, "height": 0.8, "depth": 0.8}, "density": 0.5,
+            "motion": {"angle": {"initial_rate": 60}}}
+    rates = alula.run(tank(cube, 0.1, 0.1, 0.01, time={"step": 0.01}, grid={"levels": 3})).history["b.angle_rate"]
+    assert np.all(np.diff(rates, prepend=60.01) < 0) and rates[-1] > 50
+
+
+def test_a_massless_sphere_under_a_steady_torque_keeps_a_long_step(alula):
+    body = {**SPHERE, "density": 0, "motion": {**FREE, "angle": {"load": 0.1}}}
+    history = alula.run(tank(body, 1 / 8, 1, 0.2, grid={"levels": 3})).history
+    assert len(history["time"]) < 500 and abs(history["b.x"]).max() < 1e-4
+
+
+def test_a_body_round_a_periodic_span_may_not_tilt(alula):
+    rod = {"shape": {"type": "circle", "diameter": 1, "span": 2}, "density": 2, "motion": FREE}
+    case = tank(rod, 1 / 8, 1, 0.2, grid={"boundary": {"back": "periodic", "front": "periodic"}})
+    assert "so the body must not tilt" in alula.command("check", alula.write_case(case), status=2).stderr
+
+
 def mixture():
     """A free body with a sprung flap, beside a driven one."""
     hull = {"shape": {"type": "ellipsoid", "width": 0.8, "height": 0.5, "depth": 0.6}, "density": 0.8, "angle_y": 15,

@@ -8,7 +8,7 @@ import numpy as np
 import alula
 from alula.style import panels
 
-from .lab import Finding, Lab, Settings, mid_step, near, whole_cycles
+from .lab import Finding, Lab, Settings, mid_step, near, statistic, whole_cycles
 
 JOHNSON = "Johnson & Patel 1999"
 SHEDDING = "Johnson & Patel 1999; Kim, Kim & Choi 2001; Constantinescu & Squires 2003"
@@ -38,7 +38,7 @@ def torus(lab: Lab) -> Iterator[Finding]:
     methods: dict[str, Settings] = {"corrected": {}, "explicit": {"coupling.method": "explicit"}}
     for name, settings in methods.items():
         run = lab.run(f"{name}-h{spacing}", "torus", {"grid.spacing": spacing, **settings})
-        yield Finding(f"Cd, {name}", run.history["cd"][-1], (1.315, 1.335), "Wu, Du & Shu, Table 6",
+        yield Finding(f"Cd, {name}", statistic(run, "cd"), (1.315, 1.335), "Wu, Du & Shu, Table 6",
                       (0.97 * 1.315, 1.03 * 1.335))
 
 

@@ -162,9 +162,9 @@ void check_spatial_mass(Reader *reader, Node *node, const BodySpec *body)
     const double least = body->mass * (vector_dot(centre, centre) - pow(vector_component(centre, axis), 2));
     if (vector_component(shape->inertia[axis], axis) < least * (1 - 1e-6) - 1e-9 * body->mass * shape->measures.area)
       refuse(reader, usable(node, "inertia"),
-             "is less about %c than mass times the squared distance to center_of_mass, %s; it is taken about the "
+             "is less about %c than mass times the squared distance to center_of_mass, %g; it is taken about the "
              "frame's origin, so add that to the inertia about the centre",
-             "xyz"[axis], number_format(least).text);
+             "xyz"[axis], least);
   }
   if (reader->spec->coupling.method == METHOD_EXPLICIT && movement.flow_shifts && !node->refused &&
       body->mass < reader->spec->flow.density * shape->measures.volume)

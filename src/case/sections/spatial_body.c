@@ -24,10 +24,6 @@ void read_spatial_frame(Reader *reader, Node *node, BodySpec *body)
   body->spatial.angles =
       vector_scale(DEGREE, (Vector){number_of(node, "angle_x"), number_of(node, "angle_y"), number_of(node, "angle")});
   read_motion(reader, motion, body);
-  for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
-    if (body->motion[c].has_limits)
-      refuse_in_3d(reader, usable(usable(motion, coordinate_name(c)), "limits"), "an end stop",
-                   "give the coordinate a load that stiffens instead");
 }
 
 /* Whether a frame's z axis is always the laboratory's. */
@@ -65,7 +61,13 @@ static void extrude(Reader *reader, Node *shape, const char *type, BodySpec *bod
   if (!(span > 0) || !make_outline(reader, shape, type, &spatial->section)) return;
   spatial->section.hollow = choice_of(shape, "hollow") == 1;
   spatial->closed = spatial->section.closed;
-  if (period > 0 && span >= period * (1 - 1e-9) && stays_upright(reader->spec, body)) spatial->period = period;
+  const bool reaches_round = period > 0 && span >= period * (1 - 1e-9);
+  if (reaches_round && stays_upright(reader->spec, body))
+    spatial->period = period;
+  else if (reaches_round)
+    refuse(reader, usable(shape, "span"),
+           "reaches right round the periodic z axis, so the body must not tilt; remove angle_x and angle_y, under "
+           "motion too, or shorten the span");
   spatial->surface = mesh_extrude(&spatial->section, spatial->period > 0 ? period : span, spatial->period == 0);
   if (!spatial->closed) reverse_triangles(&spatial->surface);
 }
@@ -206,6 +208,10 @@ static void read_inertia(Reader *reader, Node *inertia, Vector rows[MAX_DIMENSIO
     const int j = (i + 1) % MAX_DIMENSION;
     if (tensor[i][i] < 0 || fabs(tensor[i][j] - tensor[j][i]) > 1e-6 * (tensor[i][i] + tensor[j][j]))
       refuse(reader, inertia, "is no inertia tensor; make it symmetric, with nothing negative on its diagonal");
+    else if (tensor[i][i] > 1.05 * (tensor[j][j] + tensor[3 - i - j][3 - i - j]) &&
+             tensor[j][j] * tensor[3 - i - j][3 - i - j] > 0)
+      warn(reader, inertia, "is more about %c than about the other two axes together, as no real body's is; check it",
+           "xyz"[i]);
   }
 }
 

@@ -7,9 +7,13 @@
 /* In cells or radians: how far a change of velocity moves a coordinate in a step, when the tangent is differenced. */
 static const double NUDGE = 1e-7;
 
-/* q⁺ = q + Δt(v + v⁺)/2. A body that tumbles turns by that about its own axes, which keeps its energy (Simo & Wong
- * 1991).
- */
+/* q⁺ = q + Δt(v + v⁺)/2 */
+static double unconfined(const SpatialTree *tree, const SpatialLink *link, Coordinate c)
+{
+  return link->accepted.coordinates[c] + tree->dt * (link->accepted.rates[c] + link->trial.rates[c]) / 2;
+}
+
+/* A body that tumbles turns by its mean spin about its own axes, which keeps its energy (Simo & Wong 1991). */
 void spatial_advance(SpatialTree *tree, SpatialLink *link)
 {
   SpatialState *trial = &link->trial;
@@ -17,7 +21,7 @@ void spatial_advance(SpatialTree *tree, SpatialLink *link)
   Vector turn = {0};
   for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
     if (link->unknowns[c] >= 0)
-      trial->coordinates[c] = accepted->coordinates[c] + tree->dt * (accepted->rates[c] + trial->rates[c]) / 2;
+      trial->coordinates[c] = stop_confine(link->stops[c], &link->body.spec->motion[c], unconfined(tree, link, c));
   for (int axis = 0; axis < MAX_DIMENSION && link->tumbles; axis++)
     turn =
         vector_with(turn, axis, tree->dt * (accepted->rates[hinge_about(axis)] + trial->rates[hinge_about(axis)]) / 2);
@@ -49,6 +53,19 @@ static void find_residual(SpatialTree *tree, double *residual)
     }
 }
 
+/* The fluid's share in any mass is less than that of a cube as large as all the bodies together. */
+static void assemble_stops(const SpatialTree *tree, double *residual, Triplets *tangent)
+{
+  for (const SpatialLink *link = tree->links; link < tree->links + tree->body_count; link++)
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+      if (link->stops[c].side == 0) continue;
+      const double size =
+          vector_length(bounds_size(bounds_of_points(tree->positions, MAX_DIMENSION, tree->markers.count)));
+      stop_assemble(link->unknowns[c], link->trial.rates[c],
+                    tree->parameters.fluid_density * pow(size, coordinate_is_angle(c) ? 5 : 3), residual, tangent);
+    }
+}
+
 /* J is taken by differences: there are few unknowns, and R is nearly linear in them. */
 void spatial_linearize(SpatialTree *tree, double *residual, Triplets *tangent)
 {
@@ -68,6 +85,7 @@ void spatial_linearize(SpatialTree *tree, double *residual, Triplets *tangent)
           triplets_add(tangent, row, link->unknowns[c], (nudged[row] - residual[row]) / nudge);
     }
   advance_all(tree);
+  assemble_stops(tree, residual, tangent);
   free(nudged);
 }
 
@@ -97,10 +115,16 @@ Movement spatial_update(SpatialTree *tree, const double *change)
   for (int i = 0; i < tree->body_count; i++) {
     SpatialLink *link = &tree->links[tree->order[i]];
     if (!link->body.follows_flow) continue;
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
-      if (link->unknowns[c] >= 0) link->trial.rates[c] += change[link->unknowns[c]];
+    bool has_new_stop = false;
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
+      if (link->unknowns[c] < 0) continue;
+      link->trial.rates[c] += change[link->unknowns[c]];
+      has_new_stop |=
+          stop_update(&link->stops[c], &link->body.spec->motion[c], unconfined(tree, link, c), link->trial.rates[c]);
+    }
     spatial_advance(tree, link);
-    const double distance = spatial_move_markers(tree, link);
+    /* With a new stop the equations have changed, however little has moved. */
+    const double distance = spatial_move_markers(tree, link) + has_new_stop * tree->parameters.cell;
     if (!isnan(farthest.distance) && !(distance < farthest.distance)) farthest = (Movement){distance, tree->order[i]};
   }
   return farthest;

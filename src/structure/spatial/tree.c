@@ -175,8 +175,11 @@ void spatial_begin_step(SpatialTree *tree, double time, double dt)
   for (int i = 0; i < tree->body_count; i++) {
     SpatialLink *link = &tree->links[tree->order[i]];
     if (!link->body.moves) continue;
-    for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
+    for (Coordinate c = 0; c < COORDINATE_COUNT; c++) {
       link->trial.rates[c] = link->accepted.rates[c] + dt * link->accelerations[c];
+      link->stops[c] =
+          stop_at_start(&link->body.spec->motion[c], link->accepted.coordinates[c], link->accepted.rates[c]);
+    }
     drive(link, time + dt);
     if (link->body.follows_flow) spatial_advance(tree, link);
     spatial_move_markers(tree, link);
@@ -200,7 +203,9 @@ void spatial_end_step(SpatialTree *tree, const double *impulse)
   spatial_find_loads(tree, impulse);
   for (SpatialLink *link = tree->links; link < tree->links + tree->body_count && tree->time > 0; link++)
     for (Coordinate c = 0; c < COORDINATE_COUNT; c++)
-      if (link->unknowns[c] >= 0) link->accelerations[c] = (link->trial.rates[c] - link->accepted.rates[c]) / tree->dt;
+      if (link->unknowns[c] >= 0)
+        link->accelerations[c] =
+            link->stops[c].side != 0 ? 0 : (link->trial.rates[c] - link->accepted.rates[c]) / tree->dt;
   accept_trial(tree);
 }
 

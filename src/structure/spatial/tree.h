@@ -4,6 +4,7 @@
 #include "frame.h"
 #include "geometry/spatial/triangle_tree.h"
 #include "spatial.h"
+#include "structure/end_stop.h"
 
 typedef struct {
   double coordinates[COORDINATE_COUNT], rates[COORDINATE_COUNT];
@@ -26,8 +27,9 @@ struct SpatialLink {
   SpatialState accepted, trial;
   int unknowns[COORDINATE_COUNT];         /* of each sprung coordinate; else −1 */
   double accelerations[COORDINATE_COUNT]; /* of those, over the last step but the first */
-  bool tumbles;                           /* whether all its angles are free, so that none is special */
-  double volume;                          /* of the fluid inside it, which ends at the closed sides */
+  Stop stops[COORDINATE_COUNT];
+  bool tumbles;  /* whether all its angles are free, so that none is special */
+  double volume; /* of the fluid inside it, which ends at the closed sides */
   Vector centroid;
   Vector enclosed_impulse; /* structure_set_enclosed_impulse */
   Vector enclosed_spin_offset, enclosed_inertia[MAX_DIMENSION];
