@@ -21,8 +21,6 @@ typedef enum { OPEN = 0, PRESSES = 1, STICKS = 2, SLIDES = 4 } ContactMode;
 typedef struct {
   double mass, least_rate, friction_limit;
   Vector last_impulse; /* p̄ */
-  int first_entry;     /* of its rows of G */
-  int first_stiffness;
   int mode, factored_mode;
   Vector sliding; /* p̄_t − ρ·u_t */
 } ContactState;
@@ -34,6 +32,7 @@ struct ContactSolver {
   bool is_factored, is_regular, is_last_round;
   Contacts *contacts;
   ContactState *states;
+  int *row_starts;            /* among G's entries */
   double *rates, *rate_steps; /* u, and G times Newton's step */
   int capacity;
   double *solution, *step, *imbalance, *product; /* the third is b − A δv */
@@ -56,6 +55,7 @@ PetscErrorCode contact_solver_destroy(ContactSolver *solver)
   const PetscErrorCode code = lu_destroy(&solver->lu);
   triplets_destroy(&solver->stiffness);
   free(solver->states);
+  free(solver->row_starts);
   free(solver->rates);
   free(solver->rate_steps);
   free(solver->solution);
@@ -64,6 +64,11 @@ PetscErrorCode contact_solver_destroy(ContactSolver *solver)
   free(solver->product);
   free(solver);
   return code;
+}
+
+static const Triplet *row_start(const ContactSolver *solver, int row)
+{
+  return solver->contacts->map->entries + solver->row_starts[row];
 }
 
 /* A contact's mass is estimated from A's diagonal, which is exact for a free disc. */
@@ -75,23 +80,25 @@ static void take_contacts(ContactSolver *solver, Dense matrix, bool is_last_roun
   if (contacts->count >= solver->capacity) {
     solver->capacity = 2 * contacts->count + 1;
     solver->states = reallocate(solver->states, (size_t)solver->capacity, sizeof(ContactState));
+    solver->row_starts = reallocate(solver->row_starts, (size_t)solver->capacity, MAX_DIMENSION * sizeof(int));
     solver->rates = reallocate(solver->rates, (size_t)solver->capacity, sizeof(Vector));
     solver->rate_steps = reallocate(solver->rate_steps, (size_t)solver->capacity, sizeof(Vector));
   }
   const bool repeats_round = is_last_round && solver->is_last_round;
   solver->is_last_round = is_last_round;
-  int entry = 0;
+  for (int row = 0, entry = 0; row <= d * contacts->count; row++) {
+    while (entry < map->count && map->entries[entry].row < row) entry++;
+    solver->row_starts[row] = entry;
+  }
   for (int c = 0; c < contacts->count; c++) {
     const ContactPoint *point = &contacts->points[c];
     ContactState *state = &solver->states[c];
     const Vector impulse = vector_load(contacts->impulses, d, c);
     double mobility = 0;
     if (!repeats_round) *state = (ContactState){.last_impulse = impulse, .friction_limit = point->friction * impulse.x};
-    state->first_entry = entry;
-    for (; entry < map->count && map->entries[entry].row < d * (c + 1); entry++) {
-      const Triplet *g = &map->entries[entry];
+    for (const Triplet *g = row_start(solver, d * c); g < row_start(solver, d * c + 1); g++) {
       const double diagonal = fabs(dense_row(matrix, g->column)[g->column]);
-      if (g->row == d * c && diagonal > 0) mobility += g->value * g->value / diagonal;
+      if (diagonal > 0) mobility += g->value * g->value / diagonal;
     }
     state->mass = mobility > 0 ? 1 / mobility : 1;
     state->least_rate = fmax(point->least_rate, point->rebound - point->film_impulse * mobility);
@@ -101,7 +108,6 @@ static void take_contacts(ContactSolver *solver, Dense matrix, bool is_last_roun
       state->mode |= vector_length(state->sliding) < (1 - 1e-6) * state->friction_limit ? STICKS : SLIDES;
     if (state->mode == OPEN) vector_store(contacts->impulses, d, c, (Vector){0});
   }
-  solver->states[contacts->count].first_entry = entry;
 }
 
 /* A vector's first component is along the normal. This also notes the contact's mode. */
@@ -109,13 +115,14 @@ static Vector impulse_at(ContactState *state, Vector rate)
 {
   rate.x -= state->least_rate;
   const Vector trial = vector_add_scaled(state->last_impulse, -STIFFNESS * state->mass, rate);
-  state->mode = trial.x > 0 ? PRESSES : OPEN;
+  const double pressure = trial.x > 0 ? trial.x : 0;
+  state->mode = pressure > 0 ? PRESSES : OPEN;
   state->sliding = (Vector){0, trial.y, trial.z};
-  if (state->friction_limit == 0) return (Vector){fmax(trial.x, 0), 0, 0};
+  if (state->friction_limit == 0) return (Vector){pressure, 0, 0};
   const double size = vector_length(state->sliding),
                share = size > state->friction_limit ? state->friction_limit / size : 1;
   state->mode |= share == 1 ? STICKS : SLIDES;
-  return (Vector){fmax(trial.x, 0), share * trial.y, share * trial.z};
+  return (Vector){pressure, share * trial.y, share * trial.z};
 }
 
 /* Set the impulses for the rates a fraction along Newton's step. Returns their work along that step. */
@@ -145,33 +152,51 @@ static double impulse_slope(const ContactState *state, int row, int column)
   return state->friction_limit / size * ((row == column) - along);
 }
 
-/* The entries are the same whatever the modes, so each contact's keep their places in the list. */
-static void list_stiffness(ContactSolver *solver, int contact)
+static int row_length(const ContactSolver *solver, int row)
 {
-  const int d = solver->contacts->dimension, row = d * contact;
-  ContactState *state = &solver->states[contact];
-  const Triplet *entries = solver->contacts->map->entries, *first = entries + state->first_entry,
-                *end = entries + state[1].first_entry;
-  double slopes[MAX_DIMENSION][MAX_DIMENSION];
-  for (int n = 0; n < d * d; n++) slopes[n / d][n % d] = STIFFNESS * state->mass * impulse_slope(state, n / d, n % d);
-  state->factored_mode = state->mode;
-  state->first_stiffness = solver->stiffness.count;
-  for (const Triplet *a = first; a < end; a++)
-    for (const Triplet *b = first; b < end; b++)
-      if ((a->row == row) == (b->row == row) && (a->row == row || solver->contacts->points[contact].friction > 0))
-        triplets_add(&solver->stiffness, a->column, b->column,
-                     slopes[a->row - row][b->row - row] * a->value * b->value);
+  return solver->row_starts[row + 1] - solver->row_starts[row];
 }
 
-static void update_stiffness(ContactSolver *solver)
+static bool have_same_columns(const ContactSolver *solver, int row, int other)
 {
-  const int count = solver->stiffness.count;
-  for (int c = 0; solver->contacts && c < solver->contacts->count; c++) {
-    if (solver->states[c].mode == solver->states[c].factored_mode) continue;
-    solver->stiffness.count = solver->states[c].first_stiffness;
-    list_stiffness(solver, c);
+  const Triplet *a = row_start(solver, row), *b = row_start(solver, other);
+  if (row_length(solver, row) != row_length(solver, other)) return false;
+  for (int n = 0; n < row_length(solver, row); n++)
+    if (a[n].column != b[n].column) return false;
+  return true;
+}
+
+/* weight·(row i of G)ᵀ(row j). `last` names the two rows of the list's last block, to which this is added if it has the
+ * same places, as all the terms between two rigid bodies do. */
+static void add_stiffness(ContactSolver *solver, int i, int j, double weight, int last[2])
+{
+  Triplets *list = &solver->stiffness;
+  const Triplet *a = row_start(solver, i), *b = row_start(solver, j);
+  const int height = row_length(solver, i), width = row_length(solver, j);
+  if (list->count == 0 || !have_same_columns(solver, i, last[0]) || !have_same_columns(solver, j, last[1]))
+    for (int m = 0; m < height; m++)
+      for (int n = 0; n < width; n++) triplets_add(list, a[m].column, b[n].column, 0);
+  last[0] = i;
+  last[1] = j;
+  for (int m = 0, e = list->count - height * width; m < height && weight != 0; m++)
+    for (int n = 0; n < width; n++) list->entries[e++].value += weight * a[m].value * b[n].value;
+}
+
+/* The entries have the same places whatever the modes. */
+static void list_stiffness(ContactSolver *solver)
+{
+  const Contacts *contacts = solver->contacts;
+  int last[2] = {0, 0};
+  solver->stiffness.count = 0;
+  for (int c = 0; contacts && c < contacts->count; c++) {
+    const ContactState *state = &solver->states[c];
+    const int d = contacts->dimension, first = d * c;
+    const double stiffness = STIFFNESS * state->mass;
+    add_stiffness(solver, first, first, stiffness * impulse_slope(state, 0, 0), last);
+    for (int i = 1; i < d && contacts->points[c].friction > 0; i++)
+      for (int j = 1; j < d; j++)
+        add_stiffness(solver, first + i, first + j, stiffness * impulse_slope(state, i, j), last);
   }
-  solver->stiffness.count = count;
 }
 
 PetscErrorCode contact_solver_prepare(ContactSolver *solver, Dense matrix, Contacts *contacts, bool is_last_round)
@@ -180,8 +205,7 @@ PetscErrorCode contact_solver_prepare(ContactSolver *solver, Dense matrix, Conta
   solver->is_factored = false;
   solver->is_regular = true;
   if (contacts) take_contacts(solver, matrix, is_last_round);
-  solver->stiffness.count = 0;
-  for (int c = 0; contacts && c < contacts->count; c++) list_stiffness(solver, c);
+  list_stiffness(solver);
   return lu_prepare(&solver->lu, matrix, &solver->stiffness);
 }
 
@@ -192,33 +216,99 @@ static bool modes_are_factored(const ContactSolver *solver)
   return solver->is_factored;
 }
 
+/* In a plane, a row of G adds ρ·g gᵀ to the matrix while its contact presses, or sticks, and otherwise nothing. Returns
+ * 1 if the factors lack that term, and −1 if they should lose it. */
+static int change_of_row(const ContactSolver *solver, int row)
+{
+  const ContactState *state = &solver->states[row / 2];
+  const int stiff = row % 2 == 0 ? PRESSES : STICKS;
+  return ((state->mode & stiff) != 0) - ((state->factored_mode & stiff) != 0);
+}
+
+/* Few contacts change their modes from one Newton step to the next. Terms are added before others are taken away, so
+ * that no body is left loose in between. */
+static PetscErrorCode update_factors(ContactSolver *solver, bool *is_done)
+{
+  const int rows = 2 * solver->contacts->count;
+  int changes = 0;
+
+  PetscFunctionBeginUser;
+  for (int row = 0; row < rows; row++) changes += change_of_row(solver, row) != 0;
+  *is_done = changes <= lu_updates_left(&solver->lu);
+  for (int sign = 1; sign >= -1; sign -= 2)
+    for (int row = 0; row < rows && *is_done; row++)
+      if (change_of_row(solver, row) == sign)
+        PetscCall(lu_update(&solver->lu, sign * STIFFNESS * solver->states[row / 2].mass, row_start(solver, row),
+                            row_length(solver, row), is_done));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode factor_modes(ContactSolver *solver)
+{
+  bool is_updated = false;
+
+  PetscFunctionBeginUser;
+  if (solver->is_factored && solver->contacts->dimension == 2) PetscCall(update_factors(solver, &is_updated));
+  if (!is_updated) {
+    list_stiffness(solver);
+    PetscCall(lu_factor(&solver->lu, &solver->stiffness, &solver->is_regular));
+  }
+  for (int c = 0; solver->contacts && c < solver->contacts->count; c++)
+    solver->states[c].factored_mode = solver->states[c].mode;
+  solver->is_factored = true;
+  PetscFunctionReturn(0);
+}
+
 PetscErrorCode contact_solver_solve_linear(ContactSolver *solver, double *vector)
 {
   PetscFunctionBeginUser;
-  if (!modes_are_factored(solver) && solver->is_regular) {
-    update_stiffness(solver);
-    PetscCall(lu_factor(&solver->lu, &solver->stiffness, &solver->is_regular));
-    solver->is_factored = true;
-  }
+  if (!modes_are_factored(solver) && solver->is_regular) PetscCall(factor_modes(solver));
   if (solver->is_regular) PetscCall(lu_solve(&solver->lu, vector));
   PetscFunctionReturn(0);
 }
 
-/* Where the residual along the step, `free_work` − fraction·`stiffness` + the contacts' work, falls to 0. */
+/* Where the residual along the step, `free_work` − fraction·`stiffness` + the contacts' work, falls to 0. The
+ * impulses move there from the step's start. */
 static double search_line(ContactSolver *solver, double free_work, double stiffness)
 {
   enum { MOST_TRIES = 40 };
-  double low = 0, at_low = free_work + find_impulses(solver, 0);
+  const Contacts *contacts = solver->contacts;
+  const int rows = contacts->dimension * contacts->count;
+  double low = 0, at_low = free_work + dense_dot(rows, contacts->impulses, solver->rate_steps);
   double high = 1, at_high = free_work - stiffness + find_impulses(solver, 1);
   const double small = 1e-3 * at_low;
+  double fraction = high;
   for (int n = 0; n < MOST_TRIES && at_low > 0 && at_high < -small; n++) {
-    const double fraction = n % 2 ? (low + high) / 2 : low + (high - low) * at_low / (at_low - at_high);
+    fraction = n % 2 ? (low + high) / 2 : low + (high - low) * at_low / (at_low - at_high);
     const double residual = free_work - fraction * stiffness + find_impulses(solver, fraction);
     *(residual > 0 ? &low : &high) = fraction;
     *(residual > 0 ? &at_low : &at_high) = residual;
   }
-  find_impulses(solver, high);
+  if (fraction != high) find_impulses(solver, high);
   return high;
+}
+
+/* The right side of Newton's step: b − A δv + Gᵀp. */
+static void find_residual(const ContactSolver *solver, double *residual)
+{
+  const Contacts *contacts = solver->contacts;
+  memcpy(residual, solver->imbalance, sizeof(double) * (size_t)solver->unknowns);
+  for (int row = 0; row < contacts->dimension * contacts->count; row++) {
+    const double impulse = contacts->impulses[row];
+    if (impulse == 0) continue;
+    for (const Triplet *g = row_start(solver, row); g < row_start(solver, row + 1); g++)
+      residual[g->column] += g->value * impulse;
+  }
+}
+
+static void find_rate_steps(ContactSolver *solver)
+{
+  for (int row = 0; row < solver->contacts->dimension * solver->contacts->count; row++) {
+    double sum = 0;
+    for (const Triplet *g = row_start(solver, row); g < row_start(solver, row + 1); g++)
+      sum += g->value * solver->step[g->column];
+    solver->rate_steps[row] = sum;
+  }
 }
 
 /* One round. A step after which no contact has changed its mode has found the minimum. */
@@ -230,12 +320,10 @@ static PetscErrorCode minimize(ContactSolver *solver)
   PetscFunctionBeginUser;
   find_impulses(solver, 0);
   for (int n = 0; n < MOST_NEWTON_STEPS && solver->is_regular; n++) {
-    memcpy(solver->step, solver->imbalance, sizeof(double) * (size_t)unknowns);
-    triplets_transpose_multiply_add(contacts->map, 1, contacts->impulses, solver->step);
+    find_residual(solver, solver->step);
     PetscCall(contact_solver_solve_linear(solver, solver->step));
-    memset(solver->rate_steps, 0, sizeof(double) * (size_t)rows);
     lu_multiply(&solver->lu, solver->step, solver->product);
-    triplets_multiply_add(contacts->map, 1, solver->step, solver->rate_steps);
+    find_rate_steps(solver);
     const double fraction = search_line(solver, dense_dot(unknowns, solver->step, solver->imbalance),
                                         dense_dot(unknowns, solver->step, solver->product));
     dense_add_scaled(unknowns, fraction, solver->step, solver->solution);

@@ -64,10 +64,14 @@ static PetscErrorCode add_schur_term(Mobility *mobility, const Triplets *map, De
     before[n] = last[map->entries[n].row / d];
     last[map->entries[n].row / d] = n + 1;
   }
-  for (const Triplet *s = map->entries; s < map->entries + map->count; s++)
-    for (int link = last[s->row / d]; link; link = before[link - 1]) {
-      const Triplet *other = &map->entries[link - 1];
-      dense_row(mass, s->column)[other->column] += s->value * other->value * k->inverse[d * s->row + other->row % d];
+  for (int m = 0; m < k->markers->count; m++)
+    for (int link = last[m]; link; link = before[link - 1]) {
+      const Triplet s = map->entries[link - 1];
+      double *row = dense_row(mass, s.column);
+      for (int other_link = last[m]; other_link; other_link = before[other_link - 1]) {
+        const Triplet *other = &map->entries[other_link - 1];
+        row[other->column] += s.value * other->value * k->inverse[d * s.row + other->row - d * m];
+      }
     }
   free(last);
   free(before);

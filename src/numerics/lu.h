@@ -16,8 +16,12 @@ typedef struct {
   Triplets entries; /* of A, and then of E */
   int own_count;    /* of A's */
   int *places;      /* of each among the sum's values */
+  PetscInt *start, *columns; /* the sum's compressed rows */
   Mat sum, factors;
   Vec in, out;
+  int update_count;   /* since the factors were found */
+  Triplets updates;   /* each one's g, as a row */
+  Dense corrections;  /* and its w·M⁻¹g/(1 + w·gᵀM⁻¹g), with M as it was before */
 } Lu;
 
 /* Take A, which must stay as it is, and the places of E, which may be NULL. */
@@ -27,7 +31,14 @@ PetscErrorCode lu_destroy(Lu *lu);
 /* With E's entries in the same order. */
 PetscErrorCode lu_factor(Lu *lu, const Triplets *extra, bool *is_regular);
 
-/* x ← (A + E)⁻¹ x. */
+/* How many calls of lu_update would be allowed, and faster than lu_factor. */
+int lu_updates_left(const Lu *lu);
+
+/* Add w·g gᵀ to the factored matrix M, by Sherman and Morrison's formula. g is a row of some other matrix. If that
+ * would lose too many digits, it is not done. */
+PetscErrorCode lu_update(Lu *lu, double weight, const Triplet *g, int count, bool *is_done);
+
+/* x ← M⁻¹ x, where M is A + E and the updates since. */
 PetscErrorCode lu_solve(Lu *lu, double *x);
 
 /* y = A x. */

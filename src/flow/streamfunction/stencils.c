@@ -31,6 +31,13 @@ static bool wraps_sideways(const Slabs *slabs, const Stencil *stencil)
   return sides_periodic(slabs->sides, AXIS_X) && (stencil->i < 0 || stencil->i + STENCIL_SIZE > slabs->nx);
 }
 
+/* Whether it can be used as it is, as most can, with nothing to transpose, wrap or leave to another rank. */
+static bool lies_within(const Slabs *slabs, const Stencil *stencil)
+{
+  return !slabs->transposed && stencil->i >= 0 && stencil->i + STENCIL_SIZE <= slabs->nx && stencil->j >= slabs->own.first &&
+         stencil->j + STENCIL_SIZE <= slabs->own.end;
+}
+
 /* This rank's rows of what some stencils add. */
 typedef struct {
   const Slabs *slabs;
@@ -158,10 +165,26 @@ static double gather(const Hierarchy *hierarchy, const Stencil *given)
   return total;
 }
 
+static double gather_within(const Slabs *slabs, const Field *psi, const Stencil *probe)
+{
+  const double *corner = field_row(slabs, psi, probe->j) + probe->i;
+  double sums[STENCIL_SIZE] = {0}, total = 0;
+  for (int j = 0; j < STENCIL_SIZE; j++)
+    for (int i = 0; i < STENCIL_SIZE; i++) sums[i] += probe->weight[j][i] * corner[j * slabs->stride + i];
+  for (int i = 0; i < STENCIL_SIZE; i++) total += sums[i];
+  return total;
+}
+
 PetscErrorCode stencils_gather(const Hierarchy *hierarchy, Stencils probes, double *values)
 {
+  const Slabs *slabs = &hierarchy->solver->slabs;
+
   PetscFunctionBeginUser;
-  for (int n = 0; n < probes.count; n++) values[n] = gather(hierarchy, &probes.items[n]);
-  PetscCall(ranks_sum(hierarchy->solver->slabs.comm, values, probes.count));
+  for (int n = 0; n < probes.count; n++) {
+    const Stencil *probe = &probes.items[n];
+    values[n] = lies_within(slabs, probe) ? gather_within(slabs, &hierarchy->level[0].psi, probe)
+                                                      : gather(hierarchy, probe);
+  }
+  PetscCall(ranks_sum(slabs->comm, values, probes.count));
   PetscFunctionReturn(0);
 }

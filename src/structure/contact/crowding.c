@@ -1,18 +1,12 @@
 /* How near each marker is to another wall of markers, or to its own image in a closed side. */
 #include "crowding.h"
 
+#include "base/memory.h"
 #include "geometry/planar/polyline.h"
 #include "pairs.h"
 
 /* In cells: markers that are nearer than this have almost the same stencils. */
 static const double NARROWEST = 1;
-
-/* From a marker to the next. */
-static double distance_to_wall(const Structure *structure, Vec2 point, int marker)
-{
-  const Vec2 *position = structure->marker_positions;
-  return distance_to_segment(point, position[marker], position[structure->neighbours[marker].after]);
-}
 
 static void crowd(Structure *structure, int marker, double distance)
 {
@@ -27,21 +21,33 @@ static void crowd_by(Structure *structure, const Link *link, const Link *other, 
   enum { FEWEST_APART = 4 };
   const Link *root = rigid_root(link), *other_root = rigid_root(other);
   if (!link->body.moves || (link != other && is_mounted_on(other_root, root) && !link_slides(other_root))) return;
-  const double reach = NARROWEST * structure->parameters.cell + 2 * other->layout.spacing;
+  const double narrowest = NARROWEST * structure->parameters.cell, reach = narrowest + 2 * other->layout.spacing;
   const Box near = box_grow(box_shift(link_bounds(structure, other), shift), reach);
   const Vec2 *position = structure->marker_positions;
   const int count = link->body.marker_count;
+  int *candidates = ALLOCATE(count, int), candidate_count = 0;
+  Box bounds = box_empty();
   for (int m = link->body.first_marker; m < link->body.first_marker + count; m++) {
-    const Vec2 point = vec2_sub(position[m], shift);
     if (!box_contains(near, position[m])) continue;
-    for (int n = other->body.first_marker; n < other->body.first_marker + other->body.marker_count; n++) {
-      if (fabs(position[n].x - point.x) > reach || fabs(position[n].y - point.y) > reach) continue;
+    candidates[candidate_count++] = m;
+    bounds = box_include(bounds, position[m]);
+  }
+  bounds = box_grow(bounds, reach);
+  for (int n = other->body.first_marker; n < other->body.first_marker + other->body.marker_count; n++) {
+    const Vec2 start = vec2_add(position[n], shift);
+    if (!box_contains(bounds, start)) continue;
+    const Vec2 end = vec2_add(position[structure->neighbours[n].after], shift);
+    const Box zone = box_common(box_grow(box_include((Box){start, start}, end), narrowest),
+                                box_grow((Box){start, start}, reach));
+    for (const int *m = candidates; m < candidates + candidate_count; m++) {
+      if (!box_contains(zone, position[*m])) continue;
       if (link == other &&
-          (abs(m - n) < FEWEST_APART || abs(m - n) > count - FEWEST_APART * link->body.spec->outline.closed))
+          (abs(*m - n) < FEWEST_APART || abs(*m - n) > count - FEWEST_APART * link->body.spec->outline.closed))
         continue;
-      crowd(structure, m, distance_to_wall(structure, point, n));
+      crowd(structure, *m, distance_to_segment(position[*m], start, end));
     }
   }
+  free(candidates);
 }
 
 static void crowd_by_sides(Structure *structure, const Link *link)

@@ -15,19 +15,38 @@ static bool is_out_of_reach(const Encounter *encounter, int point, int segment)
   return (encounter->is_reverse ? -ahead : ahead) < SHORTEST_LOOP * encounter->range;
 }
 
+static double squared_distance(Vec2 a, Vec2 b)
+{
+  return vec2_dot(vec2_sub(a, b), vec2_sub(a, b));
+}
+
 static void list_near_segments(GapProfile *profile, const Encounter *encounter)
 {
   const Skin *target = encounter->target;
   const Box near = box_grow(box_shift(encounter->source->bounds, vec2_scale(-1, encounter->shift)), encounter->range);
   if (profile->near_capacity < target->segments) {
     profile->near_capacity = target->segments;
-    profile->near = reallocate(profile->near, (size_t)target->segments, sizeof(int));
+    profile->near = reallocate(profile->near, (size_t)target->segments, sizeof(NearSegment));
   }
   profile->near_count = 0;
-  for (int s = 0; s < target->segments; s++)
-    if (box_contains(near, target->points[s].position) ||
-        box_contains(near, target->points[skin_next(target, s)].position))
-      profile->near[profile->near_count++] = s;
+  double longest = 0; /* squared */
+  for (int s = 0; s < target->segments; s++) {
+    const Vec2 start = target->points[s].position, end = target->points[skin_next(target, s)].position;
+    if (!box_contains(near, start) && !box_contains(near, end)) continue;
+    profile->near[profile->near_count++] = (NearSegment){s, point_between(start, end, 0.5)};
+    if (squared_distance(start, end) > longest) longest = squared_distance(start, end);
+  }
+  profile->half_length = sqrt(longest) / 2;
+}
+
+static double distance_to_middles(const GapProfile *profile, Vec2 position)
+{
+  double least = INFINITY;
+  for (const NearSegment *near = profile->near; near < profile->near + profile->near_count; near++) {
+    const double squared = squared_distance(position, near->middle);
+    least = squared < least ? squared : least;
+  }
+  return sqrt(least);
 }
 
 /* Where a corner lies on a corner, the side that faces it counts as the nearer. Returns −1 if none is in range. */
@@ -36,17 +55,24 @@ static int nearest_segment(const GapProfile *profile, const Encounter *encounter
   const Skin *target = encounter->target;
   const Vec2 position = vec2_sub(from.position, encounter->shift);
   const bool has_faces = encounter->source->is_solid && target->is_solid;
+  const double handicap = 3 * CONTACT_SLOP * encounter->cell;
   double least = encounter->range;
+  if (target != encounter->source) { /* then every segment is in reach, and the nearest middle rules most out */
+    const double to_middle = distance_to_middles(profile, position);
+    if (to_middle - profile->half_length > least) return -1;
+    if (to_middle + 2 * handicap < least) least = to_middle + 2 * handicap;
+  }
   int nearest = -1;
-  for (const int *s = profile->near; s < profile->near + profile->near_count; s++) {
-    const Vec2 start = target->points[*s].position, end = target->points[skin_next(target, *s)].position;
-    const Vec2 offset = vec2_sub(position, start), along = vec2_sub(end, start);
-    if (vec2_dot(offset, offset) > 2 * (least * least + vec2_dot(along, along))) continue;
-    const bool faces_away = has_faces && vec2_cross(from.normal, along) >= 0;
-    const double distance = distance_to_segment(position, start, end) + faces_away * 3 * CONTACT_SLOP * encounter->cell;
-    if (distance >= least || is_out_of_reach(encounter, point, *s)) continue;
+  for (const NearSegment *near = profile->near; near < profile->near + profile->near_count; near++) {
+    const double radius = least + profile->half_length;
+    if (squared_distance(position, near->middle) > radius * radius) continue;
+    const Vec2 start = target->points[near->index].position,
+               end = target->points[skin_next(target, near->index)].position;
+    const bool faces_away = has_faces && vec2_cross(from.normal, vec2_sub(end, start)) >= 0;
+    const double distance = distance_to_segment(position, start, end) + faces_away * handicap;
+    if (distance >= least || is_out_of_reach(encounter, point, near->index)) continue;
     least = distance;
-    nearest = *s;
+    nearest = near->index;
   }
   return nearest;
 }

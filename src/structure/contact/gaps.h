@@ -39,12 +39,18 @@ typedef struct {
   bool starts_run; /* whether it does not follow on from the sample before it */
 } GapSample;
 
+typedef struct {
+  int index;
+  Vec2 middle;
+} NearSegment;
+
 /* In order along the source. Start one as {0}; it can be filled again and again. */
 typedef struct {
   GapSample *samples;
   int count, capacity;
-  int *near; /* scratch: segments of the target */
+  NearSegment *near; /* scratch: segments of the target */
   int near_count, near_capacity;
+  double half_length; /* of the longest of those */
 } GapProfile;
 
 void gap_profile_fill(GapProfile *profile, const Encounter *encounter);

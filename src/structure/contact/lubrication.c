@@ -1,5 +1,7 @@
 #include "lubrication.h"
 
+#include "base/memory.h"
+
 /* Between two samples the thickness is Hermite's cubic, and is integrated in this many pieces. */
 enum { PIECES = 3 };
 
@@ -7,41 +9,47 @@ typedef struct {
   double width, weight; /* dx, and w */
 } FilmPiece;
 
-static FilmPiece piece_of(const Film *film, double opening, int index)
+/* From sample `a` to the next. */
+static void cut_pieces(const Film *film, double opening, const GapSample *a, FilmPiece pieces[PIECES])
 {
-  const GapSample *a = &film->samples[index / PIECES], *b = a + 1;
-  const double f = (index % PIECES + 0.5) / PIECES, length = vec2_distance(a->from.position, b->from.position);
+  const GapSample *b = a + 1;
+  const double length = vec2_distance(a->from.position, b->from.position), resolved = film->resolved_gap;
   const double bend = a->is_corner || b->is_corner ? 0 : length * (b->slope - a->slope) / 2;
-  const double gap = a->gap + f * (b->gap - a->gap) - f * (1 - f) * bend + opening;
-  const double h = fmax((film->is_mirrored ? 2 : 1) * gap, film->roughness), resolved = film->resolved_gap;
-  const double facing = a->is_corner ? b->facing : b->is_corner ? a->facing : a->facing + f * (b->facing - a->facing);
-  return (FilmPiece){facing * length / PIECES,
-                     h < resolved ? 1 / (h * h * h) - 1 / (resolved * resolved * resolved) : 0};
+  for (int n = 0; n < PIECES; n++) {
+    const double f = (n + 0.5) / PIECES;
+    const double gap = (film->is_mirrored ? 2 : 1) * (a->gap + f * (b->gap - a->gap) - f * (1 - f) * bend + opening);
+    const double h = gap > film->roughness ? gap : film->roughness;
+    const double facing = a->is_corner ? b->facing : b->is_corner ? a->facing : a->facing + f * (b->facing - a->facing);
+    pieces[n] = (FilmPiece){facing * length / PIECES,
+                            h < resolved ? 1 / (h * h * h) - 1 / (resolved * resolved * resolved) : 0};
+  }
 }
 
 double film_resistance(const Film *film, double opening, double *shares)
 {
   const int count = PIECES * (film->count - 1);
   const double scale = 12 * film->viscosity * (film->is_mirrored ? 2 : 1);
+  FilmPiece *pieces = ALLOCATE(count, FilmPiece);
+  for (int n = 0; n < film->count - 1; n++) cut_pieces(film, opening, &film->samples[n], &pieces[PIECES * n]);
   double x = 0, total = 0, moment = 0, pressure = 0, force = 0;
-  for (int n = 0; n < count; n++) {
-    const FilmPiece piece = piece_of(film, opening, n);
-    total += piece.weight * piece.width;
-    moment += piece.weight * piece.width * (x + piece.width / 2);
-    x += piece.width;
+  for (const FilmPiece *piece = pieces; piece < pieces + count; piece++) {
+    total += piece->weight * piece->width;
+    moment += piece->weight * piece->width * (x + piece->width / 2);
+    x += piece->width;
   }
   for (int n = 0; shares && n < film->count; n++) shares[n] = 0;
   x = total > 0 ? -moment / total : 0;
   for (int n = 0; n < count && total > 0; n++) {
-    const FilmPiece piece = piece_of(film, opening, n);
+    const FilmPiece piece = pieces[n];
     const double rise = -scale * piece.weight * (x + piece.width / 2) * piece.width;
-    const double part = fmax(pressure + rise / 2, 0) * piece.width, f = (n % PIECES + 0.5) / PIECES;
+    const double mean = pressure + rise / 2, part = mean > 0 ? mean * piece.width : 0, f = (n % PIECES + 0.5) / PIECES;
     if (shares) shares[n / PIECES] += (1 - f) * part;
     if (shares) shares[n / PIECES + 1] += f * part;
     force += part;
     pressure += rise;
     x += piece.width;
   }
+  free(pieces);
   return force;
 }
 

@@ -148,7 +148,9 @@ void skin_place(Skin *skin)
 SkinPlace skin_at(const Skin *skin, int segment, double fraction)
 {
   const SkinPoint *from = &skin->points[segment], *to = &skin->points[skin_next(skin, segment)];
-  const Vec2 normal = unit_vector(point_between(from->normals[1], to->normals[0], fraction));
+  const Vec2 blend = point_between(from->normals[1], to->normals[0], fraction);
+  const double length = vec2_length(blend);
+  const Vec2 normal = vec2_scale(length > 0 ? 1 / length : 1, blend);
   const double bulge = vec2_dot(vec2_sub(to->normals[0], from->normals[1]), vec2_sub(to->position, from->position));
   const Vec2 on_chord = point_between(from->position, to->position, fraction);
   return (SkinPlace){segment, fraction, vec2_add_scaled(on_chord, fraction * (1 - fraction) * bulge / 2, normal),

@@ -1,6 +1,7 @@
 #include "enclosed_spin.h"
 
 #include "base/memory.h"
+#include "base/simd.h"
 #include "marker_stencils.h"
 #include "numerics/dense.h"
 #include "parallel/ranks.h"
@@ -38,7 +39,7 @@ typedef struct {
   double value[3], slope[3];
 } QuadraticSpline;
 
-static QuadraticSpline spline_at(double coordinate)
+INLINED QuadraticSpline spline_at(double coordinate)
 {
   const double nearest = floor(coordinate + 0.5), s = coordinate - nearest;
   return (QuadraticSpline){(int)nearest - 1,
@@ -71,18 +72,18 @@ static int tile_start(TileLine line, int tile)
   return PetscMin(line.first + tile * TILE_STEP, line.last);
 }
 
-static void add_point(Stencil *tile, const QuadraticSpline *x, const QuadraticSpline *y, Vec2 arm)
+INLINED void add_point(Stencil *tile, const QuadraticSpline *x, const QuadraticSpline *y, Vec2 arm)
 {
   const int i = x->first - tile->i, j = y->first - tile->j;
   if (i < 0 || j < 0 || i + 3 > STENCIL_SIZE || j + 3 > STENCIL_SIZE) return; /* on a wall */
   for (int b = 0; b < 3; b++)
     for (int a = 0; a < 3; a++)
-      tile->weight[j + b][i + a] -= arm.x * x->slope[a] * y->value[b] + arm.y * x->value[a] * y->slope[b];
+      tile->weight[j + b][i + a] -= arm.x * x->slope[a] * y->value[b] + arm.y * y->slope[b] * x->value[a];
 }
 
 /* Lay out the weights on ψ of L = ∫ r × u = −∫ r·∇ψ. Collective: the ranks agree on where the tiles lie, with room
  * for each one's own rounding of the points. */
-static PetscErrorCode lay_tiles(PlanarEnclosure *enclosure, const EnclosedArea *area, Pose frame, Vec2 origin)
+VECTORIZED static PetscErrorCode lay_tiles(PlanarEnclosure *enclosure, const EnclosedArea *area, Pose frame, Vec2 origin)
 {
   const PlanarGrid *grid = &enclosure->flow->grid;
   const Vec2 centre = vec2_scale(1 / grid->spacing, vec2_sub(pose_apply(frame, area->centroid), origin));

@@ -48,13 +48,24 @@ static FacePatch inverse_distance_patch(Vec2 point)
   return patch;
 }
 
+void kernel_fill_patch(Kernel kernel, Vec2 position, const KernelWeights *marker, int component, FacePatch *patch)
+{
+  if (kernel.kind == KERNEL_IDW) {
+    *patch = inverse_distance_patch(among_faces(position, component));
+    return;
+  }
+  const AxisWeights x = marker->along[component][AXIS_X], y = marker->along[component][AXIS_Y];
+  patch->i = x.first;
+  patch->j = y.first;
+  for (int j = 0; j < PATCH_SIZE; j++)
+    for (int i = 0; i < PATCH_SIZE; i++)
+      patch->weight[j][i] = i < KERNEL_WIDTH && j < KERNEL_WIDTH ? y.weight[j] * x.weight[i] : 0;
+}
+
 FacePatch kernel_patch(Kernel kernel, Vec2 position, const KernelWeights *marker, int component)
 {
-  if (kernel.kind == KERNEL_IDW) return inverse_distance_patch(among_faces(position, component));
-  const AxisWeights *along = marker->along[component];
-  FacePatch patch = {.i = along[AXIS_X].first, .j = along[AXIS_Y].first};
-  for (int j = 0; j < KERNEL_WIDTH; j++)
-    for (int i = 0; i < KERNEL_WIDTH; i++) patch.weight[j][i] = along[AXIS_Y].weight[j] * along[AXIS_X].weight[i];
+  FacePatch patch;
+  kernel_fill_patch(kernel, position, marker, component, &patch);
   return patch;
 }
 

@@ -26,6 +26,9 @@ typedef struct {
 
 FacePatch kernel_patch(Kernel kernel, Vec2 position, const KernelWeights *marker, int component);
 
+/* The same in place, which is faster for many markers. */
+void kernel_fill_patch(Kernel kernel, Vec2 position, const KernelWeights *marker, int component, FacePatch *patch);
+
 /* MarkerStencils.kink_length. */
 double kernel_kink_length(Kernel kernel, Vec2 position, const KernelWeights *marker, Vec2 normal);
 

@@ -104,7 +104,7 @@ static PetscErrorCode row_sums(MarkerStencils *markers, double *sums)
   if (!planar->patches) planar->patches = ALLOCATE(markers->count, FacePatch);
   for (int component = 0; component < AXIS_COUNT; component++) {
     for (int m = 0; m < markers->count; m++)
-      planar->patches[m] = kernel_patch(flow->kernel, position_of(markers, m), &planar->kernels[m], component);
+      kernel_fill_patch(flow->kernel, position_of(markers, m), &planar->kernels[m], component, &planar->patches[m]);
     visit_faces(planar, own, component, SPREAD, sums);
     visit_faces(planar, own, component, GATHER, sums);
     visit_faces(planar, own, component, CLEAR, sums);
