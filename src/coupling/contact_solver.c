@@ -33,6 +33,7 @@ struct ContactSolver {
   Contacts *contacts;
   ContactState *states;
   int *row_starts;            /* among G's entries */
+  int *chosen;                /* scratch: some contacts, or some rows of G */
   double *rates, *rate_steps; /* u, and G times Newton's step */
   int capacity;
   double *solution, *step, *imbalance, *product; /* the third is b − A δv */
@@ -56,6 +57,7 @@ PetscErrorCode contact_solver_destroy(ContactSolver *solver)
   triplets_destroy(&solver->stiffness);
   free(solver->states);
   free(solver->row_starts);
+  free(solver->chosen);
   free(solver->rates);
   free(solver->rate_steps);
   free(solver->solution);
@@ -81,6 +83,7 @@ static void take_contacts(ContactSolver *solver, Dense matrix, bool is_last_roun
     solver->capacity = 2 * contacts->count + 1;
     solver->states = reallocate(solver->states, (size_t)solver->capacity, sizeof(ContactState));
     solver->row_starts = reallocate(solver->row_starts, (size_t)solver->capacity, MAX_DIMENSION * sizeof(int));
+    solver->chosen = reallocate(solver->chosen, (size_t)solver->capacity, MAX_DIMENSION * sizeof(int));
     solver->rates = reallocate(solver->rates, (size_t)solver->capacity, sizeof(Vector));
     solver->rate_steps = reallocate(solver->rate_steps, (size_t)solver->capacity, sizeof(Vector));
   }
@@ -111,7 +114,7 @@ static void take_contacts(ContactSolver *solver, Dense matrix, bool is_last_roun
 }
 
 /* A vector's first component is along the normal. This also notes the contact's mode. */
-static Vector impulse_at(ContactState *state, Vector rate)
+static inline Vector impulse_at(ContactState *state, Vector rate)
 {
   rate.x -= state->least_rate;
   const Vector trial = vector_add_scaled(state->last_impulse, -STIFFNESS * state->mass, rate);
@@ -125,21 +128,22 @@ static Vector impulse_at(ContactState *state, Vector rate)
   return (Vector){pressure, share * trial.y, share * trial.z};
 }
 
-/* Set the impulses for the rates a fraction along Newton's step. Returns their work along that step. */
-static double find_impulses(ContactSolver *solver, double fraction)
+/* Set a contact's impulse for its rate a fraction along Newton's step. Returns its work along that step. */
+static inline double find_impulse(ContactSolver *solver, int contact, double fraction)
 {
-  const Contacts *contacts = solver->contacts;
-  double work = 0;
-  for (int c = 0, d = contacts->dimension; c < contacts->count; c++) {
-    ContactState *state = &solver->states[c];
-    const double rate = solver->rates[d * c] + fraction * solver->rate_steps[d * c];
-    if (state->mode == OPEN && state->last_impulse.x == 0 && rate > state->least_rate) continue; /* and stays so */
-    const Vector step = vector_load(solver->rate_steps, d, c);
-    const Vector impulse = impulse_at(state, vector_add_scaled(vector_load(solver->rates, d, c), fraction, step));
-    vector_store(contacts->impulses, d, c, impulse);
-    work += vector_dot(impulse, step);
-  }
-  return work;
+  const int d = solver->contacts->dimension;
+  ContactState *state = &solver->states[contact];
+  const Vector step = vector_load(solver->rate_steps, d, contact);
+  const Vector rate = vector_add_scaled(vector_load(solver->rates, d, contact), fraction, step);
+  if (state->mode == OPEN && state->last_impulse.x == 0 && rate.x > state->least_rate) return 0; /* and stays so */
+  const Vector impulse = impulse_at(state, rate);
+  vector_store(solver->contacts->impulses, d, contact, impulse);
+  return vector_dot(impulse, step);
+}
+
+static void find_impulses(ContactSolver *solver, double fraction)
+{
+  for (int c = 0; c < solver->contacts->count; c++) find_impulse(solver, c, fraction);
 }
 
 /* −∂p/∂u, over ρ. In three dimensions a sliding contact's friction turns with the way that it slides. */
@@ -229,17 +233,17 @@ static int change_of_row(const ContactSolver *solver, int row)
  * that no body is left loose in between. */
 static PetscErrorCode update_factors(ContactSolver *solver, bool *is_done)
 {
-  const int rows = 2 * solver->contacts->count;
-  int changes = 0;
+  int *rows = solver->chosen, count = 0;
 
   PetscFunctionBeginUser;
-  for (int row = 0; row < rows; row++) changes += change_of_row(solver, row) != 0;
-  *is_done = changes <= lu_updates_left(&solver->lu);
+  for (int row = 0; row < 2 * solver->contacts->count; row++)
+    if (change_of_row(solver, row) != 0) rows[count++] = row;
+  *is_done = count <= lu_updates_left(&solver->lu);
   for (int sign = 1; sign >= -1; sign -= 2)
-    for (int row = 0; row < rows && *is_done; row++)
-      if (change_of_row(solver, row) == sign)
-        PetscCall(lu_update(&solver->lu, sign * STIFFNESS * solver->states[row / 2].mass, row_start(solver, row),
-                            row_length(solver, row), is_done));
+    for (const int *row = rows; row < rows + count && *is_done; row++)
+      if (change_of_row(solver, *row) == sign)
+        PetscCall(lu_update(&solver->lu, sign * STIFFNESS * solver->states[*row / 2].mass, row_start(solver, *row),
+                            row_length(solver, *row), is_done));
   PetscFunctionReturn(0);
 }
 
@@ -267,24 +271,52 @@ PetscErrorCode contact_solver_solve_linear(ContactSolver *solver, double *vector
   PetscFunctionReturn(0);
 }
 
-/* Where the residual along the step, `free_work` − fraction·`stiffness` + the contacts' work, falls to 0. The
- * impulses move there from the step's start. */
+/* The residual along Newton's step, at its start and its end. */
+typedef struct {
+  double whole[2];
+  double linear[2]; /* the part that is linear in between */
+  int kink_count;   /* of the chosen contacts, which give the rest */
+} LineResidual;
+
+/* This moves the impulses from the step's start to its end. */
+static LineResidual try_whole_step(ContactSolver *solver, double free_work, double stiffness)
+{
+  const Contacts *contacts = solver->contacts;
+  LineResidual line = {{free_work, free_work - stiffness}, {free_work, free_work - stiffness}, 0};
+  for (int c = 0, d = contacts->dimension; c < contacts->count; c++) {
+    const ContactState *state = &solver->states[c];
+    const int mode = state->mode;
+    const double sliding = state->sliding.y;
+    const double start = vector_dot(vector_load(contacts->impulses, d, c), vector_load(solver->rate_steps, d, c));
+    const double work[] = {start, find_impulse(solver, c, 1)};
+    const bool turns = (mode & SLIDES) && (d > 2 || (sliding > 0) != (state->sliding.y > 0));
+    const bool has_kink = turns || state->mode != mode;
+    if (has_kink) solver->chosen[line.kink_count++] = c;
+    for (int end = 0; end < 2; end++) {
+      line.whole[end] += work[end];
+      if (!has_kink) line.linear[end] += work[end];
+    }
+  }
+  return line;
+}
+
+/* Where the residual along the step, `free_work` − fraction·`stiffness` + the contacts' work, falls to 0. The impulses
+ * are left there. */
 static double search_line(ContactSolver *solver, double free_work, double stiffness)
 {
   enum { MOST_TRIES = 40 };
-  const Contacts *contacts = solver->contacts;
-  const int rows = contacts->dimension * contacts->count;
-  double low = 0, at_low = free_work + dense_dot(rows, contacts->impulses, solver->rate_steps);
-  double high = 1, at_high = free_work - stiffness + find_impulses(solver, 1);
+  const LineResidual line = try_whole_step(solver, free_work, stiffness);
+  double low = 0, at_low = line.whole[0], high = 1, at_high = line.whole[1];
   const double small = 1e-3 * at_low;
-  double fraction = high;
-  for (int n = 0; n < MOST_TRIES && at_low > 0 && at_high < -small; n++) {
-    fraction = n % 2 ? (low + high) / 2 : low + (high - low) * at_low / (at_low - at_high);
-    const double residual = free_work - fraction * stiffness + find_impulses(solver, fraction);
+  if (!(at_low > 0 && at_high < -small)) return 1;
+  for (int n = 0; n < MOST_TRIES && at_high < -small; n++) {
+    const double fraction = n % 2 ? (low + high) / 2 : low + (high - low) * at_low / (at_low - at_high);
+    double residual = line.linear[0] + fraction * (line.linear[1] - line.linear[0]);
+    for (int k = 0; k < line.kink_count; k++) residual += find_impulse(solver, solver->chosen[k], fraction);
     *(residual > 0 ? &low : &high) = fraction;
     *(residual > 0 ? &at_low : &at_high) = residual;
   }
-  if (fraction != high) find_impulses(solver, high);
+  find_impulses(solver, high);
   return high;
 }
 

@@ -13,15 +13,15 @@ typedef struct {
   bool is_sparse;
   Dense dense_factors;
   PetscBLASInt *pivots;
-  Triplets entries; /* of A, and then of E */
-  int own_count;    /* of A's */
-  int *places;      /* of each among the sum's values */
+  Triplets entries;          /* of A, and then of E */
+  int own_count;             /* of A's */
+  int *places;               /* of each among the sum's values */
   PetscInt *start, *columns; /* the sum's compressed rows */
   Mat sum, factors;
   Vec in, out;
-  int update_count;   /* since the factors were found */
-  Triplets updates;   /* each one's g, as a row */
-  Dense corrections;  /* and its w·M⁻¹g/(1 + w·gᵀM⁻¹g), with M as it was before */
+  int update_count;  /* since the factors were found */
+  Triplets updates;  /* each one's g, as a row */
+  Dense corrections; /* and its w·M⁻¹g/(1 + w·gᵀM⁻¹g), with M as it was before */
 } Lu;
 
 /* Take A, which must stay as it is, and the places of E, which may be NULL. */

@@ -34,8 +34,8 @@ static bool wraps_sideways(const Slabs *slabs, const Stencil *stencil)
 /* Whether it can be used as it is, as most can, with nothing to transpose, wrap or leave to another rank. */
 static bool lies_within(const Slabs *slabs, const Stencil *stencil)
 {
-  return !slabs->transposed && stencil->i >= 0 && stencil->i + STENCIL_SIZE <= slabs->nx && stencil->j >= slabs->own.first &&
-         stencil->j + STENCIL_SIZE <= slabs->own.end;
+  return !slabs->transposed && stencil->i >= 0 && stencil->i + STENCIL_SIZE <= slabs->nx &&
+         stencil->j >= slabs->own.first && stencil->j + STENCIL_SIZE <= slabs->own.end;
 }
 
 /* This rank's rows of what some stencils add. */
@@ -182,8 +182,8 @@ PetscErrorCode stencils_gather(const Hierarchy *hierarchy, Stencils probes, doub
   PetscFunctionBeginUser;
   for (int n = 0; n < probes.count; n++) {
     const Stencil *probe = &probes.items[n];
-    values[n] = lies_within(slabs, probe) ? gather_within(slabs, &hierarchy->level[0].psi, probe)
-                                                      : gather(hierarchy, probe);
+    values[n] =
+        lies_within(slabs, probe) ? gather_within(slabs, &hierarchy->level[0].psi, probe) : gather(hierarchy, probe);
   }
   PetscCall(ranks_sum(slabs->comm, values, probes.count));
   PetscFunctionReturn(0);

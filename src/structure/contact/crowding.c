@@ -37,8 +37,8 @@ static void crowd_by(Structure *structure, const Link *link, const Link *other, 
     const Vec2 start = vec2_add(position[n], shift);
     if (!box_contains(bounds, start)) continue;
     const Vec2 end = vec2_add(position[structure->neighbours[n].after], shift);
-    const Box zone = box_common(box_grow(box_include((Box){start, start}, end), narrowest),
-                                box_grow((Box){start, start}, reach));
+    const Box zone =
+        box_common(box_grow(box_include((Box){start, start}, end), narrowest), box_grow((Box){start, start}, reach));
     for (const int *m = candidates; m < candidates + candidate_count; m++) {
       if (!box_contains(zone, position[*m])) continue;
       if (link == other &&

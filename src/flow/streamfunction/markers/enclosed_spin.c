@@ -83,7 +83,8 @@ INLINED void add_point(Stencil *tile, const QuadraticSpline *x, const QuadraticS
 
 /* Lay out the weights on ψ of L = ∫ r × u = −∫ r·∇ψ. Collective: the ranks agree on where the tiles lie, with room
  * for each one's own rounding of the points. */
-VECTORIZED static PetscErrorCode lay_tiles(PlanarEnclosure *enclosure, const EnclosedArea *area, Pose frame, Vec2 origin)
+VECTORIZED static PetscErrorCode lay_tiles(PlanarEnclosure *enclosure, const EnclosedArea *area, Pose frame,
+                                           Vec2 origin)
 {
   const PlanarGrid *grid = &enclosure->flow->grid;
   const Vec2 centre = vec2_scale(1 / grid->spacing, vec2_sub(pose_apply(frame, area->centroid), origin));
