@@ -343,7 +343,8 @@ static void find_rate_steps(ContactSolver *solver)
   }
 }
 
-/* One round. A step after which no contact has changed its mode has found the minimum. */
+/* One round. A step after which no contact has changed its mode has found the minimum. A new p̄ misleads as to the
+ * modes until the rates have answered it, so the first step keeps the last round's factors. */
 static PetscErrorCode minimize(ContactSolver *solver)
 {
   const Contacts *contacts = solver->contacts;
@@ -353,7 +354,8 @@ static PetscErrorCode minimize(ContactSolver *solver)
   find_impulses(solver, 0);
   for (int n = 0; n < MOST_NEWTON_STEPS && solver->is_regular; n++) {
     find_residual(solver, solver->step);
-    PetscCall(contact_solver_solve_linear(solver, solver->step));
+    const bool keeps_factors = n == 0 && solver->is_factored && !modes_are_factored(solver);
+    PetscCall(keeps_factors ? lu_solve(&solver->lu, solver->step) : contact_solver_solve_linear(solver, solver->step));
     lu_multiply(&solver->lu, solver->step, solver->product);
     find_rate_steps(solver);
     const double fraction = search_line(solver, dense_dot(unknowns, solver->step, solver->imbalance),
@@ -361,7 +363,7 @@ static PetscErrorCode minimize(ContactSolver *solver)
     dense_add_scaled(unknowns, fraction, solver->step, solver->solution);
     dense_add_scaled(unknowns, -fraction, solver->product, solver->imbalance);
     dense_add_scaled(rows, fraction, solver->rate_steps, solver->rates);
-    if (modes_are_factored(solver)) break;
+    if (!keeps_factors && modes_are_factored(solver)) break;
   }
   PetscFunctionReturn(0);
 }
