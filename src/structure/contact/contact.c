@@ -231,7 +231,7 @@ static void add_film(Structure *structure, const Encounter *encounter, int side,
   if (nearest->gap > film->resolved_gap + structure->contact->reach / 4 || film->viscosity == 0) return;
   const Vec2 other = encounter->target ? skin_velocity(encounter->target, nearest->to) : (Vec2){0, 0};
   const double rate = vec2_dot(vec2_sub(skin_velocity(encounter->source, nearest->from), other), nearest->normal);
-  double *shares = ALLOCATE(film->count, double);
+  double *shares = reallocate(NULL, (size_t)film->count, sizeof(double));
   const double damping = film_resistance(film, fmax(rate * structure->step.dt / 2, -fmax(nearest->gap, 0)), shares);
   for (int n = 0; n < film->count && encounter->source->link->kind; n++)
     if (shares[n] > 0) add_damper(structure, encounter, side, &samples[n], shares[n]);

@@ -25,7 +25,7 @@ static void crowd_by(Structure *structure, const Link *link, const Link *other, 
   const Box near = box_grow(box_shift(link_bounds(structure, other), shift), reach);
   const Vec2 *position = structure->marker_positions;
   const int count = link->body.marker_count;
-  int *candidates = ALLOCATE(count, int), candidate_count = 0;
+  int *candidates = reallocate(NULL, (size_t)count, sizeof(int)), candidate_count = 0;
   Box bounds = box_empty();
   for (int m = link->body.first_marker; m < link->body.first_marker + count; m++) {
     if (!box_contains(near, position[m])) continue;

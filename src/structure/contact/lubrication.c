@@ -29,7 +29,7 @@ double film_resistance(const Film *film, double opening, double *shares)
 {
   const int count = PIECES * (film->count - 1);
   const double scale = 12 * film->viscosity * (film->is_mirrored ? 2 : 1);
-  FilmPiece *pieces = ALLOCATE(count, FilmPiece);
+  FilmPiece *pieces = reallocate(NULL, (size_t)count, sizeof *pieces);
   for (int n = 0; n < film->count - 1; n++) cut_pieces(film, opening, &film->samples[n], &pieces[PIECES * n]);
   double x = 0, total = 0, moment = 0, pressure = 0, force = 0;
   for (const FilmPiece *piece = pieces; piece < pieces + count; piece++) {
