@@ -106,8 +106,17 @@ void structure_set_enclosed_spin(Structure *structure, int body, Vector offset, 
   structure->links[body].enclosed_inertia = inertia[2].z;
 }
 
+void structure_set_enclosed_impulse(Structure *structure, int body, Vector impulse)
+{
+  if (structure->spatial) spatial_set_enclosed_impulse(structure->spatial, body, impulse);
+}
+
 void structure_linearize(Structure *structure, double *residual, Triplets *tangent)
 {
+  if (structure->spatial) {
+    spatial_linearize(structure->spatial, residual, tangent);
+    return;
+  }
   const Step *step = &structure->step;
   for (int i = 0; i < structure->coupled_count; i++) residual[i] = 0;
   tangent->count = 0;
@@ -124,6 +133,7 @@ void structure_linearize(Structure *structure, double *residual, Triplets *tange
 
 Movement structure_update(Structure *structure, const double *change)
 {
+  if (structure->spatial) return spatial_update(structure->spatial, change);
   for (int i = 0; i < structure->coupled_count; i++) structure->velocities[i] += change[i];
   contact_follow(structure);
   Movement farthest = {0, 0};
