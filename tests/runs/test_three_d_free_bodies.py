@@ -51,13 +51,13 @@ def test_a_light_disc_rises_and_rights_itself(alula):
 def test_a_flap_rests_on_its_stop_as_a_fixed_one_and_leaves_it_when_pulled(alula):
     flap = {"shape": {"type": "plate", "length": 0.8, "span": 0.8}, "position": [-0.4, 0, 0]}
     hinge = {"limits": [10, 40], "initial": 20, "load": "0.3*(t > 3)"}
-    case = tank({**flap, "mass": 0.05, "inertia": [0.003, 0.013, 0.011], "motion": {"angle_y": hinge}}, 0.1, 4, 0.02, width=1.2,
+    case = tank({**flap, "mass": 0.05, "inertia": [0.003, 0.013, 0.011], "motion": {"angle": hinge}}, 0.1, 4, 0.02, width=1.2,
                 flow={"freestream": [1, 0, 0]}, time={"step": 0.025}, grid={"levels": 3})
     hinged = alula.run(case, name="hinged").history
-    fixed = alula.run({**case, "bodies": {"b": {**flap, "angle_y": 10}}}, name="fixed").history
-    assert hinged["b.angle_y"][100:119] == pytest.approx(10) and hinged["b.angle_y"][-1] == pytest.approx(40)
-    assert 10 - 1e-9 < hinged["b.angle_y"].min() and hinged["b.angle_y"].max() < 40 + 1e-9
-    assert hinged["b.fz"][118] == pytest.approx(fixed["b.fz"][118], rel=0.03)
+    fixed = alula.run({**case, "bodies": {"b": {**flap, "angle": 10}}}, name="fixed").history
+    assert hinged["b.angle"][100:119] == pytest.approx(10) and hinged["b.angle"][-1] == pytest.approx(40)
+    assert 10 - 1e-9 < hinged["b.angle"].min() and hinged["b.angle"].max() < 40 + 1e-9
+    assert hinged["b.fy"][118] == pytest.approx(fixed["b.fy"][118], rel=0.03)
 
 
 def test_a_cube_that_starts_spinning_only_slows(alula):
