@@ -54,7 +54,7 @@ static Fluid *stirred_flow(MPI_Comm comm, const PlanarGrid *grid, PoissonKind po
 static void assert_same_flow(const Fluid *fluid, const Fluid *other, const PlanarGrid *grid, double tolerance)
 {
   for (int level = 0; level < grid->levels; level++)
-    for (FieldKind kind = 0; kind < FIELD_COUNT; kind++)
+    for (FieldKind kind = 0; field_exists(kind, 2); kind++)
       assert_below(field_difference(fluid, other, kind, level), tolerance);
 }
 

@@ -9,14 +9,14 @@ import yaml
 from harness import ROOT, Results, wait_until
 
 DECKS = sorted((ROOT / "cases").glob("*.yaml"))
-MOST_CELLS = 220**2
+MOST_CELLS = {2: 220**2, 3: 48**3}
 STEPS = 3
 
 
 def coarsening(cells):
     """A power of two, so that the spacing still divides a periodic or walled box."""
     factor = 1
-    while np.prod(cells) > MOST_CELLS * factor**len(cells):
+    while np.prod(cells) > MOST_CELLS[len(cells)] * factor**len(cells):
         factor *= 2
     return factor
 

@@ -1,12 +1,14 @@
 """The Gymnasium environment. Debian 12 has no Gymnasium, so this runs on conda-forge's libraries."""
+from importlib.util import find_spec
+
 import numpy as np
 import pytest
 
 from alula import InputError
 from harness import cylinder
 
-pytest.importorskip("gymnasium")
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = [pytest.mark.skipif(not find_spec("gymnasium"), reason="needs Gymnasium"),
+              pytest.mark.filterwarnings("ignore")]
 
 CASE = cylinder(inputs={"spin": 0}, coupling={"cache": "none"},
                 bodies={"cylinder": {"motion": {"angle": {"rate": "spin"}}}})

@@ -42,12 +42,6 @@ double turning_angle(Vec2 before, Vec2 at, Vec2 after)
   return sine == 0 && cosine == 0 ? 0 : atan2(sine, cosine);
 }
 
-Vec2 unit_vector(Vec2 a)
-{
-  const double length = vec2_length(a);
-  return length > 0 ? vec2_scale(1 / length, a) : a;
-}
-
 double distance_to_segment(Vec2 point, Vec2 start, Vec2 end)
 {
   const Vec2 along = vec2_sub(end, start);

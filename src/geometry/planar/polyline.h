@@ -25,7 +25,11 @@ double polyline_bend(const Polyline *line, int point, double distance);
 double turning_angle(Vec2 before, Vec2 at, Vec2 after);
 
 /* The unit vector along `a`, or zero. */
-Vec2 unit_vector(Vec2 a);
+static inline Vec2 unit_vector(Vec2 a)
+{
+  const double length = vec2_length(a);
+  return length > 0 ? vec2_scale(1 / length, a) : a;
+}
 
 double distance_to_segment(Vec2 point, Vec2 start, Vec2 end);
 

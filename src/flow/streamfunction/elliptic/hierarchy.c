@@ -6,8 +6,8 @@
 #include "poisson_fftw.h"
 #include "poisson_tridiagonal.h"
 
-/* Tolerances on the walls' vorticity. A solve that only markers read need not outdo their own, of 1e-7. */
-static const double TO_ROUNDING = 1e-14, FOR_MARKERS = 1e-9;
+/* Tolerances on the walls' vorticity. A solve that only markers read may stop a little sooner. */
+static const double TO_ROUNDING = 1e-14, FOR_MARKERS = 1e-11;
 
 /* Whether a solve finds the flux along periodic rows on this level. Finer ones take it from their edges. */
 static bool has_free_jump(const HierarchySolver *solver, int level)
