@@ -51,8 +51,8 @@ def test_a_light_disc_rises_and_rights_itself(alula):
 def test_a_flap_rests_on_its_stop_as_a_fixed_one_and_leaves_it_when_pulled(alula):
     flap = {"shape": {"type": "plate", "length": 0.8, "span": 0.8}, "position": [-0.4, 0, 0]}
     hinge = {"limits": [10, 40], "initial": 20, "load": "0.4*(t > 3)"}
-    case = tank({**flap, "mass": 0.05, "inertia": [0.003, 0.013, 0.011], "motion": {"angle": hinge}}, 0.1, 4, 0.02, width=1.2,
-                flow={"freestream": [1, 0, 0]}, time={"step": 0.025}, grid={"levels": 3})
+    case = tank({**flap, "mass": 0.05, "inertia": [0.003, 0.013, 0.011], "motion": {"angle": hinge}}, 0.1, 4, 0.02,
+                width=1.2, flow={"freestream": [1, 0, 0]}, time={"step": 0.025}, grid={"levels": 3})
     hinged = alula.run(case, name="hinged").history
     fixed = alula.run({**case, "bodies": {"b": {**flap, "angle": 10}}}, name="fixed").history
     assert hinged["b.angle"][100:119] == pytest.approx(10) and hinged["b.angle"][-1] == pytest.approx(40)
