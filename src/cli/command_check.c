@@ -54,8 +54,13 @@ static void print_bodies(const Structure *structure, int dimension)
 {
   for (int b = 0; b < structure_body_count(structure); b++) {
     const Body *body = structure_body(structure, b);
-    printf("%-10s %s: %d markers, %s, in ", b == 0 ? "Bodies" : "", body->spec->name, body->marker_count,
-           body->moves ? "moving" : "fixed");
+    const char *state = body->moves ? "moving" : "fixed";
+    printf("%-10s %s: ", b == 0 ? "Bodies" : "", body->spec->name);
+    if (body_is_bare(body->spec)) {
+      printf("no shape, %s\n", state);
+      continue;
+    }
+    printf("%d markers, %s, in ", body->marker_count, state);
     print_bounds(structure_shape(structure, b).bounds, dimension, 4);
     printf("\n");
   }
