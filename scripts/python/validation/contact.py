@@ -22,7 +22,7 @@ def published_kiss(lab: Lab) -> float:
     time = np.linspace(0.1, 0.2, 1001)
     closing = np.interp(time, *trailing[:, np.argsort(trailing[0])])
     closing -= np.interp(time, *leading[:, np.argsort(leading[0])])
-    closed = np.cumsum(closing[:np.argmax(closing < 0)]) * (time[1] - time[0])
+    closed = np.cumsum(closing[:int(np.argmax(closing < 0))]) * (time[1] - time[0])
     return float(time[np.argmax(closed[-1] - closed < 0.1 * DIAMETER)])
 
 
